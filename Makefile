@@ -1,0 +1,30 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PACKAGES := agents clearing cli market reports scenarios
+
+.PHONY: demo test lint
+
+demo: $(VENV)/.installed
+	$(BIN)/stabmarket run ieee39 --out out/ieee39
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto
+
+# mypy finds the folders under their installed names through a link.
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typing && ln -sfn ../.. build/typing/stabmarket
+	MYPYPATH=build/typing $(BIN)/mypy $(PACKAGES:%=-p stabmarket.%)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,86 @@
+"""Generators, inverters and DC lines. Costs are the owner's true costs."""
+
+from typing import Any, Literal
+
+from .fields import NonNegative, Positive, Profiled, Table
+
+
+class CostStep(Table):
+    """The marginal cost of output above a level."""
+
+    above_mw: float
+    marginal_cost: float
+
+
+class StartupStep(Table):
+    """The cost of a start after at least this long off."""
+
+    off_hours: Positive
+    startup_cost: NonNegative
+
+
+class Unit(Table):
+    """What generators and inverters have in common."""
+
+    name: str
+    bus: int | None = None
+    capacity_mw: NonNegative
+    availability: Profiled = 1.0
+    inertia_s: NonNegative = 0.0
+    reactance_pu: Positive | None = None
+    stability_cost: NonNegative = 0.0
+    strategy: str = "truthful"
+    strategy_options: dict[str, Any] = {}
+
+
+class Generator(Unit):
+    """A synchronous generator."""
+
+    marginal_cost: float
+    cost_steps: tuple[CostStep, ...] = ()
+    quadratic_cost: NonNegative = 0.0
+    no_load_cost: float = 0.0
+    startup_cost: NonNegative = 0.0
+    startup_steps: tuple[StartupStep, ...] = ()
+    response_cost: NonNegative = 0.0
+
+    rating_mva: Positive | None = None
+    min_mw: float = 0.0
+    min_mvar: float = 0.0
+    max_mvar: float = 0.0
+    response_mw: NonNegative = 0.0
+
+    startup_hours: NonNegative = 0.0
+    min_up_hours: NonNegative = 0.0
+    min_down_hours: NonNegative = 0.0
+    ramp_mw_per_hour: NonNegative | None = None
+    ramp_down_mw_per_hour: NonNegative | None = None
+    startup_mw: NonNegative | None = None
+    shutdown_mw: NonNegative | None = None
+
+    must_run: bool = False
+    initially_on: bool = False
+    initial_hours: NonNegative | None = None
+    initial_mw: float | None = None
+
+
+class Inverter(Unit):
+    """A grid-forming or grid-following inverter and the plant behind it."""
+
+    control: Literal["gfm", "gfl"]
+    source: str
+    min_output: Profiled = 0.0
+    marginal_cost: float = 0.0
+    reactive_fraction: NonNegative = 0.0
+    gamma: NonNegative = 0.0
+    fault_gain: NonNegative = 2.0
+    fault_limit_pu: NonNegative = 1.2
+
+
+class DcLine(Table):
+    """A lossless link whose flow the operator chooses. It carries no reactive power."""
+
+    from_bus: int
+    to_bus: int
+    min_mw: float
+    max_mw: float
