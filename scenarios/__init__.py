@@ -1,0 +1,7 @@
+"""What is simulated: typed inputs, their readers, and the bundled cases."""
+
+from .errors import ScenarioError
+from .loading import bundled, load, new
+from .scenario import Scenario
+
+__all__ = ["Scenario", "ScenarioError", "bundled", "load", "new"]

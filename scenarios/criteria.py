@@ -50,3 +50,8 @@ class Stability(Table):
     def criteria(self) -> dict[str, CriterionSettings]:
         """The criteria in use, by name."""
         return {name: table for name, table in self if isinstance(table, CriterionSettings)}
+
+    @property
+    def network_criteria(self) -> list[str]:
+        """The names of those in use that depend on the grid's reactances."""
+        return [name for name in self.criteria if name != "frequency"]

@@ -1,17 +1,74 @@
 """The building blocks of the scenario format."""
 
-from typing import Annotated
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+)
+
+
+def _number_or_name(value: Any) -> Any:
+    if isinstance(value, str) or (type(value) in (int, float) and abs(value) < math.inf):
+        return value
+    raise ValueError("must be a finite number or the name of a profile column")
+
+
+def _one_line(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must have some text in it")
+    if any(character < " " for character in text):
+        raise ValueError("must be one line of text")
+    return text
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _storable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_storable(item) for item in value]
+    if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    raise ValueError("must hold only finite numbers, text, true, false, lists and tables")
+
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
+Hours = Annotated[float, Field(ge=0, le=1_000_000)]
+Name = Annotated[str, AfterValidator(_one_line)]
 
-Profiled = float | str
+Profiled = Annotated[float | str, BeforeValidator(_number_or_name)]
 """A number, or the name of a profile column."""
+
+Options = Annotated[dict[str, Any], AfterValidator(_storable)]
+"""A free table, whose keys are for its reader to check."""
 
 
 class Table(BaseModel):
-    """A TOML table: frozen, finite, and with no unknown keys."""
+    """A TOML table: frozen, finite, strictly typed, and with no unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, strict=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _from_python(cls, value: Any) -> Any:
+        """Strict typing should not tell a list from a tuple, or NumPy's numbers from Python's."""
+        if isinstance(value, np.generic):
+            return value.item()
+        return tuple(value) if isinstance(value, list) else value
+
+    @classmethod
+    def table_at(cls, key: str) -> "type[Table] | None":
+        """The kind of table that `key` holds, alone or in a list. None for a plain value."""
+        annotation = cls.model_fields[key].annotation
+        for kind in (annotation, *get_args(annotation)):
+            if isinstance(kind, type) and issubclass(kind, Table):
+                return kind
+        return None

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
+
+from pydantic import AfterValidator
 
 from .fields import NonNegative, Positive, Table
 from .units import DcLine
@@ -28,7 +31,8 @@ class Branch(Table):
     b_pu: float = 0.0
     rating_mva: NonNegative = 0.0
     """0 means unlimited."""
-    tap: Positive = 1.0
+    tap: Annotated[NonNegative, AfterValidator(lambda tap: tap or 1.0)] = 1.0
+    """A tap written as 0 is read as 1, as in MATPOWER."""
     shift_deg: float = 0.0
     min_angle_deg: float | None = None
     max_angle_deg: float | None = None

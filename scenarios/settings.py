@@ -1,37 +1,63 @@
 """A scenario file of format 1, as written."""
 
-from datetime import datetime
-from typing import Annotated, Literal
+import math
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from .criteria import Stability
-from .fields import NonNegative, Positive, Profiled, Table
+from .fields import Hours, Name, NonNegative, Positive, Profiled, Table
 from .units import DcLine, Generator, Inverter
+
+FORMAT = 1
+
+
+def _iso_time(value: Any) -> datetime:
+    """A plain datetime whose zone, if it has one, is a fixed offset as in a TOML file."""
+    if isinstance(value, date | str):
+        with suppress(ValueError):
+            return datetime.fromisoformat(str(value))
+    raise ValueError("must be an ISO time such as 2026-01-05 13:00:00")
 
 
 class Time(Table):
-    start: datetime | None = None
+    start: Annotated[datetime, BeforeValidator(_iso_time)] | None = None
     intervals: Annotated[int, Field(gt=0)] | None = None
-    interval_minutes: Annotated[int, Field(gt=0)] = 60
-    lookahead_hours: NonNegative = 24.0
-    replan_hours: NonNegative = 0.0
+    interval_minutes: Annotated[int, Field(gt=0, le=366 * 24 * 60)] = 60
+    lookahead_hours: Hours = 24.0
+    replan_hours: Hours = 0.0
+    """How often the window is scheduled afresh. 0 means every interval."""
+
+    @property
+    def step(self) -> timedelta:
+        return timedelta(minutes=self.interval_minutes)
+
+    @property
+    def window(self) -> int:
+        """The intervals in a look-ahead window, the current one included."""
+        return max(1, self.whole_intervals(self.lookahead_hours))
+
+    def whole_intervals(self, hours: float) -> int:
+        """The fewest intervals that last this long, forgiving the rounding of floats."""
+        return math.ceil(hours * 60 / self.interval_minutes - 1e-9)
 
 
 class NetworkSettings(Table):
-    buses: str | None = None
-    branches: str | None = None
+    buses: Name | None = None
+    branches: Name | None = None
     model: Literal["copper", "dc", "soc"] = "soc"
     base_mva: Positive = 100.0
 
 
 class ProfileSettings(Table):
-    file: str
+    file: Name
 
 
 class Demand(Table):
     mw: Profiled | None = None
-    area_mw: dict[str, Profiled] = {}
+    area_mw: dict[str, Profiled] = Field(default_factory=dict)
     shedding_cost: Positive = 30_000.0
 
 
@@ -56,8 +82,8 @@ class SolverSettings(Table):
 
 class Settings(Table):
     format: Literal[1]
-    name: str
-    currency: str = "GBP"
+    name: Name
+    currency: Name = "GBP"
     seed: Annotated[int, Field(ge=0)] = 0
 
     time: Time = Time()
@@ -73,3 +99,8 @@ class Settings(Table):
     generator: tuple[Generator, ...] = ()
     inverter: tuple[Inverter, ...] = ()
     dc_line: tuple[DcLine, ...] = ()
+
+    @property
+    def units(self) -> tuple[Generator | Inverter, ...]:
+        """The units as written. `Scenario.units` has them as they run."""
+        return (*self.generator, *self.inverter)

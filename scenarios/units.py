@@ -1,14 +1,16 @@
 """Generators, inverters and DC lines. Costs are the owner's true costs."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from .fields import NonNegative, Positive, Profiled, Table
+from pydantic import Field
+
+from .fields import Hours, Name, NonNegative, Options, Positive, Profiled, Table
 
 
 class CostStep(Table):
     """The marginal cost of output above a level."""
 
-    above_mw: float
+    above_mw: NonNegative
     marginal_cost: float
 
 
@@ -22,15 +24,20 @@ class StartupStep(Table):
 class Unit(Table):
     """What generators and inverters have in common."""
 
-    name: str
+    name: Name
     bus: int | None = None
     capacity_mw: NonNegative
     availability: Profiled = 1.0
     inertia_s: NonNegative = 0.0
     reactance_pu: Positive | None = None
     stability_cost: NonNegative = 0.0
-    strategy: str = "truthful"
-    strategy_options: dict[str, Any] = {}
+    strategy: Name = "truthful"
+    strategy_options: Options = Field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        """The dotted key of its table, such as `generator.SG1`."""
+        return f"{type(self).__name__.lower()}.{self.name}"
 
 
 class Generator(Unit):
@@ -50,9 +57,9 @@ class Generator(Unit):
     max_mvar: float = 0.0
     response_mw: NonNegative = 0.0
 
-    startup_hours: NonNegative = 0.0
-    min_up_hours: NonNegative = 0.0
-    min_down_hours: NonNegative = 0.0
+    startup_hours: Hours = 0.0
+    min_up_hours: Hours = 0.0
+    min_down_hours: Hours = 0.0
     ramp_mw_per_hour: NonNegative | None = None
     ramp_down_mw_per_hour: NonNegative | None = None
     startup_mw: NonNegative | None = None
@@ -68,13 +75,17 @@ class Inverter(Unit):
     """A grid-forming or grid-following inverter and the plant behind it."""
 
     control: Literal["gfm", "gfl"]
-    source: str
+    source: Name
     min_output: Profiled = 0.0
     marginal_cost: float = 0.0
     reactive_fraction: NonNegative = 0.0
     gamma: NonNegative = 0.0
     fault_gain: NonNegative = 2.0
     fault_limit_pu: NonNegative = 1.2
+
+    @property
+    def is_wind(self) -> bool:
+        return self.source.casefold() == "wind"
 
 
 class DcLine(Table):

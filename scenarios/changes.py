@@ -1,0 +1,155 @@
+"""Changes to a scenario by dotted key, from Python or from `--set`."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from .document import Document, Origin, entry_name
+from .errors import ScenarioError, refuse, suggest
+from .fields import Table
+from .settings import Settings
+from .validation import unknown_key
+
+_TEXT_KEY = re.compile(
+    r"name|currency|(generator|inverter)\.(?!.*\.strategy_options\.).+\.(name|source|strategy)"
+)
+_LISTS_OF_UNITS = ("generator", "inverter")
+_LISTS_OF_TABLES = (*_LISTS_OF_UNITS, "dc_line", "cost_steps", "startup_steps")
+
+
+class _BadKey(Exception):
+    """A key that leads nowhere."""
+
+
+def parse_change(text: str) -> tuple[str, Any]:
+    """Split `KEY=VALUE` into the key and its value."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise ScenarioError(f'"{text}" is not a change. Write KEY=VALUE, as in time.intervals=6')
+    return key.strip(), parse_value(value, key.strip())
+
+
+def parse_value(text: str, key: str = "") -> Any:
+    """The TOML value that `text` spells, or else the text itself. `null` is None.
+
+    Given a `key` that holds text, such as `name`, what looks like a number stays text.
+    """
+    text = text.strip()
+    if text == "null":
+        return None
+    try:
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except (ValueError, RecursionError):
+        return text
+    return text if _TEXT_KEY.fullmatch(key) and not isinstance(value, str) else value
+
+
+def apply_changes(
+    document: Document, origin: Origin, changes: Mapping[str, Any]
+) -> tuple[Document, Origin]:
+    """A copy of the document with the changes made in order."""
+    document = _plain(document)
+    changed: list[str] = []
+    problems = []
+    for key, value in changes.items():
+        try:
+            changed += _change(document, Settings, key, value)
+        except _BadKey as cause:
+            problems.append(origin.after([key]).describe(key, str(cause)))
+    refuse(problems)
+    return document, origin.after(changed)
+
+
+def _change(table: Any, schema: type[Table] | None, key: str, value: Any) -> Iterator[str]:
+    """Change `key` within a table, and yield the keys that this reached.
+
+    A free table has no schema. What is left of the key is then one name, dots and all.
+    """
+    if not isinstance(table, dict):
+        raise _BadKey("cannot be changed, since what should hold it is not a table")
+    head, dot, rest = key.partition(".") if schema else (key, "", "")
+    if schema and head not in schema.model_fields:
+        raise _BadKey(unknown_key(head, schema))
+    if not schema or not dot:
+        if value is None:
+            table.pop(head, None)
+        else:
+            table[head] = _plain(value)
+        yield head
+        return
+
+    inner = schema.table_at(head)
+    if head in _LISTS_OF_TABLES:
+        reached = _change_entries(table.setdefault(head, []), head, inner, rest, value)
+    elif inner or schema.model_fields[head].default_factory is dict:
+        # Removing a key must not create its table: an empty table switches a criterion on.
+        within = table.get(head, {}) if value is None else table.setdefault(head, {})
+        reached = _change(within, inner, rest, value)
+    else:
+        raise _BadKey(f"unknown key. {head} holds a value, not a table")
+    yield from (f"{head}.{tail}" for tail in reached)
+
+
+def _change_entries(
+    entries: Any, kind: str, schema: type[Table] | None, key: str, value: Any
+) -> Iterator[str]:
+    """Change the entry of a list that `key` begins with, or all of them for `*`."""
+    if not isinstance(entries, list):
+        raise _BadKey(f"cannot be changed, since {kind} is not a list of tables")
+    names = [entry_name(entries, place) for place in range(len(entries))]
+    name = max((n for n in names if f"{key}.".startswith(f"{n}.")), key=len, default=None)
+    named = {"name": key} if kind in _LISTS_OF_UNITS else {}
+
+    if name is None and key.startswith("*.") and entries:
+        for each, entry in zip(names, entries, strict=True):
+            yield from (f"{each}.{tail}" for tail in _change(entry, schema, key[2:], value))
+    elif name is None and named and _is_whole_unit(value):
+        entries.append(named | _plain(value))
+        yield key
+    elif name is None:
+        wanted = _name_in(key, schema)
+        raise _BadKey(f"there is no {kind} {wanted}. {suggest(wanted, names)}")
+    elif name != key:
+        entry, rest = entries[names.index(name)], key.removeprefix(f"{name}.")
+        yield from (f"{name}.{tail}" for tail in _change(entry, schema, rest, value))
+    elif value is None:
+        del entries[names.index(name)]
+    elif isinstance(value, Mapping | Table):
+        entries[names.index(name)] = named | _plain(value)
+        yield name
+    else:
+        raise _BadKey(f"is a whole table. Name one of its keys, as in {kind}.{name}.KEY")
+
+
+def _is_whole_unit(value: Any) -> bool:
+    return isinstance(value, Mapping | Table) and "capacity_mw" in _plain(value)
+
+
+def _name_in(key: str, schema: type[Table] | None) -> str:
+    """The part of `key` that was meant as a name: all that comes before a known key."""
+    parts = key.split(".")
+    known = schema.model_fields if schema else {}
+    ends = (place for place in range(1, len(parts)) if parts[place] in known)
+    return ".".join(parts[: next(ends, max(len(parts) - 1, 1))])
+
+
+def _plain(value: Any) -> Any:
+    """A deep copy, in the types that TOML has."""
+    match value:
+        case Table():
+            return _plain(value.model_dump(exclude_unset=True))
+        case Mapping():
+            return {str(key): _plain(item) for key, item in value.items() if item is not None}
+        case list() | tuple() | range():
+            return [_plain(item) for item in value]
+        case np.datetime64():
+            return str(value)
+        case np.ndarray() | np.generic():
+            return _plain(value.tolist())
+        case PurePath():
+            return str(value)
+    return value

@@ -1,0 +1,146 @@
+"""A scenario: everything that a run needs, read, checked and frozen."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .changes import apply_changes
+from .demand import bus_loads
+from .document import Origin
+from .files import Folder, write_new
+from .horizon import Horizon
+from .network import Network
+from .notes import notes
+from .resolving import resolve, resolve_generators, resolve_inverters
+from .saving import format_scenario
+from .series_checks import uses
+from .settings import Settings
+from .units import Generator, Inverter
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """Made by `load`. It holds all that it read, so it can be pickled and changed anywhere.
+
+    Two scenarios are equal when they describe the same run, wherever their files were.
+    """
+
+    settings: Settings
+    """The scenario file as written, with any changes made."""
+    network: Network
+    _horizon: Horizon
+    _origin: Origin
+    _folder: Folder
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def source(self) -> str:
+        """Where it was loaded from, for messages."""
+        return self._origin.label
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Warnings that a user should see."""
+        return notes(self.settings, self.network, self._horizon)
+
+    @cached_property
+    def generators(self) -> tuple[Generator, ...]:
+        """The generators, each with its bus."""
+        return resolve_generators(self.settings)
+
+    @cached_property
+    def inverters(self) -> tuple[Inverter, ...]:
+        """The inverters, each with its bus, and scaled to `wind.capacity_mw`."""
+        return resolve_inverters(self.settings)
+
+    @cached_property
+    def units(self) -> tuple[Generator | Inverter, ...]:
+        return (*self.generators, *self.inverters)
+
+    @property
+    def intervals(self) -> int:
+        """How many intervals are simulated."""
+        return self._horizon.intervals
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        """The start of each simulated interval, and of the later ones that the look-ahead sees."""
+        return self._horizon.times
+
+    @property
+    def hours(self) -> float:
+        """The length of an interval."""
+        return self.settings.time.interval_minutes / 60
+
+    @property
+    def window(self) -> int:
+        """The intervals in a look-ahead window, the current one included."""
+        return self.settings.time.window
+
+    def series(self, value: float | str) -> np.ndarray:
+        """A number or the name of a profile, as a read-only array over `times`."""
+        return self._horizon.series(value)
+
+    @cached_property
+    def load_mw(self) -> np.ndarray:
+        """Active load, with a row for each of `times` and a column for each bus."""
+        return bus_loads("load_mw", self.settings, self.network, self._horizon)
+
+    @cached_property
+    def load_mvar(self) -> np.ndarray:
+        """Reactive load, with a row for each of `times` and a column for each bus."""
+        return bus_loads("load_mvar", self.settings, self.network, self._horizon)
+
+    def replace(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A new scenario with these dotted keys changed, checked afresh. None removes a key."""
+        written = self.settings.model_dump(exclude_unset=True)
+        document, origin = apply_changes(written, self._origin, changes)
+        return Scenario(*resolve(document, origin, self._folder))
+
+    def save(self, folder: str | Path) -> None:
+        """Write files that `load` reads back to an equal scenario. Nothing is overwritten."""
+        files = format_scenario(self.settings, self.network, self._horizon.profiles)
+        write_new(Path(folder), files)
+
+    def fingerprint(self) -> str:
+        """A hash of everything that can affect a result, the same on any machine."""
+        return self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        resolved = {"network", "profiles", "wind", "generator", "inverter"}
+        skipped: dict[str, Any] = dict.fromkeys(resolved, True) | {"time": {"start", "intervals"}}
+        network = self.network
+        profiles = {use.value for use in uses(self.settings) if isinstance(use.value, str)}
+        content = [
+            self.settings.model_dump(exclude=skipped),
+            [network.model, network.base_mva],
+            [table.model_dump() for table in (*network.buses, *network.branches, *self.units)],
+            [self.times[0].isoformat(), self.intervals, len(self.times)],
+            {name: self.series(name).tolist() for name in profiles},
+        ]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and self.fingerprint() == other.fingerprint()
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle without the cached arrays, which are large and would come back writeable."""
+        return Scenario, tuple(getattr(self, field.name) for field in fields(self))
+
+    def __repr__(self) -> str:
+        size = f"buses={len(self.network.buses)} units={len(self.units)}"
+        return f"<Scenario {self.name!r} {size} intervals={self.intervals}>"

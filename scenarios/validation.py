@@ -1,0 +1,98 @@
+"""Checks a document against the schema, and puts what is wrong in plain words."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from .document import Document, Origin, Steps, dotted
+from .errors import ScenarioError, figure, suggest
+from .fields import Table
+from .settings import FORMAT, Settings
+
+_DEMANDS = {
+    "bool_type": "must be true or false",
+    "dict_type": "must be a table",
+    "finite_number": "must be a finite number",
+    "float_type": "must be a number",
+    "greater_than": "must be above {gt}",
+    "greater_than_equal": "must be at least {ge}",
+    "int_type": "must be a whole number",
+    "less_than": "must be below {lt}",
+    "less_than_equal": "must be at most {le}",
+    "literal_error": "must be {expected}",
+    "model_type": "must be a table",
+    "string_type": "must be text in quotes",
+    "tuple_type": "must be a list",
+    "value_error": "{error}",
+}
+
+
+def validate(document: Document, origin: Origin) -> Settings:
+    if cause := _wrong_format(document.get("format")):
+        raise ScenarioError(origin.describe("format", cause))
+    try:
+        return Settings.model_validate(document)
+    except ValidationError as failure:
+        problems = [
+            origin.describe(dotted(document, error["loc"]), explain(error, Settings))
+            for error in failure.errors()
+        ]
+        raise ScenarioError(*problems) from None
+
+
+def explain(error: Mapping[str, Any], schema: type[Table]) -> str:
+    """The cause of one of pydantic's errors."""
+    kind, steps, value = error["type"], error["loc"], error["input"]
+    if kind == "missing":
+        return "is required but missing"
+    if kind == "extra_forbidden":
+        return unknown_key(steps[-1], _table_holding(steps, schema))
+    if kind == "tuple_type" and isinstance(value, dict) and len(steps) == 1:
+        return f"needs double brackets around each entry's heading: [[{steps[0]}]]"
+    context = {
+        name: figure(item) if isinstance(item, float) else item
+        for name, item in error.get("ctx", {}).items()
+    }
+    demand = _DEMANDS.get(kind, "must be a valid value").format(**context)
+    if kind == "value_error" and isinstance(value, dict):
+        return demand
+    return f"{demand}, not {_shown(value)}"
+
+
+def unknown_key(key: str, table: type[Table]) -> str:
+    return f"unknown key. {suggest(key, table.model_fields)}"
+
+
+def _wrong_format(value: Any) -> str | None:
+    if value is None:
+        return f"is required but missing. Begin the file with: format = {FORMAT}"
+    if type(value) is not int or value < 1:
+        return f"must be {FORMAT}, not {_shown(value)}"
+    if value > FORMAT:
+        return (
+            f"format {value} is newer than this release, which reads format {FORMAT}. "
+            "Upgrade stabmarket to open it."
+        )
+    return None
+
+
+def _table_holding(steps: Steps, table: type[Table]) -> type[Table]:
+    for step in steps[:-1]:
+        if isinstance(step, str):
+            table = table.table_at(step) or table
+    return table
+
+
+def _shown(value: Any) -> str:
+    match value:
+        case bool():
+            return json.dumps(value)
+        case str():
+            return f"the text {json.dumps(value[:60], ensure_ascii=False)}"
+        case dict():
+            return "a table"
+        case list() | tuple():
+            return "a list"
+    return str(value)[:60]
