@@ -1,0 +1,131 @@
+"""The money of the whole run: the settlement, the consumers' bill and summary.json."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .faults import LAST_DECIMAL, PENNY, Check, Fault, Faults
+from .run import PAYMENTS, SYSTEM, Run, total
+from .tables import HUGE
+
+SUMMARY = "summary.json"
+
+
+def check_settlement(run: Run) -> Faults:
+    stored = run.settlement
+    check = Check("settlement", run.fleet.names, PENNY)
+    for column in PAYMENTS.split():
+        summed = getattr(run.payments, column).sum(axis=0)
+        yield from check.equal(column, getattr(stored, column), summed, "payments.csv")
+    yield from check.equal("make_whole", stored.make_whole, _make_whole(run), "the rule")
+
+    revenue = stored.energy_revenue + stored.stability_revenue
+    profit = revenue + stored.make_whole - stored.true_cost
+    yield from check.equal("profit", stored.profit, profit, "income less cost")
+
+    recovery = np.where(stored.true_cost == 0, np.nan, revenue / stored.true_cost)
+    yield from Check("settlement", run.fleet.names, LAST_DECIMAL).equal(
+        "cost_recovery", stored.cost_recovery, recovery, "revenue over cost"
+    )
+    yield from check.where(
+        stored.no_recovery & (stored.true_cost > 0),
+        "has a blank cost_recovery, but a true_cost of {}",
+        stored.true_cost,
+    )
+    yield from check.where(
+        (stored.true_cost == 0) & ~np.isnan(stored.cost_recovery),
+        "has cost_recovery {}, but no cost",
+        stored.cost_recovery,
+    )
+
+
+def check_consumers(run: Run) -> Faults:
+    stored, check = run.intervals, Check("bill", SYSTEM, PENNY)
+    served = (run.buses.load_mw - run.buses.shed_mw) * run.hours
+    payment = total(served * run.energy_prices.price)
+    surplus = stored.energy_payment - total(run.payments.energy_revenue)
+    yield from check.equal("energy_payment", stored.energy_payment, payment, "the energy served")
+    yield from check.equal(
+        "network_surplus", stored.network_surplus, surplus, "payment less revenue"
+    )
+
+
+def check_summary(run: Run) -> Faults:
+    if not isinstance(run.summary, Mapping):
+        yield Fault("table", None, SUMMARY, "is not a table of keys")
+        return
+    yield from _check_settings(run)
+
+    intervals, settlement = run.intervals, run.settlement
+    energy, surplus = intervals.energy_payment.sum(), intervals.network_surplus.sum()
+    stability, make_whole = settlement.stability_revenue.sum(), settlement.make_whole.sum()
+    for key, expected, source in (
+        ("total_cost", intervals.cost.sum(), "intervals.csv"),
+        ("energy_payment", energy, "intervals.csv"),
+        ("network_surplus", surplus, "intervals.csv"),
+        ("stability_payment", stability, "settlement.csv"),
+        ("make_whole_payment", make_whole, "settlement.csv"),
+        ("consumer_bill", energy + stability + make_whole, "the sum of its parts"),
+    ):
+        yield from _check_figure(run, key, expected, source)
+    yield from _check_figure(run, "gap", intervals.gap.max(), "intervals.csv", LAST_DECIMAL)
+
+    if not intervals.no_baseline.any():
+        extra = (intervals.cost - intervals.cost_without_stability).sum()
+        yield from _check_figure(run, "cost_of_stability", extra, "intervals.csv")
+    elif (extra := run.summary.get("cost_of_stability")) is not None:
+        message = f"has cost_of_stability {extra!r}, but cost_without_stability has blanks"
+        yield Fault("summary", None, SUMMARY, message)
+
+    receipts = settlement.energy_revenue.sum() + stability + make_whole
+    yield from Check("bill", SYSTEM, PENNY).equal(
+        "a consumer_bill of",
+        [_number(run, "consumer_bill")],
+        receipts + _number(run, "network_surplus"),
+        "units' receipts plus network surplus",
+    )
+
+
+def _make_whole(run: Run) -> np.ndarray:
+    payments = run.payments
+    if not run.settings.market.make_whole:
+        return np.zeros(len(run.fleet.names))
+    short = payments.bid_cost - payments.energy_revenue - payments.stability_revenue
+    days = np.array([time.toordinal() for time in run.scenario.times[: len(short)]])
+    return np.sum([short[days == day].sum(axis=0).clip(min=0) for day in np.unique(days)], axis=0)
+
+
+def _check_settings(run: Run) -> Faults:
+    settings = run.settings
+    for key, expected in {
+        "format": 1,
+        "name": settings.name,
+        "currency": settings.currency,
+        "seed": settings.seed,
+        "intervals": run.scenario.intervals,
+        "interval_minutes": settings.time.interval_minutes,
+        "network_model": run.network.model,
+        "price_cap": settings.market.price_cap,
+    }.items():
+        if key not in run.summary:
+            yield Fault("table", None, SUMMARY, f"has no {key}")
+        elif run.summary[key] != expected:
+            message = f"has {key} {run.summary[key]!r}, not {expected!r}"
+            yield Fault("inputs", None, SUMMARY, message)
+
+
+def _check_figure(
+    run: Run, key: str, expected: float, source: str, tolerance: float = PENNY
+) -> Faults:
+    stored = _number(run, key)
+    if key not in run.summary:
+        yield Fault("table", None, SUMMARY, f"has no {key}")
+    elif np.isnan(stored):
+        message = f"has {run.summary[key]!r} for {key}, not a finite number"
+        yield Fault("table", None, SUMMARY, message)
+    yield from Check("summary", [SUMMARY], tolerance).equal(key, [stored], expected, source)
+
+
+def _number(run: Run, key: str) -> float:
+    value = run.summary.get(key)
+    return float(value) if isinstance(value, int | float) and abs(value) < HUGE else np.nan

@@ -1,0 +1,49 @@
+"""The list of checks, and the function that runs them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios import Scenario
+from . import accounts, balances, criteria, flows, limits, payments, prices, timings
+from .faults import Fault
+from .run import Run
+
+CHECKS = (
+    limits.check_register,
+    limits.check_power,
+    limits.check_reactive_power,
+    limits.check_services,
+    limits.check_acceptance,
+    timings.check_starts,
+    timings.check_minimum_times,
+    timings.check_ramps,
+    balances.check_demand,
+    balances.check_balances,
+    balances.check_totals,
+    flows.check_network,
+    criteria.check_criteria,
+    prices.check_energy_prices,
+    prices.check_stability_prices,
+    payments.check_costs,
+    payments.check_revenues,
+    accounts.check_settlement,
+    accounts.check_consumers,
+    accounts.check_summary,
+)
+
+
+def verify(
+    scenario: Scenario, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]
+) -> list[Fault]:
+    """Every fault of a run, in order of interval. A sound run has none.
+
+    `tables` is keyed by file stem, such as "schedule". Damage to a table is itself a fault, and
+    every check that does not need the damaged cells still runs.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        run = Run(scenario, tables, summary)
+        faults = [*run.damage, *(fault for check in CHECKS for fault in check(run))]
+    return sorted(faults, key=lambda fault: -1 if fault.interval is None else fault.interval)

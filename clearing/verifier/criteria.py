@@ -1,0 +1,87 @@
+"""The six criteria: that stability.csv tells the truth, and that the enforced ones hold."""
+
+import numpy as np
+
+from .faults import LAST_DECIMAL, MW, Check, Faults
+from .measures import Measures, damping
+from .run import SYSTEM, Run
+
+RELATIVE = 1e-5
+"""Allowed on an index, and the share by which a secure index may miss its limit."""
+
+FLOORS = ("gscr", "fault_current")
+"""The criteria whose limit is a least value. The others' is a greatest."""
+
+FIXED_LIMITS = {"equilibrium": 1.0, "voltage": 0.25, "frequency": 1.0}
+
+
+class Limits:
+    """The scenario's criteria, indexed [criterion]."""
+
+    def __init__(self, run: Run) -> None:
+        criteria = run.settings.stability.criteria
+        self.enforced = np.array([table.enforce for table in criteria.values()], dtype=bool)
+        self.sign = np.array([1 if name in FLOORS else -1 for name in criteria])
+        self.value = np.array(
+            [
+                FIXED_LIMITS.get(name) or getattr(table, "limit" if name == "gscr" else "limit_pu")
+                for name, table in criteria.items()
+            ]
+        )
+
+    def margin(self, values: np.ndarray) -> np.ndarray:
+        return self.sign * (values - self.value) / self.value
+
+
+def check_criteria(run: Run) -> Faults:
+    on, accepted = run.schedule.committed, run.schedule.stability_accepted
+    running = Measures(run, on).values(range(len(on)))
+    differs = (on != accepted)[:, ~run.fleet.gfl].any(axis=1)
+    counted = np.where(
+        differs[:, None], Measures(run, accepted).values(np.flatnonzero(differs)), running
+    )
+    yield from _check_reported(run, running)
+    yield from _check_enforced(run, counted)
+
+
+def _check_reported(run: Run, values: np.ndarray) -> Faults:
+    stored, limits = run.stability, Limits(run)
+    check = Check("index", run.criteria, LAST_DECIMAL)
+    yield from check.equal("limit", stored.limit, limits.value, "the scenario")
+    yield from check.equal("enforced", stored.enforced, limits.enforced * 1.0, "the scenario")
+
+    message = "has {} {{}}, but the schedule gives {{}}"
+    wrong = _differ(stored.value, values, LAST_DECIMAL)
+    yield from check.where(wrong, message.format("value"), stored.value, values)
+    margin = limits.margin(values)
+    wrong = _differ(stored.margin, margin, RELATIVE + LAST_DECIMAL)
+    yield from check.where(wrong, message.format("margin"), stored.margin, margin)
+
+    # A margin within rounding of the threshold may be called either way.
+    secure = np.where(np.abs(margin + RELATIVE) > LAST_DECIMAL, margin > -RELATIVE, np.nan)
+    yield from check.equal("secure", stored.secure, secure, "its margin")
+
+
+def _check_enforced(run: Run, values: np.ndarray) -> Faults:
+    stability, limits, shortfall = run.settings.stability, Limits(run), run.intervals.shortfall
+    excused = (shortfall == 1) & stability.allow_shortfall
+    yield from Check("security", run.criteria).where(
+        limits.enforced & ~excused & (limits.margin(values) < -RELATIVE),
+        "is {} with the accepted units, beyond its limit of {}",
+        values,
+        limits.value,
+    )
+    yield from Check("security", SYSTEM).where(
+        (shortfall == 1) & ~excused, "is marked as a shortfall, which the scenario does not allow"
+    )
+    if stability.frequency and stability.frequency.enforce:
+        yield from Check("security", ["frequency"], MW).at_least(
+            np.where(excused, np.nan, damping(run, stability.frequency)[:, None]),
+            0.0,
+            "has a damping of {} MW/Hz, below {}",
+        )
+
+
+def _differ(stored: np.ndarray, found: np.ndarray, absolute: float) -> np.ndarray:
+    known = ~np.isnan(stored) & ~np.isnan(found)
+    return known & ~np.isclose(stored, found, rtol=RELATIVE, atol=absolute)

@@ -1,0 +1,104 @@
+"""The mathematics of the six criteria, for one state of the system.
+
+Network quantities are per unit. `sources` is the susceptance to ground at each bus.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...scenarios.criteria import FrequencySettings
+from ...scenarios.network import Network
+
+
+def laplacian(network: Network) -> np.ndarray:
+    """The branches' 1/x, with no resistance, charging or taps."""
+    matrix = np.zeros((len(network.buses), len(network.buses)))
+    for branch in network.branches:
+        ends = [network.position[branch.from_bus], network.position[branch.to_bus]]
+        matrix[np.ix_(ends, ends)] += np.array([[1, -1], [-1, 1]]) / branch.x_pu
+    return matrix
+
+
+def strength(z: np.ndarray, p: np.ndarray, q: np.ndarray) -> dict[str, float]:
+    """The three indices of grid strength, from the impedances between the GFLs and their output."""
+    if not len(p):
+        return {"equilibrium": 0.0, "gscr": np.inf, "voltage": 0.0}
+    # Z diag(P) has the eigenvalues of sqrt(P) Z sqrt(P).
+    largest = np.linalg.eigvals(z * p).real.max()
+    return {
+        "equilibrium": (z @ p).max(),
+        "gscr": 1 / largest if largest > 0 else np.inf,
+        "voltage": ((z @ p) ** 2 - z @ q).max(),
+    }
+
+
+@dataclass(frozen=True)
+class Injectors:
+    """Inverters in a fault: each injects `min(gain * dip, limit)` at its bus."""
+
+    bus: np.ndarray
+    gain: np.ndarray
+    limit: np.ndarray
+
+
+def short_circuits(
+    lines: np.ndarray, sources: np.ndarray, inverters: Injectors, faults: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The current of a bolted fault at each of `faults`, and the dips, indexed [fault, bus].
+
+    By superposition: the machines alone set each dip, and every inverter's current then lifts the
+    voltages through the impedances of the network with the fault's bus grounded.
+    """
+    at = inverters.bus
+    if sources.any():
+        z = np.linalg.inv(lines + np.diag(sources))
+        from_machines = 1 / z[faults, faults]
+        dips = z[faults] * from_machines[:, None]
+        lift = z[:, at] - dips[:, :, None] * z[faults][:, None, at]
+    else:
+        # Adding a constant makes the Laplacian invertible, and cancels in `lift`.
+        z = np.linalg.inv(lines + 1)
+        from_machines = np.zeros(len(faults))
+        dips = np.ones((len(faults), len(lines)))
+        to_fault = z[faults] - z[faults, faults][:, None]
+        lift = z[:, at] - to_fault[:, :, None] - z[faults][:, None, at]
+    currents = _inverter_currents(dips[:, at], lift[:, at], inverters)
+    # By reciprocity, the share of an inverter's current that reaches the fault is its bus's dip.
+    fault_currents = from_machines + (dips[:, at] * currents).sum(axis=1)
+    return fault_currents, dips - np.einsum("fbc,fc->fb", lift, currents)
+
+
+def _inverter_currents(dips: np.ndarray, lift: np.ndarray, inverters: Injectors) -> np.ndarray:
+    """Solve i = min(gain (dips - lift i), limit) for every fault at once.
+
+    With no inverter saturated the dips are too shallow, if anything. Saturating those that pass
+    their limit only deepens the dips, so the set grows and settles within a round for each.
+    """
+    gain, limit = inverters.gain, inverters.limit
+    saturated = np.zeros(dips.shape, dtype=bool)
+    for _ in range(len(gain) + 1):
+        slope = np.where(saturated, 0.0, gain)
+        matrix = np.eye(len(gain)) + slope[:, :, None] * lift
+        target = np.where(saturated, limit, gain * dips)
+        currents = np.linalg.solve(matrix, target[:, :, None])[:, :, 0]
+        beyond = gain * (dips - np.einsum("fbc,fc->fb", lift, currents)) > limit
+        if (beyond == saturated).all():
+            break
+        saturated = beyond
+    return currents
+
+
+def frequency(
+    settings: FrequencySettings, inertia: np.ndarray, response: np.ndarray, damping: np.ndarray
+) -> np.ndarray:
+    """The largest of need over provision, from H in MWs/Hz, R in MW and D in MW/Hz."""
+    loss = settings.loss_mw
+    covered = np.minimum.reduce(
+        [
+            2 * inertia * settings.rocof_hz_per_s,
+            response + damping * settings.steady_state_hz,
+            (4 * inertia * response / (loss * settings.delivery_s) + damping) * settings.nadir_hz,
+        ]
+    )
+    return np.divide(loss, covered, out=np.full_like(covered, np.inf), where=~(covered <= 0))

@@ -1,0 +1,98 @@
+"""What each unit may do within one interval."""
+
+import numpy as np
+
+from .faults import Check, Faults
+from .run import SYSTEM, Run, total
+
+
+def check_register(run: Run) -> Faults:
+    """units.csv describes the scenario's units."""
+    fleet, units = run.fleet, run.units
+    check = Check("inputs", fleet.names)
+    yield from check.equal("bus", units.bus, fleet["bus"], "the scenario")
+    yield from check.equal("capacity_mw", units.capacity_mw, fleet["capacity_mw"], "the scenario")
+    wrong = units.kind.astype(bool) & (units.kind != fleet.kind)
+    yield from check.where(wrong, "has kind {}, but the scenario gives {}", units.kind, fleet.kind)
+
+
+def check_power(run: Run) -> Faults:
+    fleet, schedule = run.fleet, run.schedule
+    check = Check("limits", fleet.names)
+    on, offered = schedule.committed, run.bids.available_mw
+    used = schedule.p_mw + schedule.response_mw + schedule.reserve_mw
+
+    yield from check.where(~fleet.sg & (on == 0), "is an inverter, but is not committed")
+    yield from check.where((fleet["must_run"] == 1) & (on == 0), "must run, but is off")
+    yield from check.at_most(offered, fleet.available_mw, "offers {} MW, but has {} MW available")
+    yield from check.at_least(
+        schedule.p_mw, on * fleet.min_mw, "produces {} MW, below its minimum of {} MW"
+    )
+    yield from check.at_most(
+        used,
+        on * np.fmin(offered, fleet.available_mw),
+        "has {} MW of output, response and reserve, above the {} MW it has on line",
+    )
+
+
+def check_reactive_power(run: Run) -> Faults:
+    fleet, schedule = run.fleet, run.schedule
+    check = Check("limits", fleet.names)
+    q = schedule.q_mvar
+    if run.network.model != "soc":
+        yield from check.equal("q_mvar", q, 0.0, f"the {run.network.model} model")
+        return
+    reach = fleet["reactive_fraction"] * fleet.available_mw
+    least = schedule.committed * fleet["min_mvar"] - reach
+    most = schedule.committed * fleet["max_mvar"] + reach
+    yield from check.at_least(q, least, "produces {} Mvar, below its minimum of {} Mvar")
+    yield from check.at_most(q, most, "produces {} Mvar, above its maximum of {} Mvar")
+
+
+def check_services(run: Run) -> Faults:
+    """Response, reserve and inertia."""
+    fleet, schedule = run.fleet, run.schedule
+    check = Check("limits", fleet.names)
+    accepted, inertia = schedule.stability_accepted, schedule.inertia_mws
+    for column in ("response_mw", "reserve_mw", "inertia_mws"):
+        yield from check.at_least(getattr(schedule, column), 0.0, f"has {column} {{}}, below {{}}")
+
+    wanted = run.settings.stability.frequency is not None
+    yield from check.at_most(
+        schedule.response_mw,
+        wanted * accepted * fleet["response_mw"],
+        "holds {} MW of response, but may hold {} MW",
+    )
+    yield from check.at_most(
+        schedule.reserve_mw,
+        np.where(fleet.sg, np.inf, 0.0),
+        "holds {} MW of reserve, but an inverter may hold {} MW",
+    )
+    yield from Check("reserve", SYSTEM).at_least(
+        total(schedule.reserve_mw),
+        run.scenario.series(run.settings.reserve.mw)[: run.scenario.intervals, None],
+        "holds {} MW of reserve, below the {} MW required",
+    )
+
+    spinning = schedule.committed * fleet["inertia_s"] * fleet.rating_mva
+    synthetic = np.where(fleet.gfm, accepted, 1) * fleet["inertia_s"] * fleet.available_mw
+    yield from check.equal(
+        "inertia_mws", inertia, np.where(fleet.sg, spinning, np.nan), "its commitment"
+    )
+    yield from check.at_most(
+        inertia,
+        np.where(fleet.sg, np.inf, synthetic),
+        "gives {} MWs of synthetic inertia, but may give {} MWs",
+    )
+
+
+def check_acceptance(run: Run) -> Faults:
+    fleet, schedule = run.fleet, run.schedule
+    check = Check("acceptance", fleet.names)
+    on, accepted = schedule.committed, schedule.stability_accepted
+    free = ~fleet.gfl & (run.bids.stability_price == 0)
+    yield from check.where(fleet.gfl & (accepted == 1), "is accepted, but a GFL makes no bid")
+    yield from check.where((on == 0) & (accepted == 1), "is accepted for stability, but is off")
+    yield from check.where(
+        free & (on == 1) & (accepted == 0), "runs with a free stability bid, but is not accepted"
+    )

@@ -1,0 +1,95 @@
+"""The criteria's indices in every interval of a run, for a given set of counted units."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...scenarios.criteria import FrequencySettings
+from . import indices
+from .faults import MW
+from .run import Run
+
+STRENGTH = ("equilibrium", "gscr", "voltage")
+
+
+class Measures:
+    """`counted` is 1 for each SG and GFM that counts, indexed [interval, unit]."""
+
+    def __init__(self, run: Run, counted: np.ndarray) -> None:
+        self._run = run
+        fleet, base = run.fleet, run.network.base_mva
+        self._lines = indices.laplacian(run.network)
+        self._counted = np.where(fleet.gfl, 1.0, counted)
+        self._size = self._counted * np.where(fleet.sg, fleet.rating_mva, fleet.available_mw) / base
+        self._susceptance = self._size / fleet.get("reactance_pu", np.inf)
+        self._gain = (self._size * fleet["fault_gain"])[:, ~fleet.sg]
+        self._limit = (self._size * fleet["fault_limit_pu"])[:, ~fleet.sg]
+
+    def values(self, intervals: Iterable[int]) -> np.ndarray:
+        """The indices as [interval, criterion]: NaN outside `intervals`, or for damaged cells."""
+        run = self._run
+        values = np.full((run.scenario.intervals, len(run.criteria)), np.nan)
+        settings = run.settings.stability.frequency
+        frequency = self._frequency(settings) if settings else np.full(len(values), np.nan)
+        for t in intervals:
+            found = {"frequency": frequency[t], **self._strength(t), **self._short_circuits(t)}
+            values[t] = [found.get(name, np.nan) for name in run.criteria]
+        return values
+
+    def _strength(self, t: int) -> dict[str, float]:
+        run, gfl = self._run, self._run.fleet.gfl
+        sources = self._at_buses(t, ~gfl)
+        p = run.schedule.p_mw[t, gfl] / run.network.base_mva
+        q = run.schedule.q_mvar[t, gfl] / run.network.base_mva
+        if not set(STRENGTH) & set(run.criteria) or np.isnan([*sources, *p, *q]).any():
+            return {}
+        if sources.any():
+            at = run.fleet.bus[gfl]
+            z = np.linalg.inv(self._lines + np.diag(sources))
+            return indices.strength(z[np.ix_(at, at)], p, q)
+        if (run.schedule.p_mw[t, gfl] > MW).any():
+            return {"equilibrium": np.inf, "gscr": 0.0, "voltage": np.inf}
+        return {"equilibrium": 0.0, "gscr": np.inf, "voltage": 0.0}
+
+    def _short_circuits(self, t: int) -> dict[str, float]:
+        fleet, stability = self._run.fleet, self._run.settings.stability
+        found: dict[str, float] = {}
+        if np.isnan(self._counted[t]).any():
+            return found
+        sources = self._at_buses(t, fleet.sg)
+        inverters = indices.Injectors(fleet.bus[~fleet.sg], self._gain[t], self._limit[t])
+        if stability.fault_current:
+            faults = self._places(stability.fault_current.buses)
+            currents, _ = indices.short_circuits(self._lines, sources, inverters, faults)
+            found["fault_current"] = currents.min()
+        if stability.voltage_dip:
+            faults = self._places(stability.voltage_dip.faults)
+            _, dips = indices.short_circuits(self._lines, sources, inverters, faults)
+            found["voltage_dip"] = dips[:, self._places(stability.voltage_dip.buses)].max()
+        return found
+
+    def _frequency(self, settings: FrequencySettings) -> np.ndarray:
+        fleet, schedule = self._run.fleet, self._run.schedule
+        inertia = np.where(fleet.sg, fleet["inertia_s"] * fleet.rating_mva, schedule.inertia_mws)
+        return indices.frequency(
+            settings,
+            (self._counted * inertia).sum(axis=1) / settings.nominal_hz,
+            (self._counted * schedule.response_mw).sum(axis=1),
+            damping(self._run, settings),
+        )
+
+    def _at_buses(self, t: int, units: np.ndarray) -> np.ndarray:
+        return np.bincount(
+            self._run.fleet.bus[units], self._susceptance[t, units], len(self._lines)
+        )
+
+    def _places(self, buses: tuple[int, ...] | None) -> np.ndarray:
+        place = self._run.network.position
+        return np.array([place[bus] for bus in buses or place])
+
+
+def damping(run: Run, settings: FrequencySettings) -> np.ndarray:
+    """D in each interval: the demand's damping, less the capture that synthetic inertia loses."""
+    demand = run.scenario.load_mw[: run.scenario.intervals].sum(axis=1)
+    lost = run.fleet["gamma"] * (run.schedule.inertia_mws / settings.nominal_hz) ** 2
+    return settings.damping_per_hz * demand - lost[:, ~run.fleet.sg].sum(axis=1)

@@ -1,0 +1,122 @@
+"""What each unit's schedule costs and earns in each interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .faults import PENNY, Check, Faults
+from .run import SYSTEM, Run, total
+from .timings import INSTANT, hours_in_state, starts
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """The terms of a cost, as bid or true. Each broadcasts to [interval, unit]."""
+
+    energy: np.ndarray
+    energy_steps: np.ndarray
+    quadratic: np.ndarray
+    no_load: np.ndarray
+    startup: np.ndarray
+    startup_steps: np.ndarray
+    stability: np.ndarray
+    response: np.ndarray
+
+
+def check_costs(run: Run) -> Faults:
+    check, stored = Check("cost", run.fleet.names, PENNY), run.payments
+    yield from check.equal("bid_cost", stored.bid_cost, _cost(run, _as_bid(run)), "its bid")
+    yield from check.equal("true_cost", stored.true_cost, _cost(run, _true(run)), "the scenario")
+
+    shedding = run.settings.demand.shedding_cost * total(run.buses.shed_mw) * run.hours
+    yield from Check("cost", SYSTEM, PENNY).equal(
+        "cost", run.intervals.cost, total(stored.bid_cost) + shedding, "bid cost plus shedding"
+    )
+
+
+def check_revenues(run: Run) -> Faults:
+    fleet, stored = run.fleet, run.payments
+    energy = run.schedule.p_mw * run.hours
+    marginal, capped = np.zeros_like(energy), np.zeros_like(energy)
+    marginal[:, ~fleet.gfl] = run.stability_prices.price * run.hours
+    capped[:, ~fleet.gfl] = run.stability_prices.price * run.hours * run.stability_prices.pivotal
+
+    yield from Check("revenue", fleet.names).equal(
+        "energy_mwh", stored.energy_mwh, energy, "the schedule"
+    )
+    check = Check("revenue", fleet.names, PENNY)
+    for column, expected, source in (
+        ("energy_revenue", energy * run.energy_prices.price[:, fleet.bus], "its bus's price"),
+        ("stability_revenue", marginal + _services(run, _as_bid(run)), "its price plus its bids"),
+        ("capped_revenue", capped, "its pivotal flag"),
+    ):
+        yield from check.equal(column, getattr(stored, column), expected, source)
+
+
+def _as_bid(run: Run) -> Tariff:
+    bids = run.bids
+    return Tariff(
+        energy=bids.energy_price,
+        energy_steps=bids.energy_steps,
+        quadratic=bids.quadratic_price,
+        no_load=bids.no_load_price,
+        startup=bids.startup_price,
+        startup_steps=bids.startup_steps,
+        stability=bids.stability_price,
+        response=bids.response_price,
+    )
+
+
+def _true(run: Run) -> Tariff:
+    fleet = run.fleet
+    energy_steps, startup_steps = np.full((2, len(fleet.units)), None)
+    for u, unit in enumerate(fleet.units):
+        energy_steps[u] = [(s.above_mw, s.marginal_cost) for s in getattr(unit, "cost_steps", ())]
+        startup_steps[u] = [
+            (s.off_hours, s.startup_cost) for s in getattr(unit, "startup_steps", ())
+        ]
+    return Tariff(
+        energy=fleet["marginal_cost"],
+        energy_steps=energy_steps,
+        quadratic=fleet["quadratic_cost"],
+        no_load=fleet["no_load_cost"],
+        startup=fleet["startup_cost"],
+        startup_steps=startup_steps,
+        stability=fleet["stability_cost"],
+        response=fleet["response_cost"],
+    )
+
+
+def _cost(run: Run, tariff: Tariff) -> np.ndarray:
+    on, p = run.schedule.committed, run.schedule.p_mw
+    steps = np.vectorize(_step_cost, otypes=[float])(p, tariff.energy, tariff.energy_steps)
+    hourly = on * (tariff.no_load + steps) + tariff.energy * p + tariff.quadratic * p**2
+    start = np.vectorize(_start_cost, otypes=[float])(
+        hours_in_state(run), tariff.startup, tariff.startup_steps
+    )
+    return hourly * run.hours + _services(run, tariff) + starts(run) * start
+
+
+def _services(run: Run, tariff: Tariff) -> np.ndarray:
+    accepted, response = run.schedule.stability_accepted, run.schedule.response_mw
+    return (tariff.stability * accepted + tariff.response * response) * run.hours
+
+
+def _step_cost(output: float, price: float, steps: list[tuple[float, float]] | None) -> float:
+    """What the steps add, per hour, to the cost of all output at the first price."""
+    if steps is None:
+        return np.nan
+    cost = 0.0
+    for above_mw, step_price in steps:
+        cost += (step_price - price) * max(0.0, output - above_mw)
+        price = step_price
+    return cost
+
+
+def _start_cost(hours_off: float, price: float, steps: list[tuple[float, float]] | None) -> float:
+    if steps is None or (steps and np.isnan(hours_off)):
+        return np.nan
+    for off_hours, step_price in steps:
+        if off_hours <= hours_off + INSTANT:
+            price = step_price
+    return price

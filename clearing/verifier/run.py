@@ -1,0 +1,151 @@
+"""A stored run, read into arrays."""
+
+import json
+from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios import Scenario
+from .faults import Fault
+from .fleet import Fleet
+from .tables import HUGE, Table
+
+SYSTEM = ["the system"]
+PAYMENTS = "energy_mwh energy_revenue stability_revenue capped_revenue bid_cost true_cost"
+
+Steps = list[tuple[float, float]]
+Subjects = Mapping[tuple[Any, ...], str]
+
+
+class Run:
+    """Each table's columns under their stored names, as in `run.schedule.p_mw[interval, unit]`.
+
+    Units, buses and branches are in the scenario's order, and `intervals` has one subject, the
+    system. A damaged cell is NaN (None in a column of objects) and has its fault in `damage`.
+    """
+
+    def __init__(
+        self, scenario: Scenario, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]
+    ) -> None:
+        self.scenario = scenario
+        self.settings = scenario.settings
+        self.network = scenario.network
+        self.hours = scenario.hours
+        self.fleet = Fleet(scenario)
+        self.summary = summary
+        self.damage: list[Fault] = []
+        self._tables = tables
+
+        self.bus_names = [f"bus {bus.bus}" for bus in self.network.buses]
+        self.criteria = list(self.settings.stability.criteria)
+        self._read_units()
+        self._read_network()
+        self._read_system()
+
+    def _read_units(self) -> None:
+        units = {(name,): name for name in self.fleet.names}
+
+        table = self._table("units", ["unit"], units, by_interval=False)
+        self.units = _columns(table, "bus capacity_mw")
+        self.units.kind = table.parsed("kind", str, "text")
+
+        table = self._table("bids", ["unit"], units)
+        self.bids = _columns(
+            table,
+            "available_mw energy_price quadratic_price no_load_price startup_price"
+            " stability_price response_price",
+        )
+        self.bids.energy_steps = table.parsed("energy_steps", _steps, "a list of pairs")
+        self.bids.startup_steps = table.parsed("startup_steps", _steps, "a list of pairs")
+
+        table = self._table("schedule", ["unit"], units)
+        self.schedule = _columns(
+            table,
+            "p_mw q_mvar response_mw reserve_mw inertia_mws",
+            flags="committed stability_accepted started",
+        )
+        self.schedule.start_ordered = table.numbers("start_ordered", blank=True)
+        self.schedule.no_order = table.blanks("start_ordered")
+
+        providers = {
+            key: units[key] for key, gfl in zip(units, self.fleet.gfl, strict=True) if not gfl
+        }
+        table = self._table("stability_prices", ["unit"], providers)
+        self.stability_prices = _columns(table, "price lower upper", flags="pivotal")
+
+        self.payments = _columns(self._table("payments", ["unit"], units), PAYMENTS)
+
+        table = self._table("settlement", ["unit"], units, by_interval=False)
+        self.settlement = _columns(table, f"{PAYMENTS} make_whole profit")
+        self.settlement.cost_recovery = table.numbers("cost_recovery", blank=True)
+        self.settlement.no_recovery = table.blanks("cost_recovery")
+
+    def _read_network(self) -> None:
+        network = self.network
+        buses = {(bus.bus,): name for bus, name in zip(network.buses, self.bus_names, strict=True)}
+        table = self._table("buses", ["bus"], buses)
+        self.buses = _columns(table, "load_mw load_mvar shed_mw voltage_pu")
+        self.energy_prices = _columns(self._table("energy_prices", ["bus"], buses), "price")
+
+        self.branches = () if network.model == "copper" else network.branches
+        self.dc_lines = () if network.model == "copper" else network.dc_lines
+        links = {("branch", n): f"branch {n}" for n in range(1, len(self.branches) + 1)}
+        links |= {("dc_line", n): f"DC line {n}" for n in range(1, len(self.dc_lines) + 1)}
+        self.link_names = list(links.values())
+        """The branches and then the DC lines: the subjects of `flows`."""
+        table = self._table("flows", ["kind", "number"], links)
+        self.flows = _columns(table, "from_bus to_bus p_from_mw q_from_mvar p_to_mw q_to_mvar")
+
+    def _read_system(self) -> None:
+        table = self._table("intervals", [], {(): SYSTEM[0]})
+        self.intervals = _columns(
+            table,
+            "demand_mw shed_mw curtailed_mw losses_mw cost gap relaxation_gap energy_payment"
+            " network_surplus",
+            flags="shortfall",
+        )
+        self.intervals.time = table.parsed("time", _time, "a time")
+        self.intervals.cost_without_stability = table.numbers("cost_without_stability", blank=True)
+        self.intervals.no_baseline = table.blanks("cost_without_stability")
+
+        table = self._table("stability", ["criterion"], {(name,): name for name in self.criteria})
+        self.stability = _columns(table, "limit", flags="secure enforced")
+        self.stability.value = table.numbers("value", infinite=True)
+        self.stability.margin = table.numbers("margin", infinite=True)
+
+    def _table(
+        self, name: str, keys: Sequence[str], subjects: Subjects, *, by_interval: bool = True
+    ) -> Table:
+        intervals = self.scenario.intervals if by_interval else None
+        return Table(name, self._tables.get(name), keys, subjects, intervals, self.damage)
+
+
+def total(values: np.ndarray) -> np.ndarray:
+    """The sum over subjects, as a column for the system."""
+    return values.sum(axis=1, keepdims=True)
+
+
+def _columns(table: Table, numbers: str, flags: str = "") -> SimpleNamespace:
+    return SimpleNamespace(
+        **{column: table.numbers(column) for column in numbers.split()},
+        **{column: table.flags(column) for column in flags.split()},
+    )
+
+
+def _steps(text: str) -> Steps:
+    pairs = json.loads(text)
+    if not isinstance(pairs, list):
+        raise TypeError(text)
+    if not all(abs(level) < HUGE and abs(price) < HUGE for level, price in pairs):
+        raise ValueError(text)
+    return [(float(level), float(price)) for level, price in pairs]
+
+
+def _time(text: str) -> pd.Timestamp:
+    time = pd.Timestamp(text)
+    if pd.isna(time):
+        raise ValueError(text)
+    return time

@@ -1,0 +1,109 @@
+"""What ties one interval to the next: starts, minimum times and ramps.
+
+Times are compared in hours, which is the same as rounding each requirement up to whole intervals.
+"""
+
+import numpy as np
+
+from .faults import Check, Faults
+from .run import Run
+
+INSTANT = 1e-9
+"""Hours. Allows for interval lengths, such as 20 minutes, that floats do not hold exactly."""
+
+
+def previous(values: np.ndarray, initial: np.ndarray) -> np.ndarray:
+    """Each interval's values of the interval before."""
+    return np.vstack([initial, values[:-1]])
+
+
+def was_on(run: Run) -> np.ndarray:
+    """The commitment of the interval before. An inverter is always on."""
+    return previous(run.schedule.committed, run.fleet.get("initially_on", 1.0))
+
+
+def starts(run: Run) -> np.ndarray:
+    return run.schedule.committed * (1 - was_on(run)) * run.fleet.sg
+
+
+def stops(run: Run) -> np.ndarray:
+    return (1 - run.schedule.committed) * was_on(run) * run.fleet.sg
+
+
+def hours_in_state(run: Run) -> np.ndarray:
+    """How long each unit has been on, or off, when each interval begins."""
+    changes = starts(run) + stops(run)
+    now = np.arange(len(changes))[:, None] * run.hours
+    changed_at = np.select([changes == 1, changes == 0], [now, -np.inf], np.nan)
+    first = -run.fleet.get("initial_hours", np.inf)
+    return now - np.maximum.accumulate(previous(changed_at, first))
+
+
+def check_starts(run: Run) -> Faults:
+    schedule = run.schedule
+    check = Check("timing", run.fleet.names, INSTANT)
+    starting, ordered = starts(run), schedule.start_ordered
+    now = np.arange(len(starting))[:, None]
+
+    yield from check.equal("started", schedule.started, starting, "its commitment")
+    yield from check.where((starting == 1) & schedule.no_order, "starts with no start_ordered")
+    yield from check.where(
+        (starting == 0) & ~np.isnan(ordered), "has start_ordered {}, but does not start", ordered
+    )
+    yield from check.where(
+        (starting == 1) & ((ordered < 0) | (ordered > now) | (ordered % 1 > 0)),
+        "has start_ordered {}, which is not this interval or an earlier one",
+        ordered,
+    )
+    # The first schedule is made a day ahead, so start-up times do not bind it.
+    binding = (starting == 1) & (ordered > 0) & (ordered <= now)
+    yield from check.at_least(
+        np.where(binding, (now - ordered) * run.hours, np.nan),
+        run.fleet["startup_hours"],
+        "starts {} h after the order, but needs {} h",
+    )
+
+
+def check_minimum_times(run: Run) -> Faults:
+    check = Check("timing", run.fleet.names, INSTANT)
+    lasted = hours_in_state(run)
+    yield from check.at_least(
+        np.where(stops(run) == 1, lasted, np.nan),
+        run.fleet["min_up_hours"],
+        "stops after {} h on, short of its minimum of {} h",
+    )
+    yield from check.at_least(
+        np.where(starts(run) == 1, lasted, np.nan),
+        run.fleet["min_down_hours"],
+        "starts after {} h off, short of its minimum of {} h",
+    )
+
+
+def check_ramps(run: Run) -> Faults:
+    """Ramps hold output above the minimum, so a start or a stop may cross the minimum at once."""
+    fleet, schedule = run.fleet, run.schedule
+    check = Check("ramp", fleet.names)
+    initial_mw = np.where(fleet["initially_on"] == 1, fleet.get("initial_mw", np.nan), 0.0)
+    above = schedule.p_mw - schedule.committed * fleet["min_mw"]
+    rise = above - previous(above, initial_mw - fleet["initially_on"] * fleet["min_mw"])
+
+    up = fleet.get("ramp_mw_per_hour", np.inf)
+    down = fleet.get("ramp_down_mw_per_hour", up)
+    yield from check.at_most(
+        rise + schedule.reserve_mw,
+        up * run.hours,
+        "rises by {} MW with its reserve, but can ramp up by {} MW",
+    )
+    yield from check.at_most(-rise, down * run.hours, "falls by {} MW, but can ramp down by {} MW")
+
+    held = schedule.p_mw + schedule.reserve_mw
+    yield from check.at_most(
+        np.where(starts(run) == 1, held, np.nan),
+        fleet.get("startup_mw", np.inf),
+        "starts at {} MW with its reserve, above its startup_mw of {}",
+    )
+    yield from check.at_most(
+        np.where(stops(run) == 1, previous(held, initial_mw), np.nan),
+        fleet.get("shutdown_mw", np.inf),
+        "stops from {} MW with its reserve, above its shutdown_mw of {}",
+    )
