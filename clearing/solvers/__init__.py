@@ -1,0 +1,59 @@
+"""Solvers. The user's choice picks commitments; Clarabel dispatches and prices them."""
+
+import importlib
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import SolverError
+from .conic import solve_conic
+from .presolve import presolve
+from .program import Program
+
+SOLVERS = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
+"""Each solver's module here, and the package that it needs."""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The best solution that a mixed-integer solve found, and a bound on any other."""
+
+    values: np.ndarray
+    bound: float
+
+
+class Solver:
+    """A mixed-integer solver, chosen by name. It keeps nothing from one solve to the next."""
+
+    def __init__(self, name: str) -> None:
+        if name not in SOLVERS:
+            raise ValueError(f"unknown solver {name!r}: choose from {', '.join(SOLVERS)}")
+        try:
+            self._backend = importlib.import_module(f".{name}", __name__)
+        except ImportError as error:
+            raise SolverError(
+                f"the solver {name} needs the package {SOLVERS[name]}. Install it, "
+                "or use the free default, --solver highs"
+            ) from error
+
+    def solve(self, program: Program, gap: float, cutoff: float = math.inf) -> Proposal | None:
+        """Solve to a relative gap. None proves that nothing costs less than `cutoff`."""
+        reduction = presolve(program)
+        if reduction is None:
+            return None
+        small = reduction.program
+        if len(small.cost):
+            found = self._backend.solve(small, gap, cutoff)
+        else:
+            found = np.zeros(0), small.constant
+        if found is None:
+            return None
+        values, bound = found
+        if small.cost @ values + small.constant > cutoff:
+            return None
+        values = reduction.restore(values)
+        return Proposal(np.where(program.integer, values.round(), values), bound)
+
+
+__all__ = ["SOLVERS", "Proposal", "Solver", "solve_conic"]

@@ -1,0 +1,31 @@
+"""The six stability criteria. Each is one file, and one line of `CRITERIA`."""
+
+from ...scenarios.criteria import Stability
+from .criterion import Criterion, Reading
+from .equilibrium import Equilibrium
+from .fault_current import FaultCurrent
+from .frequency import Frequency
+from .grid import Grid, OperatingPoint
+from .gscr import Gscr
+from .voltage import Voltage
+from .voltage_dip import VoltageDip
+
+CRITERIA: dict[str, type[Criterion]] = {
+    kind.name: kind
+    for kind in (
+        Equilibrium,
+        Gscr,
+        Voltage,
+        FaultCurrent,
+        VoltageDip,
+        Frequency,
+    )
+}
+
+
+def criteria_of(stability: Stability) -> tuple[Criterion, ...]:
+    """The criteria that a scenario uses, enforced or not."""
+    return tuple(CRITERIA[name].configured(table) for name, table in stability.criteria.items())
+
+
+__all__ = ["CRITERIA", "Criterion", "Grid", "OperatingPoint", "Reading", "criteria_of"]

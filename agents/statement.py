@@ -1,0 +1,22 @@
+"""What an agent is told after each interval."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One unit's own result for one interval, and the public prices that applied to it."""
+
+    interval: int
+    committed: bool
+    stability_accepted: bool
+    p_mw: float
+    energy_price: float
+    stability_price: float
+    energy_revenue: float
+    stability_revenue: float
+    true_cost: float
+
+    @property
+    def profit(self) -> float:
+        return self.energy_revenue + self.stability_revenue - self.true_cost

@@ -1,0 +1,18 @@
+"""Second-order cones, as ordinary Pyomo constraints."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+Expression = Any
+"""A Pyomo expression, a variable or a number. Pyomo's operators are not typed."""
+
+
+def norm(*terms: Expression) -> Expression:
+    """The Euclidean norm of linear terms. `norm(a, b) <= c` states a cone."""
+    return pyo.sqrt(sum(term**2 for term in terms))
+
+
+def squares_at_most(terms: list[Expression], a: Expression, b: Expression) -> Expression:
+    """The rotated cone `sum(term ** 2) <= a * b`, with `a` and `b` not negative."""
+    return norm(*(2 * term for term in terms), a - b) <= a + b

@@ -1,0 +1,108 @@
+"""The clearing of one interval, and of the same interval with a provider not counted."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .engine.search import Answer, Search, Terms, precision
+from .engine.stack import Stack
+from .engine.window import stage_of
+from .plan import Plan
+from .state import State
+from .timings import linked_machines, tie_ramps
+
+
+class Auction:
+    """One interval, with its linked machines as the window's plan settled them."""
+
+    def __init__(self, search: Search, state: State, plan: Plan | None) -> None:
+        (self.problem,) = search.stack.problems
+        self.state, self.plan = state, plan
+        self.search = search
+        self._linked = linked_machines(plan.intervals) if plan else []
+        self._as_planned = Terms()
+        if plan:
+            ramps = tie_ramps([stage_of(self.problem)], state, plan.next_outputs(state))
+            if len(ramps.rows):
+                self.search = Search(Stack([self.problem], ramps), search.solver, search.gap)
+            self._as_planned = Terms().fixing({self._on(g): plan.on[0, g] for g in self._linked})
+            self._consider_plan(plan)
+
+    def clear(self) -> Answer:
+        """The cheapest secure schedule. Of several, the one that uses the earliest-listed units."""
+        answer = self.search.best(self._as_planned)
+        if answer.values is None:
+            return answer
+        tie = answer.cost + precision(answer.cost)
+        if self.search.below(tie, self._as_planned, other_than=answer.values).values is None:
+            return answer
+
+        m, terms, chosen = self.problem.model, self._as_planned, answer
+        for j in self.problem.columns.of([*m.counted.values(), *m.on.values()])[::-1]:
+            assert chosen.values is not None
+            if chosen.values[j] and j not in terms.bounds and not self.problem.columns.lower[j]:
+                trial = self.search.below(tie, terms.fixing({j: 0}))
+                chosen = chosen if trial.values is None else trial
+            terms = terms.fixing({j: chosen.values[j]})
+        return replace(chosen, bound=answer.bound)
+
+    def without(self, provider: int, ceiling: float) -> Answer:
+        """The cheapest secure schedule in which a provider may run and is not counted."""
+        m, columns = self.problem.model, self.problem.columns
+        bounds = {**self._as_planned.bounds}
+        bounds[columns[m.counted[provider]]] = 0, 0
+        if self.problem.interval.bids[provider].stability.price == 0:
+            bounds[columns[m.waived[provider]]] = 0, 1
+        surcharges = {}
+        for g in self._linked:
+            if bounds[self._on(g)] == (0, 0) and math.isfinite(extra := self._cost_to_call_on(g)):
+                bounds[self._on(g)], surcharges[self._on(g)] = (0, 1), extra
+        return self.search.below(ceiling, Terms(bounds, surcharges))
+
+    def _cost_to_call_on(self, g: int) -> float:
+        """What running a machine that is planned off adds beyond this interval; inf if it cannot."""
+        assert self.plan is not None
+        interval, history = self.problem.interval, self.state.histories[g]
+        system, now = interval.system, interval.index
+        machine, bid = system.machines[g], interval.bids[g].energy
+        if history.on:
+            # Staying on shortens the rest before its next start.
+            rests = [start - now - 1 for start in self.plan.starts(g, was_on=True)]
+            return math.inf if rests and 0 < rests[0] < machine.min_down else 0.0
+        rest_of_run = range(now + 1, min(now + machine.min_up, len(system.times)))
+        no_room = any(self._room_mw(t - now, g) < machine.min_mw for t in rest_of_run)
+        if machine.notice or history.held_for(machine) or no_room:
+            return math.inf
+        running = len(rest_of_run) * system.hours * bid.hourly(machine.min_mw)
+        return bid.startup(history.duration * system.hours) + running
+
+    def _room_mw(self, ahead: int, g: int) -> float:
+        """What a machine could generate in a later interval, beside those that must run then."""
+        assert self.plan is not None
+        system = self.problem.interval.system
+        t = self.state.now + ahead
+        bound_to_run = sum(
+            machine.min_mw
+            for h, machine in system.machines.items()
+            if machine.must_run or (self.plan.on[0, h] and self._held_on(h) > ahead)
+        )
+        must_take = sum(series[t] for series in system.must_take_mw.values())
+        known = self.plan.intervals[min(ahead, len(self.plan.intervals) - 1)]
+        return min(known.bids[g].available_mw, system.load_mw[t].sum() - bound_to_run - must_take)
+
+    def _held_on(self, g: int) -> int:
+        machine, history = self.problem.interval.system.machines[g], self.state.histories[g]
+        return history.held_for(machine) if history.on else machine.min_up
+
+    def _consider_plan(self, plan: Plan) -> None:
+        """Start from the plan's own commitment, so that clearing can only improve on it."""
+        m, columns = self.problem.model, self.problem.columns
+        values = np.zeros(len(columns))
+        values[columns.of(m.on.values())] = plan.on[0, list(m.on)]
+        values[columns.of(m.counted.values())] = plan.counted[0, list(m.counted)]
+        values[self.problem.outputs] = plan.p_mw[0] / self.problem.interval.system.network.base_mva
+        self.search.consider(values)
+
+    def _on(self, g: int) -> int:
+        return self.problem.columns[self.problem.model.on[g]]

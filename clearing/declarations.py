@@ -1,0 +1,98 @@
+"""The technical data that owners declare. No cost is among them."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Self
+
+from ..scenarios.units import Generator, Inverter
+
+
+def whole_intervals(duration_hours: float, interval_hours: float) -> int:
+    """A duration in intervals, rounded up."""
+    return math.ceil(duration_hours / interval_hours - 1e-9)
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A synchronous generator. Durations are in intervals, and ramps in MW an interval."""
+
+    name: str = field(compare=False)
+    bus: int
+    """The bus's position in the network."""
+    min_mw: float
+    min_mvar: float
+    max_mvar: float
+    rating_mva: float
+    reactance_pu: float
+    inertia_s: float
+    response_mw: float
+    must_run: bool
+    notice: int
+    min_up: int
+    min_down: int
+    ramp_up_mw: float
+    ramp_down_mw: float
+    startup_mw: float
+    shutdown_mw: float
+
+    @classmethod
+    def declared_by(cls, unit: Generator, bus: int, hours: float) -> Self:
+        ramp_up = _or(unit.ramp_mw_per_hour, math.inf)
+        return cls(
+            name=unit.name,
+            bus=bus,
+            min_mw=unit.min_mw,
+            min_mvar=unit.min_mvar,
+            max_mvar=unit.max_mvar,
+            rating_mva=_or(unit.rating_mva, unit.capacity_mw),
+            reactance_pu=_or(unit.reactance_pu, math.inf),
+            inertia_s=unit.inertia_s,
+            response_mw=unit.response_mw,
+            must_run=unit.must_run,
+            notice=whole_intervals(unit.startup_hours, hours),
+            min_up=max(1, whole_intervals(unit.min_up_hours, hours)),
+            min_down=max(1, whole_intervals(unit.min_down_hours, hours)),
+            ramp_up_mw=ramp_up * hours,
+            ramp_down_mw=_or(unit.ramp_down_mw_per_hour, ramp_up) * hours,
+            startup_mw=_or(unit.startup_mw, math.inf),
+            shutdown_mw=_or(unit.shutdown_mw, math.inf),
+        )
+
+    @property
+    def has_ramps(self) -> bool:
+        limits = self.ramp_up_mw, self.ramp_down_mw, self.startup_mw, self.shutdown_mw
+        return math.isfinite(min(limits))
+
+
+@dataclass(frozen=True)
+class Converter:
+    """A grid-forming or grid-following inverter."""
+
+    name: str = field(compare=False)
+    bus: int
+    """The bus's position in the network."""
+    forming: bool
+    reactance_pu: float
+    reactive_fraction: float
+    inertia_s: float
+    gamma: float
+    fault_gain: float
+    fault_limit_pu: float
+
+    @classmethod
+    def declared_by(cls, unit: Inverter, bus: int) -> Self:
+        return cls(
+            name=unit.name,
+            bus=bus,
+            forming=unit.control == "gfm",
+            reactance_pu=_or(unit.reactance_pu, math.inf),
+            reactive_fraction=unit.reactive_fraction,
+            inertia_s=unit.inertia_s,
+            gamma=unit.gamma,
+            fault_gain=unit.fault_gain,
+            fault_limit_pu=unit.fault_limit_pu,
+        )
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value

@@ -1,0 +1,88 @@
+"""Pyomo models to sparse matrices, once, so that the search never touches an expression."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import PowExpression, SumExpression, UnaryFunctionExpression
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from ..algebra import Expression
+from ..solvers.program import Cones, Rows
+
+
+def variables_of(block: pyo.Block) -> list[VarData]:
+    return list(block.component_data_objects(pyo.Var))
+
+
+def constraints_of(block: pyo.Block) -> list[ConstraintData]:
+    return list(block.component_data_objects(pyo.Constraint))
+
+
+class Columns:
+    """A numbering of Pyomo variables, with their bounds."""
+
+    def __init__(self, variables: Sequence[VarData]) -> None:
+        self.variables = variables
+        self._number = {id(variable): j for j, variable in enumerate(variables)}
+        bounds = np.array([variable.bounds for variable in variables], dtype=float)
+        self.lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
+        self.upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
+        self.integer = np.array([variable.is_binary() for variable in variables])
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def __getitem__(self, variable: VarData) -> int:
+        return self._number[id(variable)]
+
+    def of(self, variables: Iterable[VarData]) -> np.ndarray:
+        return np.array([self[variable] for variable in variables], dtype=int)
+
+    def coefficients(self, expression: Expression) -> np.ndarray:
+        """The weight of each column in a linear expression."""
+        return self._affine([expression])[0].toarray()[0]
+
+    def compile(self, constraints: Iterable[ConstraintData]) -> tuple[Rows, Cones]:
+        """Linear constraints become rows, in order, and those of `algebra.norm` become cones."""
+        bodies, sides, entries, shapes = [], [], [], []
+        for constraint in constraints:
+            left, right = constraint.expr.args[:2]
+            if isinstance(left, UnaryFunctionExpression):
+                terms = [right, *_under_root(left)]
+                entries += terms
+                shapes.append(("second_order", len(terms)))
+            else:
+                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+                bodies.append(body)
+                sides.append(
+                    (-np.inf if lower is None else lower, np.inf if upper is None else upper)
+                )
+        matrix, constants = self._affine(bodies)
+        lower, upper = np.reshape(sides, (-1, 2)).T - constants
+        return Rows(matrix, lower, upper), Cones(*self._affine(entries), tuple(shapes))
+
+    def _affine(self, expressions: Sequence[Expression]) -> tuple[sparse.csr_array, np.ndarray]:
+        weights, columns, ends, constants = [], [], [0], []
+        for expression in expressions:
+            form = generate_standard_repn(expression, quadratic=False)
+            if not form.is_linear():
+                raise ValueError(f"neither linear nor a cone: {expression}")
+            weights += form.linear_coefs
+            columns += [self[variable] for variable in form.linear_vars]
+            ends.append(len(columns))
+            constants.append(form.constant)
+        parts = np.array(weights, dtype=float), np.array(columns, dtype=np.int32), np.array(ends)
+        shape = len(expressions), len(self)
+        return sparse.csr_array(parts, shape=shape), np.array(constants, dtype=float)
+
+
+def _under_root(root: UnaryFunctionExpression) -> list[Expression]:
+    """The terms of a norm. Pyomo has already squared those that are numbers."""
+    (total,) = root.args
+    squares = total.args if isinstance(total, SumExpression) else [total]
+    return [s.args[0] if isinstance(s, PowExpression) else math.sqrt(s) for s in squares]

@@ -1,0 +1,77 @@
+"""Consecutive intervals side by side, with the constraints that tie them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..solvers import solve_conic
+from ..solvers.program import Cones, Program, Rows
+from .compiler import Columns, constraints_of, variables_of
+from .problem import Problem
+
+
+class Stack:
+    """The columns of each problem in turn, then those of `ties`, a block on their variables."""
+
+    def __init__(self, problems: Sequence[Problem], ties: pyo.Block | None = None) -> None:
+        self.problems = problems
+        ends = np.cumsum([0, *(len(problem.columns) for problem in problems)]).tolist()
+        self.spans = list(map(slice, ends, ends[1:]))
+        variables = [variable for problem in problems for variable in problem.columns.variables]
+        self.columns = Columns(variables + ([] if ties is None else variables_of(ties)))
+        self.ties, _ = self.columns.compile([] if ties is None else constraints_of(ties))
+        self.cost = self.columns.coefficients(getattr(ties, "cost", 0))
+        self.cost[: ends[-1]] += np.concatenate([problem.cost for problem in problems])
+
+    def master(self) -> Program:
+        """A relaxation: the linear constraints, and the cuts so far."""
+        cones = Cones.none(len(self.columns))
+        if self.problems[0].whole:
+            cones = self._cones([problem.master_cones for problem in self.problems])
+        rows = self._rows([problem.master_rows for problem in self.problems])
+        columns = self.columns
+        return Program(self.cost, columns.lower, columns.upper, columns.integer, rows, cones)
+
+    def exact(self, values: np.ndarray, also_counting: np.ndarray | None = None) -> Program:
+        """The cone program that dispatches the commitment in `values`."""
+        cones = [p.cones_at(part, also_counting) for p, part in self.parts(values)]
+        return self._exact(values, cones)
+
+    def dispatch(self, proposal: np.ndarray) -> np.ndarray | None:
+        """The least-cost secure dispatch of a proposed commitment. The master learns from it."""
+        passed = [problem.screen(part) for problem, part in self.parts(proposal)]
+        if not all(passed):
+            return None
+        cones = [problem.cones_at(part) for problem, part in self.parts(proposal)]
+        solution = solve_conic(self._exact(proposal, cones))
+        row_duals = np.split(solution.row_duals, np.cumsum([len(p.rows) for p in self.problems]))
+        cone_duals = np.split(solution.cone_duals, np.cumsum([len(part) for part in cones]))
+        for k, (problem, span) in enumerate(zip(self.problems, self.spans, strict=True)):
+            values = None if solution.values is None else solution.values[span]
+            problem.learn(values, row_duals[k], cone_duals[k])
+        return solution.values
+
+    def parts(self, values: np.ndarray) -> list[tuple[Problem, np.ndarray]]:
+        """Each problem with its share of the values."""
+        return [(p, values[span]) for p, span in zip(self.problems, self.spans, strict=True)]
+
+    def _exact(self, values: np.ndarray, cones: list[Cones]) -> Program:
+        integer = self.columns.integer
+        return Program(
+            self.cost,
+            np.where(integer, values, self.columns.lower),
+            np.where(integer, values, self.columns.upper),
+            integer,
+            self._rows([problem.rows for problem in self.problems]),
+            self._cones(cones),
+        )
+
+    def _rows(self, parts: list[Rows]) -> Rows:
+        width = len(self.columns)
+        placed = [rows.placed(s.start, width) for rows, s in zip(parts, self.spans, strict=True)]
+        return Rows.join([*placed, self.ties])
+
+    def _cones(self, parts: list[Cones]) -> Cones:
+        width = len(self.columns)
+        return Cones.join([c.placed(s.start, width) for c, s in zip(parts, self.spans, strict=True)])

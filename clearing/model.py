@@ -1,0 +1,131 @@
+"""One interval of the stability-constrained unit commitment, in Pyomo.
+
+Power is per unit on the network's base, and cost is money for the whole interval.
+`timings` joins intervals into a window.
+"""
+
+import pyomo.environ as pyo
+
+from .algebra import Expression, squares_at_most
+from .interval import Interval
+from .network import FORMS
+
+
+def build(interval: Interval) -> pyo.ConcreteModel:
+    """State the interval's least-cost schedule."""
+    system = interval.system
+    m = pyo.ConcreteModel()
+    _declare_variables(m, interval)
+    _limit_machines(m, interval)
+    _limit_converters(m, interval)
+    _accept_stability_bids(m, interval)
+
+    m.network = pyo.Block()
+    FORMS[system.network.model].constrain(m.network, system.network, *_injections(m, interval))
+
+    m.stability = pyo.Block([criterion.name for criterion in interval.criteria])
+    for criterion in interval.criteria:
+        criterion.constrain(m.stability[criterion.name], m, interval.grid)
+
+    m.cost = pyo.Objective(expr=system.hours * _hourly_cost(m, interval))
+    return m
+
+
+def _declare_variables(m: pyo.ConcreteModel, interval: Interval) -> None:
+    system, base = interval.system, interval.system.network.base_mva
+    units, machines = range(len(system.units)), list(system.machines)
+    buses, lines = range(len(system.network.buses)), system.network.dc_lines
+
+    m.on = pyo.Var(machines, within=pyo.Binary)
+    m.counted = pyo.Var(system.providers, within=pyo.Binary)
+    m.p = pyo.Var(units)
+    m.q = pyo.Var(units, bounds=(None, None) if interval.grid.reactive else (0, 0))
+    m.shed = pyo.Var(buses, bounds=lambda _, b: (0, max(0.0, interval.load_mw[b]) / base))
+    m.link = pyo.Var(
+        range(len(lines)), bounds=lambda _, k: (lines[k].min_mw / base, lines[k].max_mw / base)
+    )
+    m.reserve = pyo.Var(machines, bounds=(0, None if system.reserve_mw[interval.index] else 0))
+
+    # Closed here. The frequency criterion opens the first two, and pricing the others.
+    m.response = pyo.Var(machines, bounds=(0, 0))
+    m.synthetic_inertia = pyo.Var(list(system.converters), bounds=(0, 0))
+    m.waived = pyo.Var(system.providers, within=pyo.Binary, bounds=(0, 0))
+    m.leeway = pyo.Var(buses, bounds=(0, 0))
+
+    m.limits = pyo.ConstraintList()
+
+
+def _limit_machines(m: pyo.ConcreteModel, interval: Interval) -> None:
+    system, base = interval.system, interval.system.network.base_mva
+    for g, machine in system.machines.items():
+        on, available = m.on[g], interval.bids[g].available_mw
+        on.setlb(int(machine.must_run))
+        m.limits.add(m.p[g] >= machine.min_mw / base * on)
+        m.limits.add(m.p[g] + m.response[g] + m.reserve[g] <= available / base * on)
+        if interval.grid.reactive:
+            m.limits.add(m.q[g] >= machine.min_mvar / base * on)
+            m.limits.add(m.q[g] <= machine.max_mvar / base * on)
+    if reserve := system.reserve_mw[interval.index]:
+        m.limits.add(_zero(m) + pyo.quicksum(m.reserve.values()) == reserve / base)
+
+
+def _limit_converters(m: pyo.ConcreteModel, interval: Interval) -> None:
+    system, grid = interval.system, interval.grid
+    for c in system.converters:
+        must_take = system.must_take_mw[c][interval.index] / system.network.base_mva
+        m.p[c].bounds = must_take, grid.available[c]
+        m.q[c].bounds = -grid.reactive_limit[c], grid.reactive_limit[c]
+
+
+def _accept_stability_bids(m: pyo.ConcreteModel, interval: Interval) -> None:
+    """Only a running unit is counted. Its free bid is accepted, unless pricing waives it."""
+    for u in interval.system.providers:
+        running = m.on[u] if u in m.on else 1
+        if interval.bids[u].stability.price == 0:
+            m.limits.add(m.counted[u] + m.waived[u] == running)
+        else:
+            m.limits.add(m.counted[u] <= running)
+
+
+def _injections(
+    m: pyo.ConcreteModel, interval: Interval
+) -> tuple[list[Expression], list[Expression]]:
+    """The active and reactive power that each bus puts into the network."""
+    network = interval.system.network
+    p, q = [], []
+    for b, (mw, mvar) in enumerate(zip(interval.load_mw, interval.load_mvar, strict=True)):
+        p.append(m.shed[b] + m.leeway[b] - mw / network.base_mva)
+        q.append(m.shed[b] * (mvar / mw if mw > 0 else 0) - mvar / network.base_mva)
+    for u, unit in enumerate(interval.system.units):
+        p[unit.bus] += m.p[u]
+        q[unit.bus] += m.q[u]
+    for k, line in enumerate(network.dc_lines):
+        p[network.position[line.from_bus]] -= m.link[k]
+        p[network.position[line.to_bus]] += m.link[k]
+    return p, q
+
+
+def _hourly_cost(m: pyo.ConcreteModel, interval: Interval) -> Expression:
+    system, bids, base = interval.system, interval.bids, interval.system.network.base_mva
+    m.convex = pyo.VarList(within=pyo.NonNegativeReals)
+    terms = [system.shedding_cost * base * shed for shed in m.shed.values()]
+    terms += [bid.energy.price * base * m.p[u] for u, bid in enumerate(bids)]
+    terms += [bids[u].stability.price * m.counted[u] for u in system.providers]
+    for g in system.machines:
+        energy = bids[g].energy
+        terms.append(energy.no_load_price * m.on[g])
+        terms.append(bids[g].stability.response_price * base * m.response[g])
+        for above_mw, extra_price in energy.increments:
+            excess = m.convex.add()
+            m.limits.add(excess >= m.p[g] - above_mw / base * m.on[g])
+            terms.append(extra_price * base * excess)
+        if energy.quadratic_price:
+            square = m.convex.add()
+            m.limits.add(squares_at_most([m.p[g]], square, 1))
+            terms.append(energy.quadratic_price * base**2 * square)
+    return pyo.quicksum(terms)
+
+
+def _zero(m: pyo.ConcreteModel) -> Expression:
+    """Zero as an expression: Pyomo refuses a constraint that has no variable."""
+    return 0 * m.leeway[0]

@@ -1,0 +1,18 @@
+"""The copper plate: one balance, and no flows."""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...scenarios.network import Network
+from ..algebra import Expression
+from .form import Flows
+
+
+def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
+    shunts = sum(bus.shunt_mw for bus in network.buses) / network.base_mva
+    block.balance = pyo.ConstraintList()
+    block.balance.add(sum(p) - shunts == 0)
+
+
+def read(block: pyo.Block, network: Network) -> Flows:
+    return Flows(np.ones(len(network.buses)), np.zeros(0), np.zeros(0))

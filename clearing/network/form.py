@@ -1,0 +1,35 @@
+"""What every network form provides."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...scenarios.network import Network
+from ..algebra import Expression
+
+
+@dataclass(frozen=True)
+class Flows:
+    """A solved network, per unit."""
+
+    voltage: np.ndarray
+    from_end: np.ndarray
+    """The complex power that enters each branch at its `from_bus`."""
+    to_end: np.ndarray
+    relaxation_gap: float = 0.0
+
+
+class Form(Protocol):
+    def constrain(
+        self, block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]
+    ) -> None:
+        """Tie the buses' injections together.
+
+        `block.balance` holds the active balances, whose duals are the energy prices:
+        one for each bus or one for all, written as `injection - outflow == 0`.
+        """
+
+    def read(self, block: pyo.Block, network: Network) -> Flows:
+        """The flows at the variables' present values."""

@@ -1,0 +1,100 @@
+"""The second-order cone relaxation of the AC power flow.
+
+With `w = |V|^2` at each bus and `c + js = V_i conj(V_j)` for each pair of joined buses, flows are
+linear. The relaxation is `c^2 + s^2 <= w_i w_j`, where the AC equations have equality.
+"""
+
+import cmath
+import math
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...scenarios.network import Branch, Network
+from ..algebra import Expression, norm, squares_at_most
+from .form import Flows
+
+
+def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
+    buses, base = network.buses, network.base_mva
+    pairs = sorted({_pair(network, branch) for branch in network.branches})
+    block.w = pyo.Var(
+        range(len(buses)),
+        bounds=lambda _, b: (buses[b].min_voltage_pu ** 2, buses[b].max_voltage_pu ** 2),
+    )
+    # These bounds are never reached. They let a cut absorb the rounding error of its duals.
+    reach = 2 * max(bus.max_voltage_pu for bus in buses) ** 2
+    block.c = pyo.Var(pairs, bounds=(-reach, reach))
+    block.s = pyo.Var(pairs, bounds=(-reach, reach))
+    block.physics = pyo.ConstraintList()
+    for i, j in pairs:
+        block.physics.add(squares_at_most([block.c[i, j], block.s[i, j]], block.w[i], block.w[j]))
+
+    p_out = [bus.shunt_mw / base * block.w[b] for b, bus in enumerate(buses)]
+    q_out = [-bus.shunt_mvar / base * block.w[b] for b, bus in enumerate(buses)]
+    for branch in network.branches:
+        _limit_angle(block, network, branch)
+        for b, p_end, q_end in _ends(block, network, branch):
+            p_out[b] += p_end
+            q_out[b] += q_end
+            if branch.rating_mva:
+                block.physics.add(norm(p_end, q_end) <= branch.rating_mva / base)
+
+    block.balance = pyo.Constraint(range(len(p)), rule=lambda _, b: p[b] - p_out[b] == 0)
+    block.reactive_balance = pyo.Constraint(range(len(q)), rule=lambda _, b: q[b] - q_out[b] == 0)
+
+
+def read(block: pyo.Block, network: Network) -> Flows:
+    w = np.array([w.value for w in block.w.values()])
+    power = np.array(
+        [
+            [complex(pyo.value(p), pyo.value(q)) for _, p, q in _ends(block, network, branch)]
+            for branch in network.branches
+        ]
+    ).reshape(-1, 2)
+    gaps = [
+        1 - (block.c[i, j].value ** 2 + block.s[i, j].value ** 2) / (w[i] * w[j])
+        for i, j in block.c
+    ]
+    return Flows(np.sqrt(w), power[:, 0], power[:, 1], relaxation_gap=max([0.0, *gaps]))
+
+
+def _pair(network: Network, branch: Branch) -> tuple[int, int]:
+    i, j = sorted((network.position[branch.from_bus], network.position[branch.to_bus]))
+    return i, j
+
+
+def _product(block: pyo.Block, network: Network, branch: Branch) -> tuple[Expression, Expression]:
+    """The real and imaginary parts of `V_from conj(V_to)`."""
+    pair = _pair(network, branch)
+    forward = pair[0] == network.position[branch.from_bus]
+    return block.c[pair], block.s[pair] if forward else -block.s[pair]
+
+
+def _ends(
+    block: pyo.Block, network: Network, branch: Branch
+) -> list[tuple[int, Expression, Expression]]:
+    """The bus at each end, with the active and reactive power that enters the branch there."""
+    series = 1 / complex(branch.r_pu, branch.x_pu)
+    own = series + 0.5j * branch.b_pu
+    ratio = cmath.rect(branch.tap, math.radians(branch.shift_deg))
+    c, s = _product(block, network, branch)
+
+    def end(bus: int, own: complex, mutual: complex, s: Expression) -> tuple:
+        b = network.position[bus]
+        p = own.real * block.w[b] + mutual.real * c + mutual.imag * s
+        q = -own.imag * block.w[b] - mutual.imag * c + mutual.real * s
+        return b, p, q
+
+    return [
+        end(branch.from_bus, own / branch.tap**2, -series / ratio.conjugate(), s),
+        end(branch.to_bus, own, -series / ratio, -s),
+    ]
+
+
+def _limit_angle(block: pyo.Block, network: Network, branch: Branch) -> None:
+    """Limits within a quarter turn of zero make a convex wedge in `(c, s)`."""
+    c, s = _product(block, network, branch)
+    for sign, limit in (1, branch.max_angle_deg), (-1, branch.min_angle_deg):
+        if limit is not None and abs(limit) < 90:
+            block.physics.add(sign * (s - math.tan(math.radians(limit)) * c) <= 0)

@@ -1,0 +1,147 @@
+"""A cleared interval."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .auction import Auction
+from .energy_prices import energy_prices
+from .engine.search import Answer
+from .errors import SolverError
+from .interval import Interval
+from .network import FORMS, Flows
+from .solvers import solve_conic
+from .solvers.program import Program
+from .stability import Criterion, OperatingPoint, Reading
+from .state import State
+
+LOSS_AVERSION = 0.01
+"""Per MWh. Where energy is free, the cone relaxation may as well waste it as curtail it. This
+charge on all output alike, which nobody pays, picks the dispatch with the least losses."""
+
+
+class Difference(NamedTuple):
+    """A difference between two optima, per hour, with its proven bounds."""
+
+    value: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The schedule of an interval and its energy prices. Power is per unit."""
+
+    interval: Interval
+    on: np.ndarray
+    """1 for each running machine, and for every converter."""
+    point: OperatingPoint
+    reserve: np.ndarray
+    shed: np.ndarray
+    links: np.ndarray
+    flows: Flows
+    energy_prices: np.ndarray
+    readings: tuple[Reading, ...]
+    """Every criterion in use, measured with every running unit."""
+    state: State
+    """The state in which the interval opened."""
+    gap: float
+    _auction: Auction
+    _answer: Answer
+
+    @classmethod
+    def of(cls, auction: Auction, answer: Answer, criteria: Sequence[Criterion]) -> Self:
+        assert answer.values is not None
+        problem, stack = auction.problem, auction.search.stack
+        interval, m = problem.interval, problem.model
+        system, grid = interval.system, interval.grid
+        on = np.where(grid.is_machine, problem.per_unit(m.on, answer.values), 1)
+        running = on * np.isin(np.arange(len(on)), system.providers)
+
+        program = stack.exact(answer.values)
+        values = _with_least_losses(auction, program)
+        physical = replace(problem.point(values), counted=running)
+        if not all(criterion.read(grid, physical).secure for criterion in interval.criteria):
+            # A running unit whose bid was refused can dilute the GFLs' reactive support.
+            program = stack.exact(answer.values, also_counting=running)
+            values = _with_least_losses(auction, program)
+            answer = replace(answer, cost=float(stack.cost @ values))
+        for variable, value in zip(problem.columns.variables, values, strict=True):
+            variable.set_value(value, skip_validation=True)
+
+        point, reserve = problem.point(values), problem.per_unit(m.reserve, values)
+        free = np.array([bid.stability.response_price == 0 for bid in interval.bids])
+        headroom = free * (on * grid.available - point.p - reserve).clip(min=0)
+        for criterion in criteria:
+            point = criterion.with_free_services(grid, point, headroom)
+        bids = [
+            bid.energy.marginal(p * system.network.base_mva)
+            for bid, p in zip(interval.bids, point.p, strict=True)
+            if p > 1e-6
+        ]
+        return cls(
+            interval=interval,
+            on=on,
+            point=point,
+            reserve=reserve,
+            shed=values[problem.columns.of(m.shed.values())],
+            links=values[problem.columns.of(m.link.values())],
+            flows=FORMS[system.network.model].read(m.network, system.network),
+            energy_prices=energy_prices(problem, program, max(bids, default=0.0)),
+            readings=tuple(c.read(grid, replace(point, counted=running)) for c in criteria),
+            state=auction.state,
+            gap=max(answer.gap, auction.plan.gap if auction.plan else 0.0),
+            _auction=auction,
+            _answer=answer,
+        )
+
+    @property
+    def next_state(self) -> State:
+        system, histories = self.interval.system, {}
+        base = system.network.base_mva
+        for g, machine in system.machines.items():
+            above_min = max(0.0, self.point.p[g] * base - machine.min_mw * self.on[g])
+            history = self.state.histories[g]
+            histories[g] = history.after(bool(self.on[g]), above_min, self.reserve[g] * base)
+        return State(self.state.now + 1, histories)
+
+    def inertia_mws(self, unit: int) -> float:
+        """A running machine's stored energy, or a converter's synthetic equivalent."""
+        system = self.interval.system
+        if machine := system.machines.get(unit):
+            return self.on[unit] * machine.inertia_s * machine.rating_mva
+        return self.point.synthetic_inertia[unit] * system.nominal_hz * system.network.base_mva
+
+    def failing_without(self, provider: int) -> list[str]:
+        """The enforced criteria that this dispatch fails if a provider is not counted."""
+        if not self.point.counted[provider]:
+            return []
+        grid, point = self.interval.grid, self.point.without(provider)
+        return [c.name for c in self.interval.criteria if not c.read(grid, point).strictly_secure]
+
+    def extra_cost_without(self, provider: int, at_most: float) -> Difference | None:
+        """How much more an hour costs if a provider is not counted.
+
+        None if that is over `at_most`, or if no schedule is then secure.
+        """
+        hours, cleared = self.interval.system.hours, self._answer
+        other = self._auction.without(provider, ceiling=cleared.cost + at_most * hours)
+        if other.values is None:
+            return None
+        return Difference(
+            value=(other.cost - cleared.cost) / hours,
+            lower=(other.bound - cleared.cost) / hours,
+            upper=(other.cost - cleared.bound) / hours,
+        )
+
+
+def _with_least_losses(auction: Auction, program: Program) -> np.ndarray:
+    system = auction.problem.interval.system
+    cost = program.cost.copy()
+    cost[auction.problem.outputs] += LOSS_AVERSION * system.network.base_mva * system.hours
+    values = solve_conic(replace(program, cost=cost), tolerance=1e-12).values
+    if values is None:
+        raise SolverError("Clarabel could not dispatch the chosen commitment again")
+    return values

@@ -1,0 +1,58 @@
+"""Gurobi, through gurobipy."""
+
+from functools import cache
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+
+from ..errors import SolverError
+from .program import Program
+
+
+def solve(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, float] | None:
+    try:
+        with gp.Model(env=_environment()) as model:
+            z = _state(model, program)
+            model.Params.MIPGap = gap
+            model.Params.Cutoff = min(cutoff, GRB.INFINITY)
+            model.optimize()
+            if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
+                return None
+            if model.Status != GRB.OPTIMAL:
+                raise SolverError(f"Gurobi stopped without an answer, with status {model.Status}")
+            return z.X, model.ObjBound if model.IsMIP else model.ObjVal
+    except gp.GurobiError as error:
+        too_large = error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED
+        cause = "this model is too large for your Gurobi licence" if too_large else error.message
+        raise SolverError(
+            f"Gurobi cannot go on: {cause}. The default, --solver highs, is free at any size"
+        ) from error
+
+
+@cache
+def _environment() -> gp.Env:
+    return gp.Env(params={"OutputFlag": 0})
+
+
+def _state(model: gp.Model, program: Program) -> gp.MVar:
+    rows, cones = program.rows, program.cones
+    kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
+    z = model.addMVar(len(program.cost), lb=program.lower, ub=program.upper, vtype=kinds)
+    model.setObjective(program.cost @ z + program.constant)
+    equal = rows.lower == rows.upper
+    for sense, side, which in (
+        ("=", rows.lower, equal),
+        (">", rows.lower, np.isfinite(rows.lower) & ~equal),
+        ("<", rows.upper, np.isfinite(rows.upper) & ~equal),
+    ):
+        if which.any():
+            model.addMConstr(rows.matrix[which], z, sense, side[which])
+    if cones:
+        s = model.addMVar(len(cones), lb=-GRB.INFINITY)
+        model.addConstr(s == cones.matrix @ z + cones.offset)
+        for span in cones.spans():
+            bound, *vector = s[span].tolist()
+            bound.LB = 0
+            model.addConstr(gp.quicksum(term * term for term in vector) <= bound * bound)
+    return z

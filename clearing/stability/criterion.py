@@ -1,0 +1,112 @@
+"""What every stability criterion provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+import pyomo.environ as pyo
+
+from .grid import Grid, OperatingPoint
+
+TOLERANCE = 1e-5
+"""How far past its limit, as a share of it, a reported index still counts as secure."""
+
+STRICT_TOLERANCE = 1e-7
+"""The same, where the clearing decides what to allow."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A criterion's index at its worst place."""
+
+    criterion: "Criterion"
+    value: float
+    where: str = ""
+
+    @property
+    def margin(self) -> float:
+        """The distance from the limit as a share of it, negative when insecure."""
+        excess = self.value / self.criterion.limit - 1
+        return excess if self.criterion.is_floor else -excess
+
+    @property
+    def secure(self) -> bool:
+        return self.margin >= -TOLERANCE
+
+    @property
+    def strictly_secure(self) -> bool:
+        return self.margin >= -STRICT_TOLERANCE
+
+
+@dataclass(frozen=True)
+class Cut:
+    """`counted @ y + p @ P >= least`, which every secure schedule meets."""
+
+    counted: np.ndarray
+    p: np.ndarray
+    least: float
+
+
+Lesson = Callable[[Grid], Cut | None]
+"""Something learnt in one interval, which gives a cut in any interval where it applies."""
+
+
+@dataclass(frozen=True)
+class Cone:
+    """`offset + p @ P + q @ Q` lies in a cone, where `P` and `Q` are the GFLs' outputs.
+
+    A semidefinite cone holds a matrix's upper triangle, column by column, with the entries
+    off the diagonal times the square root of 2.
+    """
+
+    kind: Literal["nonnegative", "second_order", "semidefinite"]
+    offset: np.ndarray
+    p: np.ndarray
+    q: np.ndarray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Criterion(ABC):
+    """An exact index, and up to three ways of holding a schedule to its limit."""
+
+    name: ClassVar[str]
+    is_floor: ClassVar[bool] = False
+    """The index must stay above the limit, and not below it."""
+    commitment_only: ClassVar[bool] = False
+    """The index depends on who is counted, and not on the dispatch."""
+
+    limit: float
+    enforce: bool = True
+
+    @classmethod
+    @abstractmethod
+    def configured(cls, settings: Any) -> Self:
+        """The criterion as its table in the scenario sets it."""
+
+    @abstractmethod
+    def read(self, grid: Grid, point: OperatingPoint) -> Reading:
+        """The exact index."""
+
+    def constrain(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        """State in `block` what a mixed-integer cone program can hold of the criterion.
+
+        Anything large that `cones` repeats goes in `block.costly`. The engine leaves that out
+        until a schedule reaches the limit.
+        """
+        return
+
+    def cones(self, grid: Grid, counted: np.ndarray) -> list[Cone]:
+        """The exact limit on the GFLs' outputs once it is known who is counted."""
+        return []
+
+    def lessons(self, grid: Grid, point: OperatingPoint) -> list[Lesson]:
+        """Cuts that remove a point past the limit, or touch one at it."""
+        return []
+
+    def with_free_services(
+        self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray
+    ) -> OperatingPoint:
+        """Take in full whatever helps the criterion and costs nothing."""
+        return point

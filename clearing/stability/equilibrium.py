@@ -1,0 +1,35 @@
+"""Each GFL's phase-locked loop has an equilibrium: `(Z P) <= 1`."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...scenarios.criteria import CriterionSettings
+from .criterion import Cone
+from .grid import Grid
+from .strength import StrengthCriterion, times_impedance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equilibrium(StrengthCriterion):
+    name = "equilibrium"
+
+    @classmethod
+    def configured(cls, settings: CriterionSettings) -> Self:
+        return cls(limit=1.0, enforce=settings.enforce)
+
+    def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
+        loading = z @ p
+        return float(loading.max()), int(loading.argmax())
+
+    def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
+        return [Cone("nonnegative", np.full(len(z), self.limit), p=-z, q=np.zeros_like(z))]
+
+    def constrain(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        super().constrain(block, m, grid)
+        if len(grid.sources) and len(grid.following):
+            # `Z P` peaks at a bus that injects, so the bound on every bus is the criterion.
+            block.costly = pyo.Block()
+            times_impedance(block.costly, m, grid, m.p, bounds=(0, self.limit))

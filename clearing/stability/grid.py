@@ -1,0 +1,102 @@
+"""The grid as the stability criteria see it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ..system import System
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    """What each unit is doing, per unit on the network's base."""
+
+    counted: np.ndarray
+    """1 for each provider that counts toward stability."""
+    p: np.ndarray
+    q: np.ndarray
+    response: np.ndarray
+    synthetic_inertia: np.ndarray
+
+    def without(self, unit: int) -> Self:
+        """The same dispatch, with this provider's services ignored."""
+        others = np.arange(len(self.counted)) != unit
+        return replace(
+            self,
+            counted=self.counted * others,
+            response=self.response * others,
+            synthetic_inertia=self.synthetic_inertia * others,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One interval's network and units, per unit. Each array has an entry for every unit."""
+
+    system: System
+    demand: float
+    reactive: bool
+    """Whether the network form has reactive power."""
+    bus: np.ndarray
+    is_machine: np.ndarray
+    following: np.ndarray
+    """The numbers of the grid-following units."""
+    available: np.ndarray
+    susceptance: np.ndarray
+    """What a counted provider adds between its bus and ground. 0 for a GFL."""
+    reactive_limit: np.ndarray
+    fault_slope: np.ndarray
+    """A converter's fault current for each p.u. of dip, up to `fault_limit`."""
+    fault_limit: np.ndarray
+
+    @classmethod
+    def of(cls, system: System, available_mw: np.ndarray, demand_mw: float) -> Self:
+        base, reactive = system.network.base_mva, system.network.model == "soc"
+        available = available_mw / base
+        susceptance, reactive_limit, fault_slope, fault_limit = np.zeros((4, len(available)))
+        for g, machine in system.machines.items():
+            susceptance[g] = machine.rating_mva / base / machine.reactance_pu
+        for c, converter in system.converters.items():
+            susceptance[c] = converter.forming * available[c] / converter.reactance_pu
+            reactive_limit[c] = reactive * available[c] * converter.reactive_fraction
+            fault_slope[c] = available[c] * converter.fault_gain
+            fault_limit[c] = available[c] * converter.fault_limit_pu
+        numbers = np.arange(len(available))
+        return cls(
+            system=system,
+            demand=demand_mw / base,
+            reactive=reactive,
+            bus=np.array([unit.bus for unit in system.units]),
+            is_machine=numbers < len(system.machines),
+            following=np.setdiff1d(numbers, system.providers),
+            available=available,
+            susceptance=susceptance,
+            reactive_limit=reactive_limit,
+            fault_slope=fault_slope,
+            fault_limit=fault_limit,
+        )
+
+    @property
+    def sources(self) -> np.ndarray:
+        """The providers that can hold a voltage."""
+        return np.flatnonzero(self.susceptance)
+
+    def position(self, bus: int) -> int:
+        return self.system.network.position[bus]
+
+    def at_buses(self, values: np.ndarray) -> np.ndarray:
+        """Sum the units' values at each bus, along the last axis."""
+        return values @ np.eye(len(self.system.laplacian))[self.bus]
+
+    def admittance(self, counted: np.ndarray) -> np.ndarray:
+        """`B(y)`: the branches, and the counted providers."""
+        grounded = np.bincount(self.bus, counted * self.susceptance, len(self.system.laplacian))
+        return self.system.laplacian + np.diag(grounded)
+
+    def impedance(self, counted: np.ndarray) -> np.ndarray | None:
+        """The columns of `Z` at the GFLs, with a row for every bus. None with no source."""
+        if not (counted * self.susceptance).any():
+            return None
+        injections = np.eye(len(self.system.laplacian))[:, self.bus[self.following]]
+        return np.linalg.solve(self.admittance(counted), injections)

@@ -1,0 +1,67 @@
+"""Small-signal synchronisation: the generalised short-circuit ratio stays above a limit.
+
+`gSCR >= limit` is the matrix inequality `B(y) - limit diag(P) >= 0`, which is linear in both
+`y` and `P`. Any vector `v` therefore gives a cut, and the weakest mode gives the deepest.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from ...scenarios.criteria import GscrSettings
+from .criterion import TOLERANCE, Cone, Cut, Lesson
+from .grid import Grid, OperatingPoint
+from .strength import NEGLIGIBLE_OUTPUT, StrengthCriterion
+
+
+def modes(z: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The eigenvalues of `diag(P) Z`, rising, and its eigenvectors. `P` may have either sign."""
+    values, vectors = np.linalg.eigh(z)
+    root = vectors * np.sqrt(values.clip(min=0))
+    values, vectors = np.linalg.eigh(root.T * p @ root)
+    return values, p[:, None] * root @ vectors
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gscr(StrengthCriterion):
+    name = "gscr"
+    is_floor = True
+
+    @classmethod
+    def configured(cls, settings: GscrSettings) -> Self:
+        return cls(limit=settings.limit, enforce=settings.enforce)
+
+    def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
+        values, currents = modes(z, p)
+        ratio = 1 / values[-1] if p.max() > NEGLIGIBLE_OUTPUT else math.inf
+        return float(ratio), int(np.abs(currents[:, -1]).argmax())
+
+    def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
+        """The matrix inequality, reduced to the GFLs' buses and scaled to a unit diagonal."""
+        _, first, place = np.unique(bus, return_index=True, return_inverse=True)
+        admittance = np.linalg.inv(z[np.ix_(first, first)])
+        scale = admittance.diagonal() ** -0.5
+        column, row = np.tril_indices(len(first))
+        on_diagonal = row == column
+        offset = admittance[row, column] * scale[row] * scale[column]
+        offset[~on_diagonal] *= math.sqrt(2)
+        p = -self.limit * scale[place] ** 2 * (on_diagonal[:, None] & (row[:, None] == place))
+        return [Cone("semidefinite", offset, p=p, q=np.zeros_like(p))]
+
+    def lessons(self, grid: Grid, point: OperatingPoint) -> list[Lesson]:
+        gfl, z = grid.following, grid.impedance(point.counted)
+        if z is None or not len(gfl):
+            return []
+        values, currents = modes(z[grid.bus[gfl]], point.p[gfl])
+        weak = values * self.limit >= 1 - TOLERANCE
+        return [partial(self._cut, v / np.abs(v).max()) for v in (z @ currents[:, weak]).T]
+
+    def _cut(self, v: np.ndarray, grid: Grid) -> Cut:
+        """`v'Lv + sum(y b v^2) >= limit sum(P v^2)`."""
+        squares = v[grid.bus] ** 2
+        p = np.zeros_like(squares)
+        p[grid.following] = -self.limit * squares[grid.following]
+        return Cut(grid.susceptance * squares, p, least=-v @ grid.system.laplacian @ v)

@@ -1,0 +1,106 @@
+"""What the three criteria on grid strength share: the impedance `Z` that the GFLs see."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..algebra import Expression
+from .criterion import Cone, Criterion, Reading
+from .grid import Grid, OperatingPoint
+
+NEGLIGIBLE_OUTPUT = 1e-7
+
+
+@dataclass(frozen=True, kw_only=True)
+class StrengthCriterion(Criterion):
+    """A limit on what the GFLs may inject into the grid that the counted sources hold up."""
+
+    @abstractmethod
+    def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
+        """The index for these outputs, and the GFL that is worst placed."""
+
+    @abstractmethod
+    def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
+        """The limit on the outputs, for GFLs at these buses."""
+
+    def read(self, grid: Grid, point: OperatingPoint) -> Reading:
+        gfl = grid.following
+        best, worst = (math.inf, 0.0) if self.is_floor else (0.0, math.inf)
+        p, q = point.p[gfl], point.q[gfl]
+        if np.abs([*p, *q]).max(initial=0) <= NEGLIGIBLE_OUTPUT:
+            return Reading(self, best, "no GFL output")
+        z = grid.impedance(point.counted)
+        if z is None:
+            return Reading(self, worst, "no source running")
+        value, place = self.index(z[grid.bus[gfl]], p, q)
+        return Reading(self, value, grid.system.units[gfl[place]].name)
+
+    def constrain(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        """With no source counted, a GFL has nothing to follow."""
+        sources = pyo.quicksum(m.counted[u] for u in grid.sources)
+        block.needs_a_source = pyo.ConstraintList()
+        for c in grid.following:
+            block.needs_a_source.add(m.p[c] <= grid.available[c] * sources)
+            if grid.reactive_limit[c]:
+                block.needs_a_source.add(m.q[c] <= grid.reactive_limit[c] * sources)
+                block.needs_a_source.add(-m.q[c] <= grid.reactive_limit[c] * sources)
+
+    def cones(self, grid: Grid, counted: np.ndarray) -> list[Cone]:
+        bus, z = grid.bus[grid.following], grid.impedance(counted)
+        return [] if z is None or not len(bus) else self.cones_for(z[bus], bus)
+
+
+def largest_impedance(grid: Grid) -> float:
+    """A bound on every entry of `Z`: the weakest source, behind the longest electrical path."""
+    inverse = np.linalg.pinv(grid.system.laplacian, hermitian=True)
+    own = inverse.diagonal()
+    distance = own[:, None] + own[grid.bus[grid.sources]] - 2 * inverse[:, grid.bus[grid.sources]]
+    return float((distance + 1 / grid.susceptance[grid.sources]).max())
+
+
+def times_impedance(
+    block: pyo.Block,
+    m: pyo.ConcreteModel,
+    grid: Grid,
+    injection: pyo.Var,
+    bounds: tuple[float, float],
+) -> list[Expression]:
+    """`Z(y) @ injection` at each GFL, exactly, in linear constraints.
+
+    `u = Z injection` solves `B(y) u = injection`. Only the product of `y` and `u` is not linear,
+    so `u` is split at each source into a part that needs `y = 1` and a part that needs `y = 0`.
+    `bounds` must hold for every entry of `u`.
+    """
+    low, high = bounds
+    kept = np.unique(grid.bus[[*grid.sources, *grid.following]])
+    laplacian = _kron_reduced(grid.system.laplacian, kept)
+    block.u = pyo.Var(kept.tolist(), bounds=bounds)
+    block.product = pyo.Var(grid.sources.tolist())
+    block.rows = pyo.ConstraintList()
+
+    net = {b: 0 for b in kept}
+    for c in grid.following:
+        net[grid.bus[c]] += injection[c]
+    for k in grid.sources:
+        y, product, u = m.counted[k], block.product[k], block.u[grid.bus[k]]
+        block.rows.add(product >= low * y)
+        block.rows.add(product <= high * y)
+        block.rows.add(u - product >= low * (1 - y))
+        block.rows.add(u - product <= high * (1 - y))
+        net[grid.bus[k]] -= grid.susceptance[k] * product
+    for b, row in zip(kept, laplacian, strict=True):
+        outflow = pyo.quicksum(row[j] * block.u[kept[j]] for j in np.flatnonzero(row))
+        block.rows.add(net[b] == outflow)
+    return [block.u[b] for b in grid.bus[grid.following]]
+
+
+def _kron_reduced(laplacian: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """The Laplacian seen from some buses, when nothing is injected at the others."""
+    dropped = np.setdiff1d(np.arange(len(laplacian)), kept)
+    across = laplacian[np.ix_(dropped, kept)]
+    inner = np.linalg.solve(laplacian[np.ix_(dropped, dropped)], across)
+    reduced = laplacian[np.ix_(kept, kept)] - across.T @ inner
+    return np.where(np.abs(reduced) > 1e-9, reduced, 0.0)

@@ -1,0 +1,50 @@
+"""Static voltage stability at each GFL: `(Z P)^2 - (Z Q) <= 1/4`."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...scenarios.criteria import CriterionSettings
+from ..algebra import squares_at_most
+from .criterion import Cone
+from .grid import Grid
+from .strength import StrengthCriterion, largest_impedance, times_impedance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Voltage(StrengthCriterion):
+    name = "voltage"
+
+    @classmethod
+    def configured(cls, settings: CriterionSettings) -> Self:
+        return cls(limit=0.25, enforce=settings.enforce)
+
+    def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
+        stress = (z @ p) ** 2 - z @ q
+        return float(stress.max()), int(stress.argmax())
+
+    def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
+        # With u = Z P and a = limit + Z Q, u^2 <= a is |(2u, a - 1)| <= a + 1.
+        offset = np.array([self.limit + 1, 0, self.limit - 1])
+        return [
+            Cone("second_order", offset, p=np.outer([0, 2, 0], row), q=np.outer([1, 0, 1], row))
+            for row in z
+        ]
+
+    def constrain(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        super().constrain(block, m, grid)
+        if not (len(grid.sources) and len(grid.following)):
+            return
+        support = largest_impedance(grid) * grid.reactive_limit[grid.following].sum()
+        costly = block.costly = pyo.Block()
+        costly.active_part = pyo.Block()
+        zp = times_impedance(costly.active_part, m, grid, m.p, (0, math.sqrt(self.limit + support)))
+        if support:  # Without it, the bound on `Z P` is the criterion.
+            costly.reactive_part = pyo.Block()
+            zq = times_impedance(costly.reactive_part, m, grid, m.q, (-self.limit, support))
+            costly.stable = pyo.Constraint(
+                range(len(zp)), rule=lambda _, c: squares_at_most([zp[c]], self.limit + zq[c], 1)
+            )

@@ -1,0 +1,69 @@
+"""What one interval hands to the next."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+from ..scenarios import Scenario
+from ..scenarios.units import Generator
+from .declarations import Machine
+
+
+@dataclass(frozen=True)
+class History:
+    """A machine's past, as far as it binds its future."""
+
+    on: bool
+    duration: float
+    """For how many intervals it has been on, or off."""
+    above_min_mw: float | None = 0.0
+    """Its last output above minimum, if known."""
+    reserve_mw: float = 0.0
+    orders: tuple[tuple[int, int], ...] = ()
+    """Its planned starts: the interval of each, and the interval in which it was ordered."""
+
+    @classmethod
+    def initial(cls, unit: Generator, hours: float) -> Self:
+        duration = math.inf if unit.initial_hours is None else unit.initial_hours / hours
+        if not unit.initially_on:
+            return cls(False, duration)
+        known = unit.initial_mw
+        return cls(True, duration, None if known is None else known - unit.min_mw)
+
+    def held_for(self, machine: Machine) -> int:
+        """For how many more intervals its minimum up or down time keeps it as it is."""
+        left = (machine.min_up if self.on else machine.min_down) - self.duration
+        return math.ceil(max(0.0, left - 1e-9))
+
+    def may_start(self, machine: Machine, now: int, start: int) -> bool:
+        """Whether a start would have its notice. The first schedule is made a day ahead."""
+        return now == 0 or start - now >= machine.notice or start in dict(self.orders)
+
+    def with_orders(self, now: int, starts: list[int]) -> Self:
+        """Order these starts. One that was ordered before keeps its date."""
+        earlier = dict(self.orders)
+        return replace(self, orders=tuple((t, earlier.get(t, now)) for t in starts))
+
+    def ordered(self, start: int) -> int:
+        """When a start was ordered. One that no plan holds is ordered on the spot."""
+        return dict(self.orders).get(start, start)
+
+    def after(self, on: bool, above_min_mw: float, reserve_mw: float) -> Self:
+        duration = self.duration + 1 if on == self.on else 1
+        return replace(
+            self, on=on, duration=duration, above_min_mw=above_min_mw, reserve_mw=reserve_mw
+        )
+
+
+@dataclass(frozen=True)
+class State:
+    """The next interval to clear, and each machine's history."""
+
+    now: int
+    histories: Mapping[int, History]
+
+    @classmethod
+    def initial(cls, scenario: Scenario) -> Self:
+        units = enumerate(scenario.generators)
+        return cls(0, {g: History.initial(unit, scenario.hours) for g, unit in units})

@@ -1,0 +1,95 @@
+"""The power system as the operator knows it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self, cast
+
+import numpy as np
+import pandas as pd
+
+from ..scenarios import Scenario
+from ..scenarios.network import Network
+from .declarations import Converter, Machine, whole_intervals
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The grid, the declared units and the forecasts. It holds nobody's costs.
+
+    Units are numbered by their place in `units`: machines first, then converters.
+    Each series has a row for every interval of the horizon.
+    """
+
+    network: Network
+    nominal_hz: float
+    machines: dict[int, Machine]
+    converters: dict[int, Converter]
+
+    times: pd.DatetimeIndex
+    hours: float
+    window: int
+    replan_every: int
+
+    load_mw: np.ndarray
+    load_mvar: np.ndarray
+    reserve_mw: np.ndarray
+    must_take_mw: dict[int, np.ndarray]
+    shedding_cost: float
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        settings, hours = scenario.settings, scenario.hours
+        frequency = settings.stability.frequency
+        bus = [scenario.network.position[cast(int, unit.bus)] for unit in scenario.units]
+        inverters = dict(enumerate(scenario.inverters, start=len(scenario.generators)))
+        return cls(
+            network=scenario.network,
+            nominal_hz=frequency.nominal_hz if frequency else 50.0,
+            machines={
+                g: Machine.declared_by(unit, bus[g], hours)
+                for g, unit in enumerate(scenario.generators)
+            },
+            converters={c: Converter.declared_by(unit, bus[c]) for c, unit in inverters.items()},
+            times=scenario.times,
+            hours=hours,
+            window=scenario.window,
+            replan_every=whole_intervals(settings.time.replan_hours, hours),
+            load_mw=scenario.load_mw,
+            load_mvar=scenario.load_mvar,
+            reserve_mw=scenario.series(settings.reserve.mw),
+            must_take_mw={
+                c: unit.capacity_mw * scenario.series(unit.min_output)
+                for c, unit in inverters.items()
+            },
+            shedding_cost=settings.demand.shedding_cost,
+        )
+
+    @cached_property
+    def units(self) -> tuple[Machine | Converter, ...]:
+        return (*self.machines.values(), *self.converters.values())
+
+    @cached_property
+    def providers(self) -> list[int]:
+        """The units that sell stability: machines and grid-forming converters."""
+        return [*self.machines, *(c for c, unit in self.converters.items() if unit.forming)]
+
+    @cached_property
+    def has_ramps(self) -> bool:
+        return any(machine.has_ramps for machine in self.machines.values())
+
+    @cached_property
+    def laplacian(self) -> np.ndarray:
+        """The Laplacian of the branches' `1/x`."""
+        position = self.network.position
+        laplacian = np.zeros((len(position), len(position)))
+        for branch in self.network.branches:
+            ends = [position[branch.from_bus], position[branch.to_bus]]
+            laplacian[np.ix_(ends, ends)] += np.array([[1, -1], [-1, 1]]) / branch.x_pu
+        return laplacian
+
+    def window_from(self, now: int) -> range:
+        """The intervals that the operator looks at, this one included."""
+        return range(now, min(now + self.window, len(self.times)))
+
+    def describe(self, t: int) -> str:
+        return f"interval {t} ({self.times[t]:%Y-%m-%d %H:%M})"

@@ -1,0 +1,77 @@
+"""The same bids cleared with no criterion enforced, which shows what stability costs."""
+
+import multiprocessing
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+
+from ..clearing.bids import Bid
+from ..clearing.errors import NoSecureSchedule
+from ..clearing.operator import Operator, Route
+from ..clearing.state import State
+from ..scenarios import Scenario
+from .processes import exit_with_parent
+from .records import schedule_rows
+from .settlement import interval_cost
+
+Bids = Sequence[tuple[Bid, ...]]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """An interval's cost without stability, and the state that follows. None once either is lost."""
+
+    cost: float | None = None
+    state: State | None = None
+
+
+class Baseline:
+    """A second operator that follows its own schedule through the run."""
+
+    def __init__(self, scenario: Scenario, *, solver: str, route: Route) -> None:
+        needed = any(table.enforce for table in scenario.settings.stability.criteria.values())
+        self.state = State.initial(scenario) if needed else None
+        self._make_operator = partial(Operator.of, scenario, solver=solver, route=route, secure=False)
+        self._operator = self._make_operator()
+        self._process: Executor | None = None
+
+    def clear(self, bids: Bids) -> Callable[[], Comparison]:
+        """Order the next interval's comparison. Call the result to collect it."""
+        if self.state is None:
+            return Comparison
+        if self._process:
+            return self._process.submit(_compare_here, bids, self.state).result
+        return partial(_compare, self._operator, bids, self.state)
+
+    @contextmanager
+    def in_own_process(self) -> Iterator[None]:
+        """Clear beside the market, and not after it."""
+        context = multiprocessing.get_context("spawn")
+        with ProcessPoolExecutor(1, context, _set_up_here, (self._make_operator,)) as self._process:
+            try:
+                yield
+            finally:
+                self._process = None
+
+
+def _compare(operator: Operator, bids: Bids, state: State) -> Comparison:
+    try:
+        outcome = operator.clear(bids, state)
+    except NoSecureSchedule:  # A short look-ahead can lead this schedule into a dead end of its own.
+        return Comparison()
+    return Comparison(interval_cost(outcome, schedule_rows(outcome)), outcome.next_state)
+
+
+_operator_here: Operator
+
+
+def _set_up_here(make_operator: Callable[[], Operator]) -> None:
+    global _operator_here
+    exit_with_parent()
+    _operator_here = make_operator()
+
+
+def _compare_here(bids: Bids, state: State) -> Comparison:
+    return _compare(_operator_here, bids, state)

@@ -1,0 +1,59 @@
+"""Output folders that appear whole or not at all, and never cost the user a file."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+class ResultError(ValueError):
+    """A results folder cannot be read, or may not be written."""
+
+
+def check_replaceable(folder: Path) -> None:
+    """Refuse a place that holds anything but an earlier run."""
+    if folder.exists() and not folder.is_dir():
+        raise ResultError(f"{folder} is a file. Choose a folder for the results")
+    earlier_run = all((folder / name).exists() for name in ("summary.json", "scenario"))
+    if folder.is_dir() and any(folder.iterdir()) and not earlier_run:
+        raise ResultError(f"{folder} holds files that are not a run's. Choose a new or empty folder")
+    nearest = next(path for path in folder.resolve().parents if path.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise ResultError(f"{folder} cannot be written, since {nearest} is not a writable folder")
+
+
+@contextmanager
+def replacing(folder: Path, stale: Collection[str] = ()) -> Iterator[Path]:
+    """Yield an empty folder that takes the place of `folder` if the block ends well.
+
+    Files in the old folder that the new one lacks are the user's own, and are kept, except those
+    at the relative paths in `stale`.
+    """
+    folder = folder.resolve()
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    staging = Path(tempfile.mkdtemp(prefix=f".{folder.name}-", dir=folder.parent))
+    new, old = staging / "new", staging / "old"
+    try:
+        new.mkdir()
+        yield new
+        if folder.exists():
+            _copy_missing(folder, new, {folder / name for name in stale})
+            folder.rename(old)
+        new.rename(folder)
+    finally:
+        if old.exists() and not folder.exists():
+            old.rename(folder)
+        shutil.rmtree(staging)
+
+
+def _copy_missing(source: Path, target: Path, stale: set[Path]) -> None:
+    for path in set(source.iterdir()) - stale:
+        copy, is_folder = target / path.name, path.is_dir() and not path.is_symlink()
+        if is_folder and copy.is_dir():
+            _copy_missing(path, copy, stale)
+        elif is_folder:
+            shutil.copytree(path, copy, symlinks=True)
+        elif not copy.exists():
+            shutil.copy2(path, copy, follow_symlinks=False)

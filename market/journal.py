@@ -1,0 +1,57 @@
+"""A run's intervals on disk as they are settled, so that a stopped run can go on."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..clearing.state import History, State
+from .baseline import Comparison
+from .ledger import Entry
+
+
+class Journal:
+    """A file of JSON lines. The first names the run, and each of the others is an interval."""
+
+    def __init__(self, path: Path, run: str) -> None:
+        self._path = path
+        self._heading = json.dumps({"stabmarket_journal": run}).encode() + b"\n"
+
+    def entries(self) -> Iterator[Entry]:
+        """Yield what this same run wrote before, and cut the file back to that."""
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        self._path.touch()
+        with self._path.open("r+b") as file:
+            sound = 0
+            if file.readline() == self._heading:
+                sound = file.tell()
+                while (line := file.readline()).endswith(b"\n") and (entry := _parsed(line)):
+                    yield entry
+                    sound = file.tell()
+            file.seek(sound)
+            file.truncate()
+            if not sound:
+                file.write(self._heading)
+
+    def append(self, entry: Entry) -> None:
+        stored = {"rows": entry.rows, "state": asdict(entry.state), "baseline": asdict(entry.baseline)}
+        with self._path.open("ab") as file:
+            file.write(json.dumps(stored).encode() + b"\n")
+
+
+def _parsed(line: bytes) -> Entry | None:
+    try:
+        stored = json.loads(line)
+    except ValueError:
+        return None
+    cost, state = stored["baseline"]["cost"], stored["baseline"]["state"]
+    return Entry(stored["rows"], _state(stored["state"]), Comparison(cost, state and _state(state)))
+
+
+def _state(stored: dict[str, Any]) -> State:
+    histories = {
+        int(g): History(**history | {"orders": tuple(map(tuple, history["orders"]))})
+        for g, history in stored["histories"].items()
+    }
+    return State(stored["now"], histories)

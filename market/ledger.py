@@ -1,0 +1,67 @@
+"""The run so far, interval by interval."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..clearing.state import State
+from ..scenarios import Scenario
+from ..scenarios.units import Inverter
+from .baseline import Comparison
+from .records import Rows
+from .settlement import totals
+from .tables import COLUMNS
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A settled interval, and all that is needed to go on from it."""
+
+    rows: Rows
+    state: State
+    baseline: Comparison
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.last: Entry | None = None
+        self._baseline_costs: list[float | None] = []
+        self._rows: dict[str, list[tuple]] = {}
+
+    def append(self, entry: Entry) -> None:
+        self.last = entry
+        self._baseline_costs.append(entry.baseline.cost)
+        known = {"interval": entry.state.now - 1}
+        for name, rows in entry.rows.items():
+            columns = COLUMNS[name].split()
+            stored = self._rows.setdefault(name, [])
+            stored += [tuple(map((row | known).get, columns)) for row in rows]
+
+    def tables(self, scenario: Scenario) -> dict[str, pd.DataFrame]:
+        """Every result table, for the intervals so far."""
+        tables = {
+            name: pd.DataFrame(rows, columns=COLUMNS[name].split())
+            for name, rows in self._rows.items()
+        }
+        intervals, settings = tables["intervals"], scenario.settings
+        intervals["time"] = scenario.times[: len(intervals)]
+        enforced = any(table.enforce for table in settings.stability.criteria.values())
+        baseline = pd.Series(self._baseline_costs, dtype=float)
+        intervals["cost_without_stability"] = baseline if enforced else intervals.cost
+        tables["schedule"] = tables["schedule"].astype({"start_ordered": float})
+        tables["units"] = _units(scenario)
+        tables["settlement"] = totals(tables["payments"], scenario.times, settings.market.make_whole)
+        return {name: tables[name][columns.split()] for name, columns in COLUMNS.items()}
+
+
+def _units(scenario: Scenario) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "unit": unit.name,
+            "kind": unit.control if isinstance(unit, Inverter) else "sg",
+            "source": unit.source if isinstance(unit, Inverter) else "",
+            "bus": unit.bus,
+            "capacity_mw": unit.capacity_mw,
+        }
+        for unit in scenario.units
+    )

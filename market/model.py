@@ -1,0 +1,49 @@
+"""The market as a Mesa model: one step is one interval."""
+
+import mesa
+
+from ..agents.units import create_agents
+from ..clearing.bids import Bid
+from ..clearing.operator import Operator, Route
+from ..clearing.state import State
+from ..scenarios import Scenario
+from .baseline import Baseline
+from .ledger import Entry, Ledger
+from .pricing import RULES
+from .records import record
+from .settlement import settle, statements
+
+
+class StabilityMarket(mesa.Model):
+    """Agents bid, the operator clears, providers are priced, and everyone is paid."""
+
+    def __init__(self, scenario: Scenario, *, solver: str = "highs", route: Route = "split") -> None:
+        super().__init__(rng=scenario.settings.seed)
+        self.inputs = scenario  # Mesa has its own use for `scenario`.
+        self.bidders = create_agents(self, scenario)
+        self.operator = Operator.of(scenario, solver=solver, route=route)
+        self.baseline = Baseline(scenario, solver=solver, route=route)
+        self.pricing_rule = RULES[scenario.settings.market.pricing]
+        self.state = State.initial(scenario)
+        self.ledger = Ledger()
+
+    def step(self) -> None:
+        bids = self.collect_bids()
+        without_stability = self.baseline.clear(bids)
+        outcome = self.operator.clear(bids, self.state)
+        prices = self.pricing_rule(outcome, self.inputs.settings.market)
+        rows = settle(record(outcome, prices), outcome, self.bidders)
+        self.book(Entry(rows, outcome.next_state, without_stability()))
+
+    def collect_bids(self) -> list[tuple[Bid, ...]]:
+        """Every agent's bid, for each interval of the look-ahead window."""
+        window = self.operator.system.window_from(self.state.now)
+        return [tuple(agent.bid(t) for agent in self.bidders) for t in window]
+
+    def book(self, entry: Entry) -> None:
+        """Close an interval: store it, tell each agent its own result, and carry the state on."""
+        self.ledger.append(entry)
+        for agent, statement in zip(self.bidders, statements(entry.rows, self.bidders), strict=True):
+            agent.receive(statement)
+        self.state, self.baseline.state = entry.state, entry.baseline.state
+        self.running = self.state.now < self.inputs.intervals

@@ -1,0 +1,20 @@
+"""Chu and Teng's rule: pay each provider what the system would lose if it were not counted."""
+
+from ...clearing.outcome import Outcome
+from ...scenarios.settings import Market
+from .price import StabilityPrice
+
+
+def marginal_unit(outcome: Outcome, market: Market) -> dict[int, StabilityPrice]:
+    return {u: _price(outcome, u, market.price_cap) for u in outcome.interval.system.providers}
+
+
+def _price(outcome: Outcome, provider: int, cap: float) -> StabilityPrice:
+    needed_for = tuple(outcome.failing_without(provider))
+    if not needed_for:
+        return StabilityPrice()
+    extra = outcome.extra_cost_without(provider, at_most=cap)
+    if extra is None:
+        return StabilityPrice(cap, cap, cap, pivotal=True, needed_for=needed_for)
+    price, lower, upper = (min(max(0.0, round(value, 2)), cap) for value in extra)
+    return StabilityPrice(price, lower, upper, needed_for=needed_for)

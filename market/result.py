@@ -1,0 +1,107 @@
+"""A finished run: its tables, and its folder on disk."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..clearing.verifier import Fault, verify
+from ..scenarios import Scenario, load
+from .folders import ResultError, check_replaceable, replacing
+from .tables import COLUMNS, read_table, write_table
+
+FORMAT = 1
+
+
+class _Table:
+    """A result table as an attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: "Result", owner: type) -> pd.DataFrame:
+        return self if result is None else result.tables[self._name]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What a run found. `docs/results.md` describes each table."""
+
+    scenario: Scenario
+    tables: Mapping[str, pd.DataFrame]
+    summary: Mapping[str, Any]
+
+    intervals = _Table()
+    units = _Table()
+    bids = _Table()
+    schedule = _Table()
+    buses = _Table()
+    flows = _Table()
+    energy_prices = _Table()
+    stability_prices = _Table()
+    stability = _Table()
+    payments = _Table()
+    settlement = _Table()
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.scenario.name!r}, with the tables {', '.join(self.tables)}>"
+
+    def verify(self) -> list[Fault]:
+        """Recheck the tables against the scenario, without the optimiser."""
+        return verify(self.scenario, self.tables, self.summary)
+
+    def save(self, folder: str | Path, *, report: bool = True) -> Path:
+        """Write the run's folder, in place of any earlier run there."""
+        folder = Path(folder)
+        check_replaceable(folder)
+        with replacing(folder, stale=["report.html", "figures"]) as new:
+            for name, table in self.tables.items():
+                write_table(table, new / f"{name}.csv")
+            text = json.dumps(dict(self.summary), indent=2, ensure_ascii=False)
+            (new / "summary.json").write_text(text + "\n", encoding="utf-8")
+            self.scenario.save(new / "scenario")
+            if report:
+                from ..reports import write_run_report  # Plotting is slow to import.
+
+                write_run_report(self.tables, self.summary, new)
+        return folder
+
+
+def open_result(folder: str | Path) -> Result:
+    """Open a run that `Result.save` or `stabmarket run` stored."""
+    folder = Path(folder)
+    summary = _read_summary(folder / "summary.json")
+    scenario = load(folder / "scenario")
+    tables = {name: _read(folder / f"{name}.csv") for name in COLUMNS}
+    if "time" in tables["intervals"]:
+        zone, written = scenario.times.tz, tables["intervals"]["time"]
+        times = pd.to_datetime(written, utc=True, format="ISO8601", errors="coerce")
+        tables["intervals"]["time"] = times.dt.tz_convert(zone).dt.as_unit(scenario.times.unit)
+    return Result(scenario, tables, summary)
+
+
+def _read_summary(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise ResultError(f"{path.parent} is not a stored run: it has no {path.name}")
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+    except ValueError as error:
+        raise ResultError(f"{path}: not valid JSON: {error}") from None
+    found = summary.get("format") if isinstance(summary, dict) else None
+    if found != FORMAT:
+        raise ResultError(
+            f"{path}: the format is {found!r}, and this version of stabmarket reads {FORMAT}"
+        )
+    return summary
+
+
+def _read(path: Path) -> pd.DataFrame:
+    try:
+        return read_table(path)
+    except FileNotFoundError:
+        raise ResultError(f"{path} is missing") from None
+    except ValueError as error:
+        raise ResultError(f"{path}: not a readable table: {error}") from None

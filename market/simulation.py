@@ -1,0 +1,100 @@
+"""A whole run: step the market to its end, then sum up and verify."""
+
+import time
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from importlib.metadata import version
+from pathlib import Path
+from platform import python_version
+from typing import Any
+
+import pandas as pd
+
+from ..clearing.operator import Route
+from ..clearing.solvers import SOLVERS
+from ..clearing.verifier import verify
+from ..scenarios import Scenario
+from .journal import Journal
+from .model import StabilityMarket
+from .result import FORMAT, Result
+
+
+def run(
+    scenario: Scenario,
+    *,
+    solver: str = "highs",
+    route: Route = "split",
+    workers: int = 1,
+    journal: str | Path | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Result:
+    """Simulate a scenario. The verifier's findings are in `summary["faults"]`.
+
+    With two or more `workers`, the comparison without stability clears in a second process.
+    A `journal` file takes each interval as it is settled, and the same run goes on from it.
+    `progress` is called with the intervals done and their total.
+    """
+    began = time.perf_counter()
+    market = StabilityMarket(scenario, solver=solver, route=route)
+    identity = " ".join([scenario.fingerprint(), version("stabmarket"), solver, route])
+    log = Journal(Path(journal), identity) if journal else None
+    for entry in log.entries() if log else ():
+        market.collect_bids()  # The agents make the random draws that they made before.
+        market.book(entry)
+    resumed_at = market.state.now
+
+    with market.baseline.in_own_process() if workers > 1 else nullcontext():
+        while True:
+            if progress:
+                progress(market.state.now, scenario.intervals)
+            if not market.running:
+                break
+            market.step()
+            if log and market.ledger.last:
+                log.append(market.ledger.last)
+
+    tables = market.ledger.tables(scenario)
+    summary = _summary(scenario, tables) | {
+        "solver": solver,
+        "route": route,
+        "versions": _versions(solver),
+        "notes": [*scenario.notes, *([f"Resumed at interval {resumed_at}."] if resumed_at else [])],
+    }
+    cleared = time.perf_counter()
+    summary["faults"] = [str(fault) for fault in verify(scenario, tables, summary)]
+    seconds = {"market": cleared - began, "verifier": time.perf_counter() - cleared}
+    summary["timings"] = {name: round(value, 3) for name, value in seconds.items()}
+    return Result(scenario, tables, summary)
+
+
+def _summary(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    settings, intervals, accounts = scenario.settings, tables["intervals"], tables["settlement"]
+    bill = {
+        "energy_payment": intervals.energy_payment.sum(),
+        "stability_payment": accounts.stability_revenue.sum(),
+        "make_whole_payment": accounts.make_whole.sum(),
+    }
+    money = {
+        "total_cost": intervals.cost.sum(),
+        "cost_of_stability": (intervals.cost - intervals.cost_without_stability).sum(skipna=False),
+        **bill,
+        "consumer_bill": sum(bill.values()),
+        "network_surplus": intervals.network_surplus.sum(),
+    }
+    return {
+        "format": FORMAT,
+        "name": settings.name,
+        "currency": settings.currency,
+        "seed": settings.seed,
+        "intervals": scenario.intervals,
+        "interval_minutes": settings.time.interval_minutes,
+        "network_model": scenario.network.model,
+        "price_cap": settings.market.price_cap,
+        **{key: None if pd.isna(value) else round(float(value), 4) for key, value in money.items()},
+        "gap": float(intervals.gap.max()),
+    }
+
+
+def _versions(solver: str) -> dict[str, str]:
+    packages = "stabmarket", SOLVERS[solver], "clarabel", "pyomo", "mesa", "numpy", "pandas"
+    return {"python": python_version()} | {package: version(package) for package in packages}

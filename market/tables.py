@@ -1,0 +1,56 @@
+"""The result tables: their columns, and their form as CSV."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+COLUMNS = {
+    "intervals": "interval time demand_mw shed_mw curtailed_mw losses_mw cost "
+    "cost_without_stability gap relaxation_gap shortfall energy_payment network_surplus",
+    "units": "unit kind source bus capacity_mw",
+    "bids": "interval unit available_mw energy_price energy_steps quadratic_price no_load_price "
+    "startup_price startup_steps stability_price response_price",
+    "schedule": "interval unit committed stability_accepted p_mw q_mvar response_mw reserve_mw "
+    "inertia_mws started start_ordered",
+    "buses": "interval bus load_mw load_mvar shed_mw voltage_pu",
+    "flows": "interval kind number from_bus to_bus p_from_mw q_from_mvar p_to_mw q_to_mvar",
+    "energy_prices": "interval bus price",
+    "stability_prices": "interval unit price lower upper pivotal needed_for",
+    "stability": "interval criterion value limit margin where secure enforced",
+    "payments": "interval unit energy_mwh energy_revenue stability_revenue capped_revenue "
+    "bid_cost true_cost",
+    "settlement": "unit energy_revenue stability_revenue make_whole true_cost profit "
+    "cost_recovery energy_mwh capped_revenue bid_cost",
+}
+
+TEXT = frozenset(
+    ["unit", "kind", "source", "criterion", "where", "needed_for", "energy_steps", "startup_steps"]
+)
+
+_LIKE_A_FORMULA = re.compile(r"^(?=[=+\-@\t\r'])")
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a CSV file in which a spreadsheet will take no text for a formula."""
+
+    def guarded(cell: object) -> object:
+        return _LIKE_A_FORMULA.sub("'", cell) if isinstance(cell, str) else cell
+
+    text = [name for name in table if pd.api.types.is_string_dtype(table[name].dtype)]
+    table = table.assign(**{name: table[name].map(guarded) for name in text})
+    table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def read_table(path: Path, text: frozenset[str] = TEXT) -> pd.DataFrame:
+    """Read what `write_table` wrote. The `text` columns stay text, even `NA` or `007`."""
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(text, str),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    for name in text.intersection(table.columns):
+        table[name] = table[name].fillna("").str.removeprefix("'")
+    return table
