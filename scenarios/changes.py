@@ -118,6 +118,7 @@ def _change_entries(
         yield from (f"{name}.{tail}" for tail in _change(entry, schema, rest, value))
     elif value is None:
         del entries[names.index(name)]
+        yield from () if named else names  # The entries after it have new numbers.
     elif isinstance(value, Mapping | Table):
         entries[names.index(name)] = named | _plain(value)
         yield name

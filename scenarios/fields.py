@@ -1,6 +1,8 @@
 """The building blocks of the scenario format."""
 
 import math
+import sys
+import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Any, get_args
 
@@ -16,7 +18,8 @@ from pydantic import (
 
 
 def _number_or_name(value: Any) -> Any:
-    if isinstance(value, str) or (type(value) in (int, float) and abs(value) < math.inf):
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if isinstance(value, str) or (is_number and abs(value) <= sys.float_info.max):
         return value
     raise ValueError("must be a finite number or the name of a profile column")
 
@@ -24,8 +27,8 @@ def _number_or_name(value: Any) -> Any:
 def _one_line(text: str) -> str:
     if not text.strip():
         raise ValueError("must have some text in it")
-    if any(character < " " for character in text):
-        raise ValueError("must be one line of text")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise ValueError("must be one line of plain text")
     return text
 
 

@@ -28,8 +28,10 @@ class Unit(Table):
     bus: int | None = None
     capacity_mw: NonNegative
     availability: Profiled = 1.0
+    """The share of capacity that can run."""
     inertia_s: NonNegative = 0.0
     reactance_pu: Positive | None = None
+    """On the unit's own rating, not the network's base."""
     stability_cost: NonNegative = 0.0
     strategy: Name = "truthful"
     strategy_options: Options = Field(default_factory=dict)
@@ -46,12 +48,14 @@ class Generator(Unit):
     marginal_cost: float
     cost_steps: tuple[CostStep, ...] = ()
     quadratic_cost: NonNegative = 0.0
+    """Per hour and MW²."""
     no_load_cost: float = 0.0
     startup_cost: NonNegative = 0.0
     startup_steps: tuple[StartupStep, ...] = ()
     response_cost: NonNegative = 0.0
 
     rating_mva: Positive | None = None
+    """Left out, `capacity_mw`."""
     min_mw: float = 0.0
     min_mvar: float = 0.0
     max_mvar: float = 0.0
@@ -61,14 +65,19 @@ class Generator(Unit):
     min_up_hours: Hours = 0.0
     min_down_hours: Hours = 0.0
     ramp_mw_per_hour: NonNegative | None = None
+    """Limits the change in output above minimum. It holds both ways unless the next is given."""
     ramp_down_mw_per_hour: NonNegative | None = None
     startup_mw: NonNegative | None = None
+    """The most output in the first interval of a run."""
     shutdown_mw: NonNegative | None = None
+    """The most output in the last interval of a run."""
 
     must_run: bool = False
     initially_on: bool = False
     initial_hours: NonNegative | None = None
+    """How long the initial state has lasted. Left out, it is long-standing."""
     initial_mw: float | None = None
+    """Output before the first interval. Left out, that interval is free of the ramp."""
 
 
 class Inverter(Unit):
@@ -77,9 +86,11 @@ class Inverter(Unit):
     control: Literal["gfm", "gfl"]
     source: Name
     min_output: Profiled = 0.0
+    """The share of capacity that must be taken."""
     marginal_cost: float = 0.0
     reactive_fraction: NonNegative = 0.0
     gamma: NonNegative = 0.0
+    """Damping lost by giving synthetic inertia, in MW/Hz per (MWs/Hz)²."""
     fault_gain: NonNegative = 2.0
     fault_limit_pu: NonNegative = 1.2
 
