@@ -24,22 +24,28 @@ def _number_or_name(value: Any) -> Any:
     raise ValueError("must be a finite number or the name of a profile column")
 
 
+def _is_plain(text: str) -> bool:
+    return not any(unicodedata.category(character) in ("Cc", "Cs") for character in text)
+
+
 def _one_line(text: str) -> str:
     if not text.strip():
         raise ValueError("must have some text in it")
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+    if not _is_plain(text):
         raise ValueError("must be one line of plain text")
     return text
 
 
 def _storable(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {str(key): _storable(item) for key, item in value.items()}
+        return {_storable(key): _storable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_storable(item) for item in value]
-    if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+    if isinstance(value, str) and _is_plain(value.replace("\n", "")):
         return value
-    raise ValueError("must hold only finite numbers, text, true, false, lists and tables")
+    if isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    raise ValueError("must hold only finite numbers, plain text, true, false, lists and tables")
 
 
 Positive = Annotated[float, Field(gt=0)]

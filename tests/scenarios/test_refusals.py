@@ -216,6 +216,7 @@ def dc_line(**keys):
         ("generator.B.availability", 95, "If it is a percentage"),
         ("generator.B.availability", -0.1, "must be a share from 0 to 1"),
         ("generator.B.strategy_options", {"x": [math.nan]}, "must hold only finite numbers"),
+        ("generator.B.strategy_options", {"x": "\x1b"}, "plain text"),
         ("generator.B.cost_steps", cost_steps((100, 40)), "must be below capacity_mw (100)"),
         ("generator.B.cost_steps", cost_steps((50, 40), (50, 45)), "levels must rise"),
         ("generator.B.cost_steps", cost_steps((50, 29)), "must not fall, but 29 follows 30"),
