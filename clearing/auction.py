@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .engine.search import Answer, Search, Terms, precision
+from .engine.search import Answer, Search, precision
 from .engine.stack import Stack
+from .engine.terms import Terms
 from .engine.window import stage_of
 from .plan import Plan
 from .state import State

@@ -46,7 +46,9 @@ def diagnose(window: Sequence[Interval], state: State, any_schedule: AnySchedule
 
     def attempt(criteria: Sequence[Criterion]) -> OperatingPoint | None:
         last = replace(interval, criteria=tuple(criteria))
-        return any_schedule([last], None) if lead_up is None else any_schedule([*lead_up, last], state)
+        return (
+            any_schedule([last], None) if lead_up is None else any_schedule([*lead_up, last], state)
+        )
 
     point = attempt([])
     if point is None:
@@ -83,7 +85,9 @@ def _ease(
     """Bisect for the tightest limit that can be met. No limit at all if it is out of reach."""
 
     def eased_by(factor: float) -> Criterion:
-        return replace(criterion, limit=criterion.limit * factor ** (-1 if criterion.is_floor else 1))
+        return replace(
+            criterion, limit=criterion.limit * factor ** (-1 if criterion.is_floor else 1)
+        )
 
     def tried(factor: float) -> OperatingPoint | None:
         try:
@@ -108,7 +112,9 @@ def _why_unbalanced(interval: Interval, held_by_timings: bool) -> str:
     system, t = interval.system, interval.index
     demand = interval.load_mw.sum()
     must_run = {g: machine for g, machine in system.machines.items() if machine.must_run}
-    least = sum(m.min_mw for m in must_run.values()) + sum(s[t] for s in system.must_take_mw.values())
+    least = sum(m.min_mw for m in must_run.values()) + sum(
+        s[t] for s in system.must_take_mw.values()
+    )
     short = [m.name for g, m in must_run.items() if interval.bids[g].available_mw < m.min_mw]
     if short:
         cause = f"{short[0]} must run, and has less than its minimum output available"

@@ -9,8 +9,9 @@ from .bids import Bid
 from .diagnosis import diagnose
 from .engine.pool import Pool
 from .engine.problem import Problem
-from .engine.search import Search, Terms
+from .engine.search import Search
 from .engine.stack import Stack
+from .engine.terms import Terms
 from .engine.window import search_window
 from .errors import NoSecureSchedule, SolverError
 from .interval import Interval
@@ -124,7 +125,9 @@ class Operator:
         problem = Problem(interval, self._pool, whole=self._whole)
         return Search(Stack([problem]), self._solver, gap)
 
-    def _any_schedule(self, intervals: Sequence[Interval], state: State | None) -> OperatingPoint | None:
+    def _any_schedule(
+        self, intervals: Sequence[Interval], state: State | None
+    ) -> OperatingPoint | None:
         """The last interval of some schedule, however dear. With no state, timings do not bind."""
         searches = [self._new_search(interval, gap=0.99) for interval in intervals]
         if state is None:

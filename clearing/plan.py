@@ -63,7 +63,9 @@ class Plan:
             return None
         on, machines = self.on[1], self.intervals[1].system.machines
         histories = {
-            g: history.after(on[g], self.p_mw[1, g] - machines[g].min_mw * on[g], self.reserve_mw[1, g])
+            g: history.after(
+                on[g], self.p_mw[1, g] - machines[g].min_mw * on[g], self.reserve_mw[1, g]
+            )
             for g, history in state.histories.items()
         }
         return State(state.now + 1, histories)

@@ -105,7 +105,9 @@ def tie_ramps(
             if earlier and later:
                 change = later.on - earlier.on
                 has_switches = (g, k) in ties.start
-                start, stop = (ties.start[g, k], ties.stop[g, k]) if has_switches else (change, -change)
+                start, stop = (
+                    (ties.start[g, k], ties.stop[g, k]) if has_switches else (change, -change)
+                )
                 for row in _ramps(machine, earlier, later, start, stop):
                     ties.rows.add(row)
     return ties

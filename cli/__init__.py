@@ -1,0 +1,52 @@
+"""The command line: a thin layer over the Python interface.
+
+Commands import what they need when they run, so that `--help` answers at once.
+"""
+
+from typing import Annotated
+
+import typer
+
+from .exits import explained_exits
+from .run import run
+from .scenarios import check, new
+from .verify import verify
+
+app = typer.Typer(
+    help="Simulate markets for power-system stability services.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+for command in (
+    run,
+    new,
+    check,
+    verify,
+):
+    app.command()(explained_exits(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"stabmarket {version('stabmarket')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    app(prog_name="stabmarket")
+
+
+__all__ = ["main"]

@@ -18,7 +18,9 @@ def check_replaceable(folder: Path) -> None:
         raise ResultError(f"{folder} is a file. Choose a folder for the results")
     earlier_run = all((folder / name).exists() for name in ("summary.json", "scenario"))
     if folder.is_dir() and any(folder.iterdir()) and not earlier_run:
-        raise ResultError(f"{folder} holds files that are not a run's. Choose a new or empty folder")
+        raise ResultError(
+            f"{folder} holds files that are not a run's. Choose a new or empty folder"
+        )
     nearest = next(path for path in folder.resolve().parents if path.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise ResultError(f"{folder} cannot be written, since {nearest} is not a writable folder")

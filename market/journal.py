@@ -35,7 +35,11 @@ class Journal:
                 file.write(self._heading)
 
     def append(self, entry: Entry) -> None:
-        stored = {"rows": entry.rows, "state": asdict(entry.state), "baseline": asdict(entry.baseline)}
+        stored = {
+            "rows": entry.rows,
+            "state": asdict(entry.state),
+            "baseline": asdict(entry.baseline),
+        }
         with self._path.open("ab") as file:
             file.write(json.dumps(stored).encode() + b"\n")
 

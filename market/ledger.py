@@ -50,7 +50,9 @@ class Ledger:
         intervals["cost_without_stability"] = baseline if enforced else intervals.cost
         tables["schedule"] = tables["schedule"].astype({"start_ordered": float})
         tables["units"] = _units(scenario)
-        tables["settlement"] = totals(tables["payments"], scenario.times, settings.market.make_whole)
+        tables["settlement"] = totals(
+            tables["payments"], scenario.times, settings.market.make_whole
+        )
         return {name: tables[name][columns.split()] for name, columns in COLUMNS.items()}
 
 

@@ -17,7 +17,9 @@ from .settlement import settle, statements
 class StabilityMarket(mesa.Model):
     """Agents bid, the operator clears, providers are priced, and everyone is paid."""
 
-    def __init__(self, scenario: Scenario, *, solver: str = "highs", route: Route = "split") -> None:
+    def __init__(
+        self, scenario: Scenario, *, solver: str = "highs", route: Route = "split"
+    ) -> None:
         super().__init__(rng=scenario.settings.seed)
         self.inputs = scenario  # Mesa has its own use for `scenario`.
         self.bidders = create_agents(self, scenario)
@@ -43,7 +45,9 @@ class StabilityMarket(mesa.Model):
     def book(self, entry: Entry) -> None:
         """Close an interval: store it, tell each agent its own result, and carry the state on."""
         self.ledger.append(entry)
-        for agent, statement in zip(self.bidders, statements(entry.rows, self.bidders), strict=True):
+        for agent, statement in zip(
+            self.bidders, statements(entry.rows, self.bidders), strict=True
+        ):
             agent.receive(statement)
         self.state, self.baseline.state = entry.state, entry.baseline.state
         self.running = self.state.now < self.inputs.intervals

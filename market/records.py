@@ -48,7 +48,9 @@ def schedule_rows(outcome: Outcome) -> list[Row]:
                 "reserve_mw": rounded(outcome.reserve[u] * base),
                 "inertia_mws": rounded(outcome.inertia_mws(u)),
                 "started": int(started),
-                "start_ordered": history.ordered(outcome.state.now) if history and started else None,
+                "start_ordered": history.ordered(outcome.state.now)
+                if history and started
+                else None,
             }
         )
     return rows

@@ -21,7 +21,9 @@ def settle(rows: Rows, outcome: Outcome, agents: Sequence[UnitAgent]) -> Rows:
     energy_price = {row["bus"]: row["price"] for row in rows["energy_prices"]}
     stability_price = {row["unit"]: row for row in rows["stability_prices"]}
     payments = []
-    for u, (agent, bid, did) in enumerate(zip(agents, interval.bids, rows["schedule"], strict=True)):
+    for u, (agent, bid, did) in enumerate(
+        zip(agents, interval.bids, rows["schedule"], strict=True)
+    ):
         priced = stability_price.get(agent.name, _NO_PRICE)
         accepted = bid.stability.hourly(did["stability_accepted"], did["response_mw"])
         money = {

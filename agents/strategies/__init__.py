@@ -29,5 +29,7 @@ def strategy_for(unit: Generator | Inverter, source: str) -> Strategy:
     except ValidationError as error:
         problem = error.errors()[0]
         takes = f"{unit.strategy} takes {', '.join(kind.model_fields) or 'no options'}"
-        cause = f"unknown option; {takes}" if problem["type"] == "extra_forbidden" else problem["msg"]
+        cause = (
+            f"unknown option; {takes}" if problem["type"] == "extra_forbidden" else problem["msg"]
+        )
         raise ScenarioError(f"{key}_options.{problem['loc'][0]}: {cause}") from None

@@ -1,6 +1,8 @@
 """One interval's model, compiled, with the cuts that the master has for it."""
 
+from collections import Counter
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 import pyomo.environ as pyo
@@ -15,7 +17,10 @@ from .compiler import Columns, constraints_of, variables_of
 from .pool import Pool
 from .projection import Projection
 
-RECALLED_AT_ONCE = 8
+RECALLED_AT_ONCE = 4
+WORTH_A_CUT = 1e-4
+PATIENCE = 20
+"""How many dispatches may reach a limit before the master gets its costly statement."""
 
 
 class Problem:
@@ -49,7 +54,8 @@ class Problem:
         self.balances = np.flatnonzero([c.parent_component() is m.network.balance for c in linear])
 
         self._projected = bool(self._network.cones) and not whole
-        self.master_rows = core_rows if self._projected else self.rows
+        self.master_rows = [core_rows if self._projected else self.rows]
+        """It only ever grows."""
         self.master_cones = core_cones if self._projected else self._cones
         self.whole = whole
         if whole:
@@ -57,12 +63,27 @@ class Problem:
                 self._state_in_full(criterion)
 
         self._pool, self._recalled = pool, 0
-        self._spare = Rows.none(len(columns))
+        self._spare = [Rows.none(len(columns))]
+        self._admitted: dict[bytes, bool] = {}
+        self._times_reached: Counter[Criterion] = Counter()
 
     @property
     def is_linear(self) -> bool:
         """Whether the master knows all there is to know from the start."""
         return not (self._cones or self.interval.criteria)
+
+    @cached_property
+    def choices(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each provider, the columns of its binaries and the values they can take together."""
+        m, choices = self.model, []
+        for u in self.interval.system.providers:
+            free = self.interval.bids[u].stability.price == 0
+            options = np.array([[1, 0, 1], [0, free, 1], [0, 0, 0]])
+            if u in m.on:
+                choices.append((self.columns.of([m.counted[u], m.waived[u], m.on[u]]), options))
+            else:
+                choices.append((self.columns.of([m.counted[u], m.waived[u]]), options[:2, :2]))
+        return choices
 
     def per_unit(self, variable: pyo.Var, values: np.ndarray) -> np.ndarray:
         """A variable's value for every unit, with 0 for units that do not have it."""
@@ -95,26 +116,38 @@ class Problem:
             parts.append(Cones(sparse.csr_array(matrix), offset, shapes))
         return Cones.join(parts)
 
-    def screen(self, proposal: np.ndarray) -> bool:
-        """Cut off what is wrong with a proposal. False if no dispatch could make it secure."""
-        self.recall(proposal)
+    def separate(self, proposal: np.ndarray) -> bool:
+        """Give the master cuts that a proposal breaks, the cheapest to find first. True if any."""
+        if self.recall(proposal):
+            return True
         point = self.point(proposal)
-        failed = [c for c in self.interval.criteria if self._study(c, point)]
-        return not any(criterion.commitment_only for criterion in failed)
+        flexible = [c for c in self.interval.criteria if not c.commitment_only]
+        return any(self._study(c, point, proposal) for c in flexible) or not self.admits(proposal)
+
+    def admits(self, proposal: np.ndarray) -> bool:
+        """Whether the providers that are counted meet the criteria that no dispatch can change."""
+        point = self.point(proposal)
+        key = point.counted.astype(bool).tobytes()
+        if key not in self._admitted:
+            rigid = [c for c in self.interval.criteria if c.commitment_only]
+            self._admitted[key] = not any(self._study(c, point) for c in rigid)
+        return self._admitted[key]
 
     def recall(self, proposal: np.ndarray) -> bool:
         """Give the master the tangents and pooled cuts that a proposal breaks. True if any."""
-        before = len(self.master_rows)
         if self._recalled < self._pool.count:
-            self._spare = Rows.join([self._spare, *self._pooled_since(self._recalled)])
-            self._recalled = self._pool.count
-        violations = self._spare.violations(proposal)
-        worst = np.argsort(-violations)[:RECALLED_AT_ONCE]
-        self._teach(self._spare[worst[violations[worst] > 1e-6]])
-        self._teach(self.master_cones.tangents(proposal, beyond=1e-6))
-        return len(self.master_rows) > before
+            self._spare += self._pooled_since(self._recalled)
+            self._spare, self._recalled = [Rows.join(self._spare)], self._pool.count
+        violations = self._spare[0].violations(proposal)
+        worst = np.argsort(-violations)[: min(RECALLED_AT_ONCE, (violations > WORTH_A_CUT).sum())]
+        cuts = [self._spare[0][worst]] if len(worst) else []
+        cuts += filter(None, [self.master_cones.tangents(proposal, beyond=WORTH_A_CUT)])
+        self.master_rows += cuts
+        return bool(cuts)
 
-    def learn(self, values: np.ndarray | None, row_duals: np.ndarray, cone_duals: np.ndarray) -> None:
+    def learn(
+        self, values: np.ndarray | None, row_duals: np.ndarray, cone_duals: np.ndarray
+    ) -> None:
         """Give the master what a dispatch showed, or the proof that there is none."""
         if self._projected:
             network = self._network
@@ -130,15 +163,24 @@ class Problem:
             if criterion in self._costly and (
                 point is None or criterion.read(self.interval.grid, point).margin < TOLERANCE
             ):
-                self._state_in_full(criterion)
+                self._times_reached[criterion] += 1
+                if self._times_reached[criterion] > PATIENCE:
+                    self._state_in_full(criterion)
 
-    def _study(self, criterion: Criterion, point: OperatingPoint) -> bool:
+    def _study(
+        self, criterion: Criterion, point: OperatingPoint, to_remove: np.ndarray | None = None
+    ) -> bool:
+        """Learn a criterion's lessons at a point, unless they would barely remove a proposal."""
         lessons = criterion.lessons(self.interval.grid, point)
-        if lessons:
-            self._teach(self._cuts(lessons))
+        if not lessons:
+            return False
+        cuts = self._cuts(lessons)
+        if to_remove is not None and cuts.violations(to_remove).max() < 100 * WORTH_A_CUT:
+            return False
+        self._teach(cuts)
         for lesson in lessons:
             self._pool.add(criterion, lesson)
-        return bool(lessons)
+        return True
 
     def _state_in_full(self, criterion: Criterion) -> None:
         rows, cones = self.columns.compile(self._costly.pop(criterion))
@@ -147,7 +189,7 @@ class Problem:
 
     def _teach(self, cuts: Rows) -> None:
         if cuts:
-            self.master_rows = Rows.join([self.master_rows, cuts])
+            self.master_rows.append(cuts)
 
     def _pooled_since(self, count: int) -> Iterable[Rows]:
         if self._projected and (duals := self._pool.since(count, "network")):

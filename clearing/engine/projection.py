@@ -29,7 +29,9 @@ class Projection:
         least = (on_rows * sides).sum(axis=1) - on_cones @ self.cones.offset
 
         left = weights[:, self.private]
-        reach = np.where(left > 0, self.columns.upper[self.private], self.columns.lower[self.private])
+        reach = np.where(
+            left > 0, self.columns.upper[self.private], self.columns.lower[self.private]
+        )
         least -= (left * reach).sum(axis=1)
         weights[:, self.private] = 0
 

@@ -1,41 +1,21 @@
 """The search for the cheapest secure commitment, by outer approximation."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ..solvers import Solver
-from ..solvers.program import Program, Rows
+from ..solvers import Proposal, Solver
+from ..solvers.program import Rows
+from .ranking import Ranking
 from .stack import Stack
+from .terms import Terms
 
 
 def precision(cost: float) -> float:
     """The least difference that the solvers can tell at this cost."""
     return 1e-3 + 1e-7 * abs(cost)
-
-
-@dataclass(frozen=True)
-class Terms:
-    """How one question differs from the model: other bounds on binaries, and extra prices."""
-
-    bounds: Mapping[int, tuple[float, float]] = field(default_factory=dict)
-    surcharges: Mapping[int, float] = field(default_factory=dict)
-
-    def __hash__(self) -> int:
-        return hash((frozenset(self.bounds.items()), frozenset(self.surcharges.items())))
-
-    def fixing(self, values: Mapping[int, float]) -> Self:
-        return replace(self, bounds={**self.bounds, **{j: (v, v) for j, v in values.items()}})
-
-    def applied_to(self, program: Program) -> Program:
-        cost, lower, upper = program.cost.copy(), program.lower.copy(), program.upper.copy()
-        cost[list(self.surcharges)] += list(self.surcharges.values())
-        for j, bounds in self.bounds.items():
-            lower[j], upper[j] = bounds
-        return replace(program, cost=cost, lower=lower, upper=upper)
 
 
 @dataclass(frozen=True)
@@ -58,10 +38,16 @@ class Search:
         self.stack, self.solver, self.gap = stack, solver, gap
         self.decisions = stack.columns.integer
         """The columns that the master picks. Their values are a *pick*."""
-        self.cuts = Rows.none(len(stack.columns))
+        self.cuts: list[Rows] = []
         """Rows for this master alone."""
+        self._excluded: list[Rows] = []
         self._costed: dict[bytes, Answer] = {}
         self._answers: dict[Terms, Answer] = {}
+
+        first, *others = stack.problems
+        alone = not others and len(first.columns) == len(stack.columns)
+        ranked = alone and solver.name == "highs" and not (first.whole or first.is_linear)
+        self._ranking = Ranking(stack) if ranked else None
 
     def best(self, terms: Terms) -> Answer:
         """The cheapest schedule on these terms, to within the gap."""
@@ -79,41 +65,49 @@ class Search:
     ) -> Answer:
         """The cheapest schedule, if it costs no more than the ceiling.
 
-        After `rounds` proposals it stops, with whatever gap is left.
+        `other_than` leaves out a pick that has been costed. After `rounds` proposals the search
+        stops, with whatever gap is left.
         """
+        ranked = self._ranking and self._ranking.proposer(terms, self._is_costed)
+        propose = ranked or partial(self._solve_master, terms, other_than)
         bound = -math.inf
         while True:
-            master = self._master(terms, other_than)
-            known = self._cheapest_costed(master, other_than)
+            known = self._cheapest_costed(terms, other_than)
             good_enough = ceiling if known.cost > ceiling else self.within_gap(known.cost)
             if bound >= good_enough or rounds == 0:
                 break
-            proposal = self.solver.solve(master, self.gap, cutoff=good_enough)
-            if proposal is None:
-                bound = good_enough
-                break
+            proposal = propose(good_enough)
             bound, rounds = max(bound, proposal.bound), rounds - 1
-            if self._key(proposal.values) not in self._costed:
+            if proposal.values is None:
+                break
+            if not self._is_costed(proposal.values):
                 self.consider(proposal.values)
             elif bound < good_enough:
                 # The cuts still undervalue this pick. Its cost is known, so it can be left out.
-                self.cuts = Rows.join([self.cuts, self._excluding(proposal.values)])
-        # A pick that the master leaves out is among those costed.
+                self._excluded.append(self.excluding(proposal.values, self.decisions))
+        # Any pick that the master leaves out is among those costed.
         bound = min(bound, known.bound)
         return Answer(bound=bound) if known.cost > ceiling else replace(known, bound=bound)
 
-    def consider(self, proposal: np.ndarray) -> Answer:
+    def consider(self, proposal: np.ndarray) -> None:
         """Cost a pick exactly, and remember it."""
-        key = self._key(proposal)
-        if key not in self._costed:
-            self._costed[key] = self._cost(proposal)
-        return self._costed[key]
+        if not self._is_costed(proposal):
+            self._costed[self._key(proposal)] = self._cost(proposal)
+
+    def within_gap(self, cost: float) -> float:
+        """The bound that proves a schedule of this cost good enough."""
+        return cost if math.isinf(cost) else cost - max(self.gap * abs(cost), precision(cost))
 
     def distance(self, values: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, float]:
         """Weights and a constant that count how many of these binaries differ from `values`."""
         weights = np.zeros(len(self.stack.columns))
         weights[columns] = 1 - 2 * values[columns]
         return weights, values[columns].sum()
+
+    def excluding(self, values: np.ndarray, columns: np.ndarray) -> Rows:
+        """At least one of these binaries differs from `values`."""
+        weights, constant = self.distance(values, columns)
+        return Rows.at_least(weights, 1 - constant)
 
     def _cost(self, proposal: np.ndarray) -> Answer:
         values = self.stack.dispatch(proposal)
@@ -122,36 +116,40 @@ class Search:
         cost = float(self.stack.cost @ values)
         return Answer(values, cost, bound=cost)
 
-    def _master(self, terms: Terms, other_than: np.ndarray | None) -> Program:
-        master = terms.applied_to(self.stack.master())
-        rows = [master.rows, self.cuts]
+    def _solve_master(self, terms: Terms, other_than: np.ndarray | None, cutoff: float) -> Proposal:
+        master, (cost, lower, upper) = self.stack.master(), terms.applied_to(self.stack)
+        rows = [master.rows, *self.cuts, *self._excluded]
         if other_than is not None:
-            rows.append(self._excluding(other_than))
-        return replace(master, integer=self.decisions, rows=Rows.join(rows))
+            rows.append(self.excluding(other_than, self.decisions))
+        master = replace(
+            master,
+            cost=cost,
+            lower=lower,
+            upper=upper,
+            integer=self.decisions,
+            rows=Rows.join(rows),
+        )
+        proposal = self.solver.solve(master, self.gap, cutoff)
+        if proposal.values is not None:
+            for problem, part in self.stack.parts(proposal.values):
+                problem.recall(part)
+        return proposal
 
-    def _cheapest_costed(self, master: Program, other_than: np.ndarray | None) -> Answer:
+    def _cheapest_costed(self, terms: Terms, other_than: np.ndarray | None) -> Answer:
         left_out = None if other_than is None else self._key(other_than)
-        surcharges = master.cost - self.stack.cost
-        best, bound = Answer(), math.inf
-        for key, answer in self._costed.items():
-            if answer.values is None or key == left_out:
-                continue
-            allowed = (master.lower <= answer.values) & (answer.values <= master.upper)
-            if allowed[self.decisions].all():
-                extra = float(surcharges @ answer.values)
-                bound = min(bound, answer.bound + extra)
-                if answer.cost + extra < best.cost:
-                    best = Answer(answer.values, answer.cost + extra)
-        return replace(best, bound=bound)
+        answers = [a for k, a in self._costed.items() if a.values is not None and k != left_out]
+        if not answers:
+            return Answer()
+        cost, lower, upper = terms.applied_to(self.stack)
+        values = np.array([answer.values for answer in answers])
+        allowed = ((lower <= values) & (values <= upper))[:, self.decisions].all(axis=1)
+        extra = np.where(allowed, values @ (cost - self.stack.cost), math.inf)
+        costs, bounds = np.array([(a.cost, a.bound) for a in answers]).T + extra
+        best = costs.argmin()
+        return Answer(values[best], costs[best], bounds.min()) if allowed.any() else Answer()
 
-    def within_gap(self, cost: float) -> float:
-        if math.isinf(cost):
-            return cost
-        return cost - max(self.gap * abs(cost), precision(cost))
-
-    def _excluding(self, values: np.ndarray) -> Rows:
-        weights, constant = self.distance(values, self.decisions)
-        return Rows.at_least(weights, 1 - constant)
+    def _is_costed(self, values: np.ndarray) -> bool:
+        return self._key(values) in self._costed
 
     def _key(self, values: np.ndarray) -> bytes:
         return values[self.decisions].astype(bool).tobytes()

@@ -29,7 +29,7 @@ class Stack:
         cones = Cones.none(len(self.columns))
         if self.problems[0].whole:
             cones = self._cones([problem.master_cones for problem in self.problems])
-        rows = self._rows([problem.master_rows for problem in self.problems])
+        rows = self._rows([Rows.join(problem.master_rows) for problem in self.problems])
         columns = self.columns
         return Program(self.cost, columns.lower, columns.upper, columns.integer, rows, cones)
 
@@ -40,8 +40,8 @@ class Stack:
 
     def dispatch(self, proposal: np.ndarray) -> np.ndarray | None:
         """The least-cost secure dispatch of a proposed commitment. The master learns from it."""
-        passed = [problem.screen(part) for problem, part in self.parts(proposal)]
-        if not all(passed):
+        admitted = [problem.admits(part) for problem, part in self.parts(proposal)]
+        if not all(admitted):
             return None
         cones = [problem.cones_at(part) for problem, part in self.parts(proposal)]
         solution = solve_conic(self._exact(proposal, cones))
@@ -74,4 +74,6 @@ class Stack:
 
     def _cones(self, parts: list[Cones]) -> Cones:
         width = len(self.columns)
-        return Cones.join([c.placed(s.start, width) for c, s in zip(parts, self.spans, strict=True)])
+        return Cones.join(
+            [c.placed(s.start, width) for c, s in zip(parts, self.spans, strict=True)]
+        )

@@ -13,8 +13,9 @@ from ..solvers.program import Rows
 from ..state import State
 from ..timings import Stage, linked_machines, tie_ramps, tie_window
 from .problem import Problem
-from .search import Answer, Search, Terms
+from .search import Answer, Search
 from .stack import Stack
+from .terms import Terms
 
 FEW_LINKED = 4
 SPLIT_ROUNDS = 40
@@ -42,7 +43,7 @@ def search_window(intervals: Sequence[Search], state: State, gap: float) -> tupl
     if answer.bound >= apart.within_gap(answer.cost):
         return stack, answer
 
-    together.cuts = apart.value_cuts
+    together.cuts = apart.cuts
     if answer.values is not None:
         together.consider(answer.values)
     return stack, together.best(Terms())
@@ -69,13 +70,10 @@ class SplitSearch(Search):
         """The window, cut into runs of intervals between which no ramp has been broken."""
         if stack.problems[0].interval.system.has_ramps:
             self._merge([range(1)])
-        self.value_cuts = self.cuts
         for run in self.runs:
-            self._add(Rows.at_least(self._cost_of(run), floors[run.start]))
+            self.cuts.append(Rows.at_least(self._cost_of(run), floors[run.start]))
 
     def _cost(self, proposal: np.ndarray) -> Answer:
-        for problem, part in self.stack.parts(proposal):
-            problem.recall(part)
         while True:
             answers = {run: self._search_run(run, proposal) for run in self.runs}
             values = proposal.copy()
@@ -99,10 +97,12 @@ class SplitSearch(Search):
         distance, constant = self.distance(proposal, columns)
         floor = sum(self.floors[k] for k in run)
         if answer.values is None:
-            self._add(Rows.at_least(distance, 1 - constant))
+            self.cuts.append(self.excluding(proposal, columns))
         elif (rise := answer.bound - floor) > 0:
             # The run costs its bound at this pick, and its floor at any other.
-            self._add(Rows.at_least(self._cost_of(run) + rise * distance, answer.bound - rise * constant))
+            self.cuts.append(
+                Rows.at_least(self._cost_of(run) + rise * distance, answer.bound - rise * constant)
+            )
         return answer
 
     def _merge_where_ramps_break(self, values: np.ndarray) -> bool:
@@ -141,12 +141,11 @@ class SplitSearch(Search):
             for problem, part in self.stack.parts(values):
                 on, interval = bool(part[problem.columns[problem.model.on[g]]]), problem.interval
                 if on and not history.on:
-                    total += interval.bids[g].energy.startup(history.duration * interval.system.hours)
+                    total += interval.bids[g].energy.startup(
+                        history.duration * interval.system.hours
+                    )
                 history = history.after(on, 0.0, 0.0)
         return total
-
-    def _add(self, cut: Rows) -> None:
-        self.cuts, self.value_cuts = Rows.join([self.cuts, cut]), Rows.join([self.value_cuts, cut])
 
     def _span(self, run: range) -> slice:
         return slice(self.stack.spans[run[0]].start, self.stack.spans[run[-1]].stop)

@@ -17,9 +17,9 @@ SOLVERS = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 
 @dataclass(frozen=True)
 class Proposal:
-    """The best solution that a mixed-integer solve found, and a bound on any other."""
+    """The best solution that a mixed-integer solve found, if any, and a bound on all others."""
 
-    values: np.ndarray
+    values: np.ndarray | None
     bound: float
 
 
@@ -29,6 +29,7 @@ class Solver:
     def __init__(self, name: str) -> None:
         if name not in SOLVERS:
             raise ValueError(f"unknown solver {name!r}: choose from {', '.join(SOLVERS)}")
+        self.name = name
         try:
             self._backend = importlib.import_module(f".{name}", __name__)
         except ImportError as error:
@@ -37,21 +38,21 @@ class Solver:
                 "or use the free default, --solver highs"
             ) from error
 
-    def solve(self, program: Program, gap: float, cutoff: float = math.inf) -> Proposal | None:
-        """Solve to a relative gap. None proves that nothing costs less than `cutoff`."""
+    def solve(self, program: Program, gap: float, cutoff: float = math.inf) -> Proposal:
+        """Solve to a relative gap, or prove that nothing costs less than `cutoff`."""
         reduction = presolve(program)
         if reduction is None:
-            return None
+            return Proposal(None, math.inf)
         small = reduction.program
         if len(small.cost):
             found = self._backend.solve(small, gap, cutoff)
         else:
             found = np.zeros(0), small.constant
         if found is None:
-            return None
+            return Proposal(None, cutoff)
         values, bound = found
         if small.cost @ values + small.constant > cutoff:
-            return None
+            return Proposal(None, cutoff)
         values = reduction.restore(values)
         return Proposal(np.where(program.integer, values.round(), values), bound)
 

@@ -28,13 +28,26 @@ def solve(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, floa
             "HiGHS cannot take a model with cones whole. "
             "Use --route split, or --solver scip, which is also free"
         )
-    options = {"output_flag": False, "mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-7}
+    options: dict[str, object] = {"mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-7}
     if program.integer.any():
         options["objective_bound"] = cutoff
     if program.integer.sum() <= SMALL:
         options |= _FOR_SMALL
+    highs = loaded(program, options)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound):
+        return None
+    if status != Status.kOptimal:
+        raise SolverError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}")
+    bound = info.mip_dual_bound if program.integer.any() else info.objective_function_value
+    return np.array(highs.getSolution().col_value), bound
+
+
+def loaded(program: Program, options: dict[str, object]) -> highspy.Highs:
+    """A silent HiGHS that holds the program."""
     highs = highspy.Highs()
-    for name, value in options.items():
+    for name, value in ({"output_flag": False} | options).items():
         highs.setOptionValue(name, value)
 
     rows = program.rows
@@ -55,11 +68,4 @@ def solve(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, floa
         rows.matrix.data,
         program.integer.astype(np.int32),
     )
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound):
-        return None
-    if status != Status.kOptimal:
-        raise SolverError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}")
-    bound = info.mip_dual_bound if program.integer.any() else info.objective_function_value
-    return np.array(highs.getSolution().col_value), bound
+    return highs

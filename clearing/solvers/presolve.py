@@ -47,7 +47,9 @@ def presolve(program: Program) -> Reduction | None:
         if not alone.any():
             break
         r, c = row[alone], column[alone]
-        ends = np.sort((np.array([rows.lower[r], rows.upper[r]]) - known[r]) / weight[alone], axis=0)
+        ends = np.sort(
+            (np.array([rows.lower[r], rows.upper[r]]) - known[r]) / weight[alone], axis=0
+        )
         np.maximum.at(lower, c, np.where(program.integer[c], np.ceil(ends[0] - 1e-6), ends[0]))
         np.minimum.at(upper, c, np.where(program.integer[c], np.floor(ends[1] + 1e-6), ends[1]))
         kept_rows[r] = False

@@ -39,7 +39,9 @@ class Frequency(Criterion):
         held = response + damping * f.steady_state_hz
         conditions = {
             f"RoCoF {rocof:.4g} Hz/s against {f.rocof_hz_per_s:g}": rocof / f.rocof_hz_per_s,
-            f"steady state with {held * base:.6g} MW for a loss of {f.loss_mw:g}": _ratio(loss, held),
+            f"steady state with {held * base:.6g} MW for a loss of {f.loss_mw:g}": _ratio(
+                loss, held
+            ),
             f"nadir {nadir:.4g} Hz against {f.nadir_hz:g}": nadir / f.nadir_hz,
         }
         worst = max(conditions, key=conditions.__getitem__)

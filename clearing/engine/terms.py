@@ -1,0 +1,35 @@
+"""How one question differs from the model as stated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from .stack import Stack
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Other bounds on some binaries, and extra prices on them, by column."""
+
+    bounds: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    surcharges: Mapping[int, float] = field(default_factory=dict)
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self.bounds.items()), frozenset(self.surcharges.items())))
+
+    def fixing(self, values: Mapping[int, float]) -> Self:
+        return replace(self, bounds={**self.bounds, **{j: (v, v) for j, v in values.items()}})
+
+    def applied_to(self, stack: Stack) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each column's cost, lower bound and upper bound."""
+        cost, lower, upper = (
+            stack.cost.copy(),
+            stack.columns.lower.copy(),
+            stack.columns.upper.copy(),
+        )
+        cost[list(self.surcharges)] += list(self.surcharges.values())
+        for j, bounds in self.bounds.items():
+            lower[j], upper[j] = bounds
+        return cost, lower, upper

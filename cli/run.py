@@ -1,0 +1,97 @@
+"""`stabmarket run`."""
+
+import math
+import textwrap
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import Changes, SolverChoice, SolverName, Source, default_folder, scenario_from
+from .terminal import progress_bar, show_table, tell
+from .verify import conclude
+
+if TYPE_CHECKING:
+    from ..market import Result
+
+MOST_UNITS_SHOWN = 20
+
+
+class RouteName(StrEnum):
+    split = "split"
+    whole = "whole"
+
+
+def run(
+    source: Source,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The results folder.", show_default="out/NAME"),
+    ] = None,
+    changes: Changes = None,
+    solver: SolverChoice = SolverName.highs,
+    route: Annotated[
+        RouteName, typer.Option(help="whole hands each window to the solver in one piece.")
+    ] = RouteName.split,
+    workers: Annotated[
+        int,
+        typer.Option(min=1, help="With 2 or more, the cost without stability is found alongside."),
+    ] = 1,
+) -> None:
+    """Simulate a scenario, verify the result and write its tables and report."""
+    from ..market import run as simulate
+    from ..clearing import NoSecureSchedule
+    from ..market.folders import check_replaceable
+
+    scenario = scenario_from(source, changes)
+    out = out or default_folder(scenario.name)
+    check_replaceable(out)
+    for note in scenario.notes:
+        tell(f"Note: {note}")
+
+    journal = out.resolve().with_name(f".{out.resolve().name}.journal")
+    try:
+        with progress_bar("intervals") as progress:
+            result = simulate(
+                scenario,
+                solver=solver.value,
+                route=route.value,
+                workers=workers,
+                journal=journal,
+                progress=progress,
+            )
+    except NoSecureSchedule:
+        journal.unlink(missing_ok=True)  # It could only lead here again.
+        raise
+    result.save(out)
+    journal.unlink(missing_ok=True)
+
+    _summarise(result)
+    typer.echo(f"\nReport: {out / 'report.html'}")
+    conclude(result.summary["faults"])
+
+
+def _summarise(result: "Result") -> None:
+    from ..reports import run_findings
+
+    for sentence in run_findings(result.tables, result.summary):
+        typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+    accounts = result.settlement
+    shown = accounts.nlargest(MOST_UNITS_SHOWN, ["stability_revenue", "true_cost"]).sort_index()
+    money = ["energy_revenue", "stability_revenue", "make_whole", "true_cost", "profit"]
+    if not accounts.make_whole.any():
+        money.remove("make_whole")
+    rows = [
+        [
+            account["unit"],
+            *(f"{round(account[column]):,}" for column in money),
+            "" if math.isnan(account["cost_recovery"]) else f"{account['cost_recovery']:.1%}",
+        ]
+        for account in shown.to_dict("records")
+    ]
+    header = [column.replace("_", " ") for column in [*money, "cost_recovery"]]
+    typer.echo()
+    show_table([result.summary["currency"], *header], rows)
+    if len(shown) < len(accounts):
+        typer.echo(f"... and {len(accounts) - len(shown)} more units in settlement.csv")

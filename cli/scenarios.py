@@ -1,0 +1,59 @@
+"""`stabmarket new` and `stabmarket check`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Changes, Source, scenario_from
+from .terminal import tell
+
+
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    source: Annotated[
+        str, typer.Option("--from", metavar="NAME", help="The bundled scenario to copy.")
+    ] = "three_bus",
+) -> None:
+    """Make an editable, commented copy of a bundled scenario."""
+    from ..scenarios import new as copy_bundled
+
+    copy_bundled(folder, source)
+    typer.echo(f"Edit {folder / 'scenario.toml'}, then: stabmarket run {shlex.quote(str(folder))}")
+
+
+def check(source: Source, changes: Changes = None) -> None:
+    """Read, validate and summarise a scenario, without solving it."""
+    from ..agents.strategies import strategy_for
+
+    scenario = scenario_from(source, changes)
+    for unit in scenario.units:
+        strategy_for(unit, scenario.source)
+
+    settings, network = scenario.settings, scenario.network
+    demand = scenario.load_mw[: scenario.intervals].sum(axis=1)
+    fleets = {
+        "generators": scenario.generators,
+        "grid-forming": [unit for unit in scenario.inverters if unit.control == "gfm"],
+        "grid-following": [unit for unit in scenario.inverters if unit.control == "gfl"],
+    }
+    criteria = settings.stability.criteria
+    facts = {
+        "time": f"{scenario.intervals} x {settings.time.interval_minutes} minutes "
+        f"from {scenario.times[0]:%Y-%m-%d %H:%M %Z}".rstrip(),
+        "network": f"{network.model}; buses {len(network.buses)}, branches {len(network.branches)}",
+        "demand": f"{demand.min():,.1f} to {demand.max():,.1f} MW",
+        **{
+            kind: f"{len(units)}, with {sum(unit.capacity_mw for unit in units):,.1f} MW"
+            for kind, units in fleets.items()
+        },
+        "enforced": ", ".join(name for name in criteria if criteria[name].enforce) or "none",
+        "measured only": ", ".join(name for name in criteria if not criteria[name].enforce)
+        or "none",
+    }
+    typer.echo(f"{scenario.name} is valid.")
+    for label, fact in facts.items():
+        typer.echo(f"  {label:<15} {fact}")
+    for note in scenario.notes:
+        tell(f"Note: {note}")
