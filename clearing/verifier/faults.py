@@ -10,7 +10,7 @@ MW = 1e-3
 """Allowed on power, for the tolerance of an interior-point solver."""
 
 LAST_DECIMAL = 1e-6
-"""Figures other than money are stored to six decimals."""
+"""Figures other than money are stored to at least six decimals."""
 
 PENNY = 0.006
 """Allowed on money: rounding to the penny passes, and a penny more or less does not."""

@@ -89,7 +89,7 @@ class Table:
         known = (places >= 0).all(axis=1)
         for row in frame.loc[~known, self._with_interval(keys)].to_dict("records"):
             label = ", ".join(f"{key} {figure(value)}" for key, value in row.items())
-            self._fault(f"has a row for {label}, which does not belong in it")
+            self._fault(f"has an unexpected row for {label}")
 
         counts = np.zeros(self._shape, dtype=int)
         np.add.at(counts, tuple(places[known].T), 1)
