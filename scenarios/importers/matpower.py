@@ -1,0 +1,189 @@
+"""The grid of a MATPOWER case: what is in service, and connected."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import networkx as nx
+
+from ..errors import ScenarioError, figure, listed
+from ..network import Branch, Bus, Network
+from ..units import DcLine
+from .matpower_case import Case, Row
+
+_ISOLATED = 4
+_LEAST_REACTANCE = 1e-6
+
+
+def read_network(text: str, name: str) -> tuple[Network, list[str]]:
+    """The grid in a case file's text, on the `soc` model, and notes on what was not kept as it is.
+
+    `name` is what messages call the file.
+    """
+    case = Case(text, name)
+    return network_of(case), case.notes
+
+
+def network_of(case: Case) -> Network:
+    """The case's grid. Notes are added to the case's own."""
+    rows = _bus_rows(case)
+    isolated = [number for number, row in rows.items() if row["BUS_TYPE"] == _ISOLATED]
+    buses = {n: _bus(row) for n, row in rows.items() if row["BUS_TYPE"] != _ISOLATED}
+    if isolated:
+        load = figure(round(sum(rows[number]["PD"] for number in isolated), 6))
+        case.notes.append(
+            f"Left out: the buses that are marked isolated (type 4), with {load} MW of load and "
+            f"all that is joined to them: {listed(isolated)}."
+        )
+    if not buses:
+        raise ScenarioError(f"{case.name}: there is no bus in service")
+    branches, lines = (
+        [row for row in _in_service(case, table, rows) if _joins(row, buses)]
+        for table in ("branch", "dcline")
+    )
+    buses = _main_island(case, buses, branches, lines)
+    branches = [row for row in branches if _joins(row, buses)]
+    case.notes += _notes(branches, lines)
+    return Network(
+        "soc",
+        case.base_mva,
+        tuple(buses.values()),
+        tuple(map(_branch, branches)),
+        tuple(_dc_line(row, ample_power(buses.values())) for row in lines),
+    )
+
+
+def ample_power(buses: Iterable[Bus]) -> float:
+    """A finite stand-in for an infinite limit: a power of ten, at least ten times the load."""
+    load = sum(math.hypot(bus.load_mw, bus.load_mvar) for bus in buses)
+    return 10.0 ** math.ceil(math.log10(max(1e4, 10 * load)))
+
+
+def _bus_rows(case: Case) -> dict[int, Row]:
+    rows: dict[int, Row] = {}
+    for row in case.rows("bus"):
+        number = row.whole("BUS_I")
+        if rows.setdefault(number, row) is not row:
+            raise row.refusal(f"bus {number} is already in row {rows[number].number}")
+        if row["BUS_TYPE"] not in (1, 2, 3, _ISOLATED):
+            raise row.refusal(f"BUS_TYPE must be 1, 2, 3 or 4, not {figure(row['BUS_TYPE'])}")
+    return rows
+
+
+def _bus(row: Row) -> Bus:
+    low, high = row["VMIN"], row["VMAX"]
+    if not 0 < low <= high:
+        raise row.refusal(
+            f"VMIN ({figure(low)}) must be above 0, and at most VMAX ({figure(high)})"
+        )
+    return Bus(
+        bus=row.whole("BUS_I"),
+        load_mw=row["PD"],
+        load_mvar=row["QD"],
+        shunt_mw=row["GS"],
+        shunt_mvar=row["BS"],
+        min_voltage_pu=low,
+        max_voltage_pu=high,
+        area=figure(row["BUS_AREA"]),
+    )
+
+
+def _ends(row: Row) -> tuple[int, int]:
+    return row.whole("F_BUS"), row.whole("T_BUS")
+
+
+def _joins(row: Row, buses: dict[int, Bus]) -> bool:
+    return all(end in buses for end in _ends(row))
+
+
+def _in_service(case: Case, table: str, buses: dict[int, Row]) -> list[Row]:
+    rows = case.rows(table)
+    if off := [row.number for row in rows if row["BR_STATUS"] == 0]:
+        case.notes.append(f"Left out: the {table} rows that are out of service: {listed(off)}.")
+    rows = [row for row in rows if row["BR_STATUS"] != 0]
+    for row in rows:
+        if row["BR_STATUS"] != 1:
+            raise row.refusal(f"BR_STATUS must be 0 or 1, not {figure(row['BR_STATUS'])}")
+        start, end = _ends(row)
+        if start == end:
+            raise row.refusal(f"it joins bus {start} to itself")
+        if unknown := {start, end} - buses.keys():
+            raise row.refusal(f"there is no bus {min(unknown)}")
+    return rows
+
+
+def _main_island(
+    case: Case, buses: dict[int, Bus], branches: list[Row], lines: list[Row]
+) -> dict[int, Bus]:
+    """The one island that matters. Dropping another that did would change the problem."""
+    graph = nx.Graph(map(_ends, branches))
+    graph.add_nodes_from(buses)
+    active = {number for number, bus in buses.items() if bus.load_mw or bus.load_mvar}
+    active.update(*map(_ends, lines))
+    main, *others = sorted(
+        nx.connected_components(graph), key=lambda i: (len(i & active), len(i)), reverse=True
+    )
+    for island in others:
+        if island & active:
+            raise ScenarioError(
+                f"{case.name}: no branch in service joins bus {min(main)} to this island, which "
+                f"has load or a DC line: {listed(sorted(island))}. A scenario is one AC grid. "
+                "Join the island up, or give its buses type 4 to leave it out."
+            )
+    if others:
+        case.notes.append(
+            "Left out: the buses that have no load and no path to the rest of the grid: "
+            f"{listed(sorted(buses.keys() - main))}."
+        )
+    return {number: bus for number, bus in buses.items() if number in main}
+
+
+def _branch(row: Row) -> Branch:
+    if row["BR_R"] == row["BR_X"] == 0:
+        raise row.refusal("BR_R and BR_X are both 0. Merge the buses, or give a small reactance.")
+    for column in "RATE_A", "TAP":
+        if row.limit(column) < 0:
+            raise row.refusal(f"{column} must not be negative")
+    low, high = row.limit("ANGMIN"), row.limit("ANGMAX")
+    if low > high or low >= 360 or high <= -360:
+        raise row.refusal(f"no angle lies from ANGMIN ({figure(low)}) to ANGMAX ({figure(high)})")
+    if low == high == 0:  # MATPOWER's way to say that there are no limits.
+        low, high = -360, 360
+    return Branch(
+        from_bus=row.whole("F_BUS"),
+        to_bus=row.whole("T_BUS"),
+        r_pu=row["BR_R"],
+        x_pu=row["BR_X"] or _LEAST_REACTANCE,
+        b_pu=row["BR_B"],
+        rating_mva=0.0 if math.isinf(row.limit("RATE_A")) else row["RATE_A"],
+        tap=row["TAP"],
+        shift_deg=row["SHIFT"],
+        min_angle_deg=low if low > -360 else None,
+        max_angle_deg=high if high < 360 else None,
+    )
+
+
+def _dc_line(row: Row, ample: float) -> DcLine:
+    low, high = row.limit("PMIN"), row.limit("PMAX")
+    if low > high:
+        raise row.refusal(f"PMIN ({figure(low)}) is above PMAX ({figure(high)})")
+    return DcLine(
+        from_bus=row.whole("F_BUS"),
+        to_bus=row.whole("T_BUS"),
+        min_mw=-ample if low == -math.inf else row["PMIN"],
+        max_mw=ample if high == math.inf else row["PMAX"],
+    )
+
+
+def _notes(branches: list[Row], lines: list[Row]) -> Iterator[str]:
+    if resistive := [row.number for row in branches if row["BR_X"] == 0]:
+        yield (
+            f"Approximated: a reactance of 0 as {_LEAST_REACTANCE:f} p.u., in these branch rows: "
+            f"{listed(resistive)}."
+        )
+    if lines:
+        yield (
+            "Approximated: each DC line is a lossless link with no reactive power, whose flow the "
+            "operator chooses from PMIN to PMAX. MATPOWER ignores them until toggle_dcline is on."
+        )
+    if lossy := [row.number for row in lines if row["LOSS0"] or row["LOSS1"]]:
+        yield f"Left out: the losses of these dcline rows: {listed(lossy)}."
