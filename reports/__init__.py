@@ -1,0 +1,20 @@
+"""Result tables in; sentences, figures and pages out."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .run.findings import run_findings
+
+if TYPE_CHECKING:
+    from .run.report import write_run_report
+
+__all__ = ["run_findings", "write_run_report"]
+
+_WRITERS = {"write_run_report": ".run.report"}
+
+
+def __getattr__(name: str) -> object:
+    """Import a writer on first use, so that the findings do not wait for matplotlib."""
+    if name not in _WRITERS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_WRITERS[name], __name__), name)

@@ -1,0 +1,95 @@
+"""The stability criteria in a reader's words, and how close each came to its limit."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+BINDING_MARGIN = 1e-4
+
+
+@dataclass(frozen=True)
+class Criterion:
+    name: str
+    index: str = "Index"
+    meaning: str = ""
+    is_floor: bool = False
+    """The index must stay above its limit, and not below it."""
+
+
+_CRITERIA = {
+    "equilibrium": Criterion(
+        "inverter equilibrium",
+        "Largest ZP (p.u.)",
+        "Each grid-following inverter has an operating point at which it can lock on to the grid.",
+    ),
+    "gscr": Criterion(
+        "grid strength",
+        "gSCR (ratio)",
+        "The generalised short-circuit ratio (gSCR) is high enough for grid-following inverters "
+        "to stay in step after a small disturbance.",
+        is_floor=True,
+    ),
+    "voltage": Criterion(
+        "voltage stability",
+        "(ZP)² \N{MINUS SIGN} ZQ (p.u.)",
+        "The voltage at each grid-following inverter does not collapse under its output.",
+    ),
+    "fault_current": Criterion(
+        "fault current",
+        "Least current (p.u.)",
+        "A short circuit at a watched bus draws enough current for protection to detect it.",
+        is_floor=True,
+    ),
+    "voltage_dip": Criterion(
+        "voltage dip",
+        "Deepest dip (p.u.)",
+        "A listed fault does not pull the voltage at a watched bus down too far.",
+    ),
+    "frequency": Criterion(
+        "frequency",
+        "Need / provision (ratio)",
+        "After a sudden loss of supply, frequency falls neither too fast nor too far, and settles "
+        "close enough to normal.",
+    ),
+}
+
+
+def criterion(key: str) -> Criterion:
+    return _CRITERIA.get(key) or Criterion(key.replace("_", " "))
+
+
+class State(IntEnum):
+    """How a criterion stood in an interval. The highest that applies is shown."""
+
+    SLACK = 0
+    NEEDS_PROVIDER = 1
+    BINDS = 2
+    INSECURE = 3
+
+
+def readings(
+    stability: pd.DataFrame, prices: pd.DataFrame, by: Iterable[str] = ("interval",)
+) -> pd.DataFrame:
+    """The `stability` table with the flags `binds` and `needs_provider`, and a `state`.
+
+    A criterion needs a provider when the dispatch would fail it without one that has a price.
+    The columns in `by` say which rows of the two tables belong together.
+    """
+    keys = [*by, "criterion"]
+    paid = prices[prices.price > 0]
+    needs = paid.assign(criterion=[str(names).split() for names in paid.needed_for])
+    needed = set(needs.explode("criterion")[keys].itertuples(index=False))
+    table = stability.astype({"enforced": bool, "secure": bool, "value": float, "margin": float})
+    table["binds"] = table.enforced & (table.margin < BINDING_MARGIN)
+    table["needs_provider"] = np.array(
+        [row in needed for row in table[keys].itertuples(index=False)], dtype=bool
+    )
+    table["state"] = np.select(
+        [~table.secure, table.binds, table.needs_provider],
+        [State.INSECURE, State.BINDS, State.NEEDS_PROVIDER],
+        State.SLACK,
+    )
+    return table

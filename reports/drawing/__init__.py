@@ -1,0 +1,1 @@
+"""What the figures of every report are made of."""

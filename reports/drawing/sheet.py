@@ -1,0 +1,137 @@
+"""A figure with its title and key above its panels, at a desktop's width or a phone's."""
+
+import io
+import math
+import textwrap
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ..words import printable
+from .style import FONT_PT, house_style
+
+WIDE_INCHES = 8.6
+NARROW_INCHES = 4.1
+PNG_DPI = 150
+_MARGIN_INCHES = 0.06
+
+
+class Sheet:
+    def __init__(self, title: str, *, narrow: bool) -> None:
+        self.narrow = narrow
+        self.width = NARROW_INCHES if narrow else WIDE_INCHES
+        self.figure = Figure(dpi=PNG_DPI, layout="constrained")
+        self.key: dict[str, Artist] = {}
+        """What the colours and marks stand for."""
+        FigureCanvasAgg(self.figure)
+        self._title = title
+        self._height = 0.0
+
+    def panel(self, height: float) -> Axes:
+        return self.panels(1, height)[0]
+
+    def panels(self, n: int, height: float, columns: int = 1, extra: float = 0.5) -> list[Axes]:
+        """Panels in rows `height` inches high, with `extra` inches for labels that they share."""
+        columns = min(columns, n)
+        rows = math.ceil(n / columns)
+        self._height = rows * height + extra
+        grid = self.figure.add_gridspec(rows, columns)
+        return [self.figure.add_subplot(grid[i]) for i in range(n)]
+
+    def wrapped(self, text: str, share: float = 1.0, points: float = FONT_PT) -> str:
+        """Text broken into lines that fit a share of the sheet's width."""
+        characters = int(self.width * share * 72 / (0.62 * points))
+        return "\n".join(textwrap.wrap(printable(text), characters, max_lines=4, placeholder="…"))
+
+    def shortened(self, name: object) -> str:
+        """A name that leaves room for the data. Its middle goes, since its ends tell it apart."""
+        text, half = printable(name), 8 if self.narrow else 15
+        return text if len(text) <= 2 * half + 1 else f"{text[:half]}…{text[-half:]}"
+
+    def finish(self) -> Figure:
+        """Lay the sheet out, once for all the formats that it is saved in."""
+        figure, left = self.figure, _MARGIN_INCHES / self.width
+        text = self.wrapped(self._title, 0.93, FONT_PT + 2)
+        title = figure.text(left, 1, text, size=FONT_PT + 2, weight="bold", va="top")
+        legend = self._legend(self.key) if self.key else None
+        title_height = self._inches(title)[1] + 3 * _MARGIN_INCHES
+        height = self._height + title_height + (self._inches(legend)[1] + 0.1 if legend else 0)
+        figure.set_size_inches(self.width, height)
+        title.set_y(1 - _MARGIN_INCHES / height)
+        if legend:
+            legend.set_bbox_to_anchor((left, 1 - title_height / height))
+        ConstrainedLayoutEngine(rect=(0, 0, 1, self._height / height), w_pad=0.06).execute(figure)
+        figure.set_layout_engine(None)
+        return figure
+
+    def _legend(self, key: Mapping[str, Artist]) -> Legend:
+        labels = [self.wrapped(label, 0.85) for label in key]
+        longest = max(len(line) for label in labels for line in label.split("\n"))
+        columns = max(1, int(self.width / (0.5 + longest * 0.56 * FONT_PT / 72)))
+        legend = self.figure.legend(
+            key.values(),
+            ["-"] * len(key),  # Matplotlib would drop a label that starts with an underscore.
+            loc="upper left",
+            ncols=math.ceil(len(key) / math.ceil(len(key) / columns)),
+            borderpad=0,
+            borderaxespad=0,
+            columnspacing=1.2,
+            handlelength=1.7,
+            handletextpad=0.5,
+            labelspacing=0.35,
+        )
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
+        return legend
+
+    def _inches(self, artist: Artist) -> tuple[float, float]:
+        width, height = artist.get_window_extent().size / PNG_DPI
+        return width, height
+
+
+def swatch(colour: Any, **style: Any) -> Artist:
+    return Patch(facecolor=colour, **({"linewidth": 0} | style))
+
+
+def stroke(colour: Any, **style: Any) -> Artist:
+    return Line2D([], [], color=colour, **style)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure that is yet to be drawn."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Callable[[Sheet], None]
+
+    def render(self, folder: Path) -> tuple[bytes, bytes]:
+        """Save the figure as PNG and SVG. Return the SVG, and another laid out for a phone."""
+        with house_style():
+            figure = self._figure(narrow=False)
+            figure.savefig(folder / f"{self.name}.png")
+            wide, narrow = _svg(figure), _svg(self._figure(narrow=True))
+        (folder / f"{self.name}.svg").write_bytes(wide)
+        return wide, narrow
+
+    def _figure(self, *, narrow: bool) -> Figure:
+        sheet = Sheet(self.title, narrow=narrow)
+        self.draw(sheet)
+        return sheet.finish()
+
+
+def _svg(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="svg", metadata={"Date": None})
+    return file.getvalue()

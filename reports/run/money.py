@@ -1,0 +1,124 @@
+"""Who was paid for stability, and who covered their costs."""
+
+import numpy as np
+
+from ..accounts import KINDS
+from ..drawing.axes import rows
+from ..drawing.bars import CAPPED, ENERGY, MAKE_WHOLE, ROW_INCHES, STABILITY, stacked_bars
+from ..drawing.heat import PriceScale, blank_key, cells
+from ..drawing.sheet import Chart, Sheet
+from ..drawing.style import INK, RED
+from ..page import Table
+from ..words import count, number, percent
+from .dispatch import by_interval, clock_of
+from .view import Run
+
+MOST_ROWS = 30
+
+
+def stability_prices(run: Run) -> Chart | None:
+    table, clock = run.tables["stability_prices"], clock_of(run)
+    if not (table.price > 0).any():
+        return None
+    prices = by_interval(table, "price")
+    largest = prices.sum().nlargest(MOST_ROWS).index
+    names = run.units.index[run.units.index.isin(largest)]
+    running = by_interval(run.tables["schedule"], "committed")[names] > 0
+    shown = prices[names].where(running | (prices[names] > 0)).to_numpy().T
+    pivotal = by_interval(table, "pivotal")[names].to_numpy().T > 0
+
+    def draw(sheet: Sheet) -> None:
+        ax, scale = sheet.panels(1, ROW_INCHES * len(names), extra=1.35)[0], PriceScale(shown)
+        cells(ax, scale.colours(shown, pivotal), 0, clock.span)
+        rows(ax, [sheet.shortened(name) for name in names])
+        clock.mark(ax, 4 if sheet.narrow else 8)
+        if np.isnan(shown).any():
+            blank_key(sheet, "Not running")
+        scale.explain(sheet, run.currency, pivotal=bool(pivotal.any()))
+
+    caption = (
+        "A provider's price is what the system would have to spend to stay secure without "
+        "counting on it. Each labelled step of the colour scale is ten times the last. "
+        f"The highest price was {run.money(table.price.max())} an hour."
+    )
+    if len(names) < prices.shape[1]:
+        caption += f" The {len(names)} highest-priced of {prices.shape[1]} providers are shown."
+    return Chart("stability_prices", "The price of stability, by unit and time", caption, draw)
+
+
+def revenue_and_cost(run: Run) -> Chart | None:
+    active = run.units[run.units.active]
+    if active.empty:
+        return None
+    largest = active.nlargest(MOST_ROWS, ["loss", "stability_revenue", "true_cost"])
+    units = active[active.index.isin(largest.index)]
+
+    def draw(sheet: Sheet) -> None:
+        ax = sheet.panel(ROW_INCHES * len(units) + 0.35)
+        shown = units.rename(index=sheet.shortened)
+        parts = {
+            ENERGY: shown.energy_revenue,
+            STABILITY: shown.uncapped_revenue,
+            CAPPED: shown.capped_revenue,
+            MAKE_WHOLE: shown.make_whole,
+        }
+        stacked_bars(sheet, ax, parts, f"{run.currency} over {run.duration}")
+        (sheet.key["True cost"],) = ax.plot(
+            units.true_cost, range(len(units)), "D", color=INK, mec="white", ms=7, clip_on=False
+        )
+        left, right = ax.get_xlim()
+        ax.set_xlim(
+            min(left, 1.04 * units.true_cost.min()), max(right, 1.04 * units.true_cost.max())
+        )
+        for row, unit in enumerate(units.itertuples()):
+            style = {"color": RED, "weight": "bold"} if unit.missing else {}
+            place = {"xy": (1.02, row), "xycoords": ax.get_yaxis_transform(), "va": "center"}
+            ax.annotate(percent(unit.cost_recovery), **place, **style)
+        ax.annotate("Recovery", (1.02, 1), xycoords="axes fraction", va="bottom")
+
+    caption = (
+        "Bars are revenue. A bar that stops short of its diamond is a loss. Recovery is energy "
+        "and stability revenue as a share of true cost, and is blank for a unit with no cost."
+    )
+    if idle := len(run.units) - len(active):
+        caption += f" Left out: {count(idle, 'unit')} with no output, cost or revenue."
+    if len(units) < len(active):
+        caption += (
+            f" Of {len(active)} active units, {len(units)} are shown, chosen by loss, then "
+            "stability revenue, then cost. The table has them all."
+        )
+    return Chart("revenue_and_cost", "Revenue against cost, by unit", caption, draw)
+
+
+def settlement_table(run: Run) -> Table:
+    units = run.units
+    columns = {
+        "energy_mwh": "Output (MWh)",
+        "energy_revenue": "Energy revenue",
+        "stability_revenue": "Stability revenue",
+        **({"capped_revenue": "of which at the cap"} if units.capped_revenue.any() else {}),
+        **({"make_whole": "Make-whole"} if units.make_whole.any() else {}),
+        "true_cost": "True cost",
+        "profit": "Profit",
+    }
+    lines = [
+        [
+            str(name),
+            unit.kind.upper(),
+            *(number(unit[column]) for column in columns),
+            percent(unit.cost_recovery),
+        ]
+        for name, unit in units.iterrows()
+    ]
+    kinds = "; ".join(
+        f"{kind.upper()}: {name.lower()}" for kind, name in KINDS.items() if kind in set(units.kind)
+    )
+    return Table(
+        f"Settlement, in {run.currency} over {run.duration}",
+        ["Unit", "Kind", *columns.values(), "Cost recovery"],
+        lines,
+        f"{kinds}. Consumers' bill is the units' receipts plus the network's surplus, which was "
+        f"{run.money(run.summary['network_surplus'])}.",
+        text_columns=2,
+        total=["All units", "", *(number(units[column].sum()) for column in columns), ""],
+    )

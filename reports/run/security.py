@@ -1,0 +1,120 @@
+"""How close the system came to each limit."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..criteria import State, criterion
+from ..drawing.axes import Clock, quantity, rows
+from ..drawing.heat import cells, state_colours, state_key
+from ..drawing.sheet import Chart, Sheet, stroke, swatch
+from ..drawing.style import BLUE, GREY, INK, RED, SLATE
+from ..page import Table
+from ..words import capitalised
+from .dispatch import clock_of
+from .view import Run
+
+_INSECURE_SIDE = "#fbe9e0"
+_MOST_TIMES_LIMIT = 8
+
+TWO_SENSES = (
+    "A criterion binds when it is enforced and its index is within 0.01% of the limit, or past "
+    "it. Fault current and voltage dip move in steps as units start and stop, so they can keep a "
+    "unit running and never touch their limits. The weaker test shows that: the dispatch would "
+    "fail the criterion if one of the paid providers were not counted."
+)
+
+
+def indices(run: Run) -> Chart:
+    groups = list(
+        run.readings.sort_values("interval", kind="stable").groupby("criterion", sort=False)
+    )
+    clock = clock_of(run)
+
+    def draw(sheet: Sheet) -> None:
+        columns = 1 if sheet.narrow else 2
+        sheet.key |= {
+            "Index": stroke(SLATE),
+            "Limit": stroke(RED, linestyle="--", linewidth=1),
+            "Insecure side": swatch(_INSECURE_SIDE),
+        }
+        panels = sheet.panels(len(groups), 1.9, columns, extra=0.3)
+        for i, (ax, (key, readings)) in enumerate(zip(panels, groups, strict=True)):
+            clock.mark(ax, 4, label=i >= len(groups) - columns)
+            _index(sheet, ax, clock, str(key), readings)
+
+    caption = (
+        "Each index is measured at its worst place, with every running unit counted. "
+        "p.u. is per unit, a share of the network's base quantity."
+    )
+    return Chart("indices", "Each stability index against its limit", caption, draw)
+
+
+def _index(sheet: Sheet, ax: Axes, clock: Clock, key: str, readings: pd.DataFrame) -> None:
+    about, limit = criterion(key), float(readings.limit.iloc[0])
+    values = readings.value.to_numpy()
+    finite = values[np.isfinite(values)]
+    ceiling = max(_MOST_TIMES_LIMIT * limit, 2 * np.median(finite) if finite.size else 0)
+    on_scale = np.isfinite(values) & (values <= ceiling)
+    low, high = values[on_scale].min(initial=limit), values[on_scale].max(initial=limit)
+    pad = 0.16 * max(high - low, 0.25 * limit)
+    low, high = low - pad, high + pad
+
+    ax.axhspan(low if about.is_floor else high, limit, color=_INSECURE_SIDE, lw=0, zorder=0)
+    ax.axhline(limit, color=RED, linestyle="--", linewidth=1)
+    few = clock.intervals <= 100
+    shown = np.where(on_scale, values, np.nan)
+    ax.stairs(shown, clock.edges, baseline=None, color=SLATE, lw=1.5 if few else 0.7, zorder=3)
+    heights = np.where(on_scale, values, high - pad / 2)
+    for label, marked, marker, colour in (
+        ("Binds", readings.state == State.BINDS, "o", BLUE),
+        ("Off the scale or infinite", ~on_scale & readings.secure, "^", GREY),
+        ("Insecure", on_scale & ~readings.secure, "X", INK),
+        ("Insecure, off the scale", ~on_scale & ~readings.secure, "^", RED),
+    ):
+        if marked.any():
+            style = {"marker": marker, "linestyle": "", "markeredgewidth": 0, "zorder": 4}
+            ax.plot(
+                clock.middles[marked], heights[marked], color=colour, ms=6 if few else 3, **style
+            )
+            sheet.key[label] = stroke(colour, **style)
+    ax.set_ylim(low, high)
+    quantity(ax.yaxis, about.index, 4)
+    ax.set_title(capitalised(about.name) + ("" if readings.enforced.any() else " (measured only)"))
+
+
+def binding(run: Run) -> Chart:
+    states = run.readings.pivot(index="criterion", columns="interval", values="state")
+    states, clock = states.loc[run.readings.criterion.unique()], clock_of(run)
+
+    def draw(sheet: Sheet) -> None:
+        ax = sheet.panel((0.36 if sheet.narrow else 0.28) * len(states) + 0.1)
+        cells(ax, state_colours(states.to_numpy(dtype=float)), 0, clock.span)
+        names = [capitalised(criterion(key).name) for key in states.index]
+        rows(ax, [sheet.wrapped(name, 0.27) for name in names])
+        clock.mark(ax, 4 if sheet.narrow else 8)
+        state_key(sheet, run.readings.state)
+
+    return Chart("binding", "Which criteria bound, and when", TWO_SENSES, draw)
+
+
+def criteria_table(run: Run) -> Table:
+    lines = []
+    for key, readings in run.readings.groupby("criterion", sort=False):
+        about = criterion(str(key))
+        worst = readings.sort_values("margin", kind="stable").iloc[0]
+        lines.append(
+            [
+                capitalised(about.name),
+                "Enforced" if worst.enforced else "Measured only",
+                f"{'at least' if about.is_floor else 'at most'} {worst.limit:g}",
+                f"{worst.value:.4g}".replace("inf", "infinite"),
+                *(f"{flag.sum():,}" for flag in (readings.binds, readings.needs_provider)),
+                f"{(~readings.secure).sum():,}",
+            ]
+        )
+    header = ["Criterion", "Use", "Limit", "Worst value", "Binds", "Needs a paid provider"]
+    note = (
+        f"The last three columns count intervals, out of {len(run.intervals):,}. They can overlap."
+    )
+    return Table("The criteria", [*header, "Insecure"], lines, note, text_columns=2)

@@ -1,0 +1,71 @@
+"""A run's tables, with what the findings and the figures both work out from them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from .. import words
+from ..accounts import accounts
+from ..criteria import readings
+
+Tables = Mapping[str, pd.DataFrame]
+Summary = Mapping[str, Any]
+
+NOISE_MW = 1e-3
+"""Shedding or curtailment below this is the solver's tolerance."""
+
+
+@dataclass(frozen=True)
+class Run:
+    tables: Tables
+    summary: Summary
+
+    @property
+    def currency(self) -> str:
+        return str(self.summary["currency"])
+
+    @property
+    def hours(self) -> float:
+        """The length of an interval."""
+        return self.summary["interval_minutes"] / 60
+
+    @property
+    def duration(self) -> str:
+        return words.duration(len(self.intervals) * self.summary["interval_minutes"])
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame:
+        return denoised(self.tables["intervals"]).set_index("interval").sort_index()
+
+    @cached_property
+    def units(self) -> pd.DataFrame:
+        """Each unit's description and account."""
+        account = accounts(self.tables["settlement"]).set_index("unit")
+        return self.tables["units"].set_index("unit").join(account)
+
+    @cached_property
+    def readings(self) -> pd.DataFrame:
+        return readings(self.tables["stability"], self.tables["stability_prices"])
+
+    def energy(self, column: str) -> float:
+        """The MWh in a column of the intervals."""
+        return float(self.intervals[column].sum() * self.hours)
+
+    @property
+    def served_mwh(self) -> float:
+        return self.energy("demand_mw") - self.energy("shed_mw")
+
+    def money(self, value: float) -> str:
+        return words.amount(value, self.currency)
+
+    def during(self, n: int) -> str:
+        """A count of intervals, out of the run's."""
+        return words.some_of(int(n), len(self.intervals), "interval")
+
+
+def denoised(intervals: pd.DataFrame) -> pd.DataFrame:
+    power = intervals[["shed_mw", "curtailed_mw"]]
+    return intervals.assign(**power.where(power >= NOISE_MW, 0.0))
