@@ -7,20 +7,33 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+SWEEP_MARK = Path("store", "stabmarket-sweep.txt")
+"""A folder that holds this file is a sweep's, finished or not."""
+
 
 class ResultError(ValueError):
     """A results folder cannot be read, or may not be written."""
 
 
+def is_sweep(folder: Path) -> bool:
+    return (folder / SWEEP_MARK).is_file()
+
+
 def check_replaceable(folder: Path) -> None:
     """Refuse a place that holds anything but an earlier run."""
-    if folder.exists() and not folder.is_dir():
-        raise ResultError(f"{folder} is a file. Choose a folder for the results")
+    check_writable(folder)
+    if is_sweep(folder):
+        raise ResultError(f"{folder} holds a sweep. Choose another folder for a run")
     earlier_run = all((folder / name).exists() for name in ("summary.json", "scenario"))
     if folder.is_dir() and any(folder.iterdir()) and not earlier_run:
         raise ResultError(
             f"{folder} holds files that are not a run's. Choose a new or empty folder"
         )
+
+
+def check_writable(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise ResultError(f"{folder} is a file. Choose a folder for the results")
     nearest = next(path for path in folder.resolve().parents if path.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise ResultError(f"{folder} cannot be written, since {nearest} is not a writable folder")

@@ -31,12 +31,13 @@ TEXT = frozenset(
 _LIKE_A_FORMULA = re.compile(r"^(?=[=+\-@\t\r'])")
 
 
+def guarded(cell: object) -> object:
+    """A cell that a spreadsheet will not take for a formula."""
+    return _LIKE_A_FORMULA.sub("'", cell) if isinstance(cell, str) else cell
+
+
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Write a CSV file in which a spreadsheet will take no text for a formula."""
-
-    def guarded(cell: object) -> object:
-        return _LIKE_A_FORMULA.sub("'", cell) if isinstance(cell, str) else cell
-
     text = [name for name in table if pd.api.types.is_string_dtype(table[name].dtype)]
     table = table.assign(**{name: table[name].map(guarded) for name in text})
     table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")

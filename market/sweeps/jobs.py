@@ -1,0 +1,129 @@
+"""What travels to a worker, and what comes back.
+
+The answer is a zip archive, which is stored as it arrives. It holds `outcome.json` and, if the
+market cleared, a run's folder without its report.
+"""
+
+import hashlib
+import io
+import json
+import pickle
+import tempfile
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from ...clearing import BidError, NoSecureSchedule, SolverError
+from ...scenarios import Scenario
+from ..result import Result
+from ..simulation import run
+from ..tables import COLUMNS
+from .plan import wind_capacity_mw
+
+VERSION = version("stabmarket")
+OUTCOME_FILE = "outcome.json"
+
+_FROM_SUMMARY = (
+    "total_cost",
+    "cost_of_stability",
+    "energy_payment",
+    "stability_payment",
+    "make_whole_payment",
+    "consumer_bill",
+    "network_surplus",
+    "gap",
+)
+FIGURES = (*_FROM_SUMMARY, "wind_capacity_mw", "wind_share")
+
+
+class Status(StrEnum):
+    DONE = "done"
+    INFEASIBLE = "infeasible"
+    FAULTY = "faulty"
+    TIMEOUT = "timeout"
+    FAILED = "failed"
+    LOST = "lost"
+
+
+FINAL = Status.DONE, Status.INFEASIBLE, Status.FAULTY
+"""These follow from a point's inputs, so a second try would end the same way."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a point ended. Only one that is done has figures."""
+
+    status: str
+    reason: str = ""
+    figures: dict[str, float | None] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def archive(self, result: Result | None = None) -> bytes:
+        data = io.BytesIO()
+        with ZipFile(data, "w", ZIP_DEFLATED) as archive:
+            archive.writestr(OUTCOME_FILE, json.dumps(asdict(self)))
+            if result:
+                with tempfile.TemporaryDirectory() as scratch:
+                    folder = result.save(Path(scratch, "run"), report=False)
+                    for path in sorted(folder.rglob("*")):
+                        archive.write(path, path.relative_to(folder))
+        return data.getvalue()
+
+
+@dataclass(frozen=True)
+class Job:
+    """A point with all its inputs. Only the process that solves it unpickles the scenario."""
+
+    fingerprint: str
+    scenario: bytes = field(repr=False)
+    solver: str
+    timeout: float | None
+    version: str
+
+    @classmethod
+    def of(cls, scenario: Scenario, solver: str, timeout: float | None) -> Self:
+        return cls(fingerprint(scenario, solver), pickle.dumps(scenario), solver, timeout, VERSION)
+
+    def solve(self) -> bytes:
+        """The point's archive, however its run ends."""
+        if self.version != VERSION:
+            reason = f"the worker has stabmarket {VERSION}, and the sweep needs {self.version}"
+            return Outcome(Status.FAILED, reason).archive()
+        try:
+            result = run(pickle.loads(self.scenario), solver=self.solver)
+            return _outcome(result).archive(result)
+        except NoSecureSchedule as error:
+            return Outcome(Status.INFEASIBLE, str(error)).archive()
+        except (SolverError, BidError) as error:
+            return Outcome(Status.FAILED, str(error)).archive()
+        except Exception as error:  # One point's bug must not cost the others.
+            return Outcome(Status.FAILED, f"{type(error).__name__}: {error}").archive()
+
+
+def fingerprint(scenario: Scenario, solver: str) -> str:
+    """The name of a point in the store: a hash of all that decides its tables."""
+    content = json.dumps([scenario.fingerprint(), solver, VERSION, COLUMNS])
+    return hashlib.sha256(content.encode()).hexdigest()[:32]
+
+
+def _outcome(result: Result) -> Outcome:
+    summary = result.summary
+    if faults := summary["faults"]:
+        more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
+        return Outcome(Status.FAULTY, faults[0] + more)
+    figures: dict[str, Any] = {name: summary[name] for name in _FROM_SUMMARY}
+    figures["wind_capacity_mw"] = wind_capacity_mw(result.scenario)
+    figures["wind_share"] = _wind_share(result)
+    return Outcome(Status.DONE, "", figures, summary["versions"], summary["notes"])
+
+
+def _wind_share(result: Result) -> float | None:
+    scenario, intervals, accounts = result.scenario, result.intervals, result.settlement
+    farms = [unit.name for unit in scenario.inverters if unit.is_wind]
+    wind_mwh = accounts.energy_mwh[accounts.unit.isin(farms)].sum()
+    served_mwh = (intervals.demand_mw - intervals.shed_mw).sum() * scenario.hours
+    return round(float(wind_mwh / served_mwh), 9) if served_mwh > 0 else None
