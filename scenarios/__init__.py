@@ -1,7 +1,8 @@
 """What is simulated: typed inputs, their readers, and the bundled cases."""
 
 from .errors import ScenarioError
+from .importers.importing import import_scenario
 from .loading import bundled, load, new
 from .scenario import Scenario
 
-__all__ = ["Scenario", "ScenarioError", "bundled", "load", "new"]
+__all__ = ["Scenario", "ScenarioError", "bundled", "import_scenario", "load", "new"]

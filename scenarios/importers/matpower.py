@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 
-import networkx as nx
-
 from ..errors import ScenarioError, figure, listed
 from ..network import Branch, Bus, Network
 from ..units import DcLine
@@ -115,6 +113,8 @@ def _main_island(
     case: Case, buses: dict[int, Bus], branches: list[Row], lines: list[Row]
 ) -> dict[int, Bus]:
     """The one island that matters. Dropping another that did would change the problem."""
+    import networkx as nx  # Slow to import, and most scenarios have no case file.
+
     graph = nx.Graph(map(_ends, branches))
     graph.add_nodes_from(buses)
     active = {number for number, bus in buses.items() if bus.load_mw or bus.load_mvar}

@@ -42,6 +42,18 @@ class Row:
             raise self.refusal(f"{column} must be a whole number, not {figure(value)}")
         return int(value)
 
+    def cost_parameters(self) -> list[float]:
+        """A gencost row's points or coefficients, without the zeros that pad it."""
+        if self["MODEL"] not in (1, 2):
+            raise self.refusal(f"MODEL must be 1 or 2, not {figure(self['MODEL'])}")
+        count = self.whole("NCOST") * (2 if self["MODEL"] == 1 else 1)
+        given = self.entries[_PLACES["gencost"]["COST"] :]
+        if not 0 <= count <= len(given) or any(given[count:]):
+            raise self.refusal(f"NCOST calls for {count} numbers, and that is not how many follow")
+        if not all(abs(value) < _LARGEST for value in given):
+            raise self.refusal("the costs must be finite numbers")
+        return given[:count]
+
     def refusal(self, cause: str) -> ScenarioError:
         return ScenarioError(f"{self.file}, {self.table} row {self.number}: {cause}")
 

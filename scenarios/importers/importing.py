@@ -1,0 +1,100 @@
+"""From another tool's data to a scenario folder."""
+
+import os
+import re
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..errors import ScenarioError
+from ..files import write_new
+from ..loading import load
+from ..scenario import Scenario
+from ..text import read_text
+from .draft import Draft, Keys
+from .matpower_units import draft_matpower
+from .pglib_uc import draft_pglib_uc
+from .rts_gmlc import draft_rts_gmlc
+from .typical import add_criteria, add_typical_values
+from .writing import format_draft
+
+Suggester = Callable[[Scenario], tuple[dict[str, Keys], list[str]]]
+"""Gives keys for each criterion's table, and notes on how they were found."""
+
+_READERS = {".m": draft_matpower, ".json": draft_pglib_uc}
+
+
+def import_scenario(
+    source: str | Path,
+    folder: str | Path,
+    *,
+    stability: bool = False,
+    first_day: date | None = None,
+    days: int | None = None,
+    wind_outturn: bool = False,
+    suggest_limits: Suggester | None = None,
+) -> list[str]:
+    """Write a MATPOWER case, a pglib-uc instance or an RTS-GMLC folder as a scenario.
+
+    Returns what was assumed, approximated or left out. Nothing is overwritten, and nothing is
+    written unless the scenario loads.
+
+    `stability` adds typical stability data and criteria to measure, which RTS-GMLC always gets.
+    `suggest_limits`, as in `stabmarket.market.limits`, then sets limits from the grid's own indices.
+    `first_day`, `days` and `wind_outturn` are for RTS-GMLC.
+    """
+    path = Path(source)
+    # Unlike Path's, this test answers no for a name that is too long or may not be looked at.
+    if is_rts := os.path.isdir(path):  # noqa: PTH112
+        first = date.fromordinal(first_day.toordinal()) if first_day else None
+        draft = draft_rts_gmlc(path, first, 1 if days is None else days, wind_outturn)
+    elif first_day or days is not None or wind_outturn:
+        raise ScenarioError(
+            f"{path}: days and wind outturn can be chosen only in an RTS-GMLC folder"
+        )
+    else:
+        draft = _draft_file(path)
+    draft.name = "".join(filter(str.isprintable, draft.name)).strip() or "imported"
+
+    if stability or is_rts:
+        add_typical_values(draft)
+        add_criteria(draft, nominal_hz=50.0 if path.suffix.lower() == ".m" else 60.0)
+        if suggest_limits:
+            limits, notes = suggest_limits(_loaded(draft, path))
+            for name, keys in limits.items():
+                draft.tables.setdefault(f"stability.{name}", {"enforce": False}).update(keys)
+            draft.notes += notes
+    _loaded(draft, path)
+    write_new(Path(folder), format_draft(draft))
+    return draft.notes
+
+
+def _draft_file(path: Path) -> Draft:
+    if (reader := _READERS.get(path.suffix.lower())) is None:
+        cause = "is not one of these" if os.path.lexists(path) else "does not exist"
+        raise ScenarioError(
+            f"A source is a MATPOWER .m file, a pglib-uc .json file or an RTS-GMLC folder, and "
+            f"{path} {cause}"
+        )
+    try:
+        return reader(read_text(path), path)
+    except ScenarioError:
+        # Old case files have accents in their comments. No code page changes a number.
+        if reader is not draft_matpower or (text := read_text(path, "latin-1")).isascii():
+            raise
+    draft = reader(text, path)
+    draft.notes.append("Assumed: the file is not UTF-8, and is read as Latin-1. Check its names.")
+    return draft
+
+
+def _loaded(draft: Draft, source: Path) -> Scenario:
+    """The draft as it will load. Its faults are the source's, so they are told of the source."""
+    with TemporaryDirectory() as staging:
+        write_new(Path(staging), format_draft(draft))
+        try:
+            return load(staging)
+        except ScenarioError as error:
+            place = re.compile(re.escape(staging + os.sep) + r"(scenario\.toml(, line \d+)?: )?")
+            causes = (place.sub("", problem) for problem in error.problems)
+            raise ScenarioError(*(f"{source}, as a scenario: {c}" for c in causes)) from None

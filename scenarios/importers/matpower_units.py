@@ -1,0 +1,196 @@
+"""A MATPOWER case as a scenario: one hour, in which every generator in service must run."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ..errors import ScenarioError, figure, listed
+from ..network import Network
+from .costs import misfit, misfit_notes, stepped_cost
+from .draft import Draft, Keys, tidy
+from .matpower import ample_power, network_of
+from .matpower_case import Case, Row
+
+_READ = {"version", "baseMVA", "bus", "gen", "branch", "gencost", "dcline", "gen_name"}
+_STEPS = 20
+"""How many steps stand for a polynomial that the scenario format cannot hold."""
+
+
+def draft_matpower(text: str, path: Path) -> Draft:
+    case = Case(text, str(path))
+    network = network_of(case)
+    draft = Draft(path.stem, {"time": {"intervals": 1}}, case.notes, network)
+    rows, ample = _running(case, network), ample_power(network.buses)
+    names, costs = _names(case), _cost_rows(case)
+    misfits, moved = {}, {}
+    for row in rows:
+        name, cost = names[row.number - 1], costs[row.number - 1]
+        low, high = _range(row, "PMIN", "PMAX", ample)
+        least_mvar, most_mvar = _range(row, "QMIN", "QMAX", ample)
+        if low < 0 and high <= 0:
+            draft.loads.add(name)
+        keys, misfits[name] = _cost(cost, low, high)
+        if high < 0 or any(step["above_mw"] < 0 for step in keys.get("cost_steps", ())):
+            # The format has no negative capacity or step, so output is counted from its least.
+            moved[name] = row.whole("GEN_BUS"), -low
+            keys, _ = _cost(cost, low, high, origin=low)
+            low, high = 0.0, tidy(high - low)
+        draft.generators.append(
+            {"name": name, "bus": row.whole("GEN_BUS"), "capacity_mw": high, "min_mw": low}
+            | {"min_mvar": least_mvar, "max_mvar": most_mvar, **keys}
+            | {"must_run": True, "initially_on": True}
+        )
+    draft.network = _with_loads(network, list(moved.values()))
+    draft.tables["demand"] = {"shedding_cost": _shedding_cost(draft.generators)}
+    draft.notes += [*misfit_notes(misfits), *_notes(case, draft, rows, ample, list(moved))]
+    return draft
+
+
+def _running(case: Case, network: Network) -> list[Row]:
+    known = {row.whole("BUS_I") for row in case.rows("bus")}
+    running, off, cut_off = [], [], []
+    for row in case.rows("gen"):
+        if row["GEN_STATUS"] <= 0:
+            off.append(row.number)
+        elif (bus := row.whole("GEN_BUS")) in network.position:
+            running.append(row)
+        elif bus in known:
+            cut_off.append(row.number)
+        else:
+            raise row.refusal(f"there is no bus {bus}")
+    if not running:
+        raise ScenarioError(f"{case.name}: no generator is in service on the grid")
+    for numbers, why in (off, "are out of service"), (cut_off, "stand at a bus that is left out"):
+        if numbers:
+            case.notes.append(f"Left out: the gen rows that {why}: {listed(numbers)}.")
+    return running
+
+
+def _names(case: Case) -> list[str]:
+    count = len(case.rows("gen"))
+    if (given := case.fields.get("gen_name")) is not None:
+        table = np.atleast_2d(np.asarray(given, dtype=object))
+        names = (table[:, 0] if len(table) == count else table.ravel()).tolist()
+        plain = all(isinstance(n, str) and n.strip() and n.isprintable() for n in names)
+        if plain and len(set(names)) == len(names) == count:
+            return names
+        case.notes.append("Left out: gen_name, which does not give each row a name of its own.")
+    return [f"G{number}" for number in range(1, count + 1)]
+
+
+def _cost_rows(case: Case) -> list[Row]:
+    rows, count = case.rows("gencost"), len(case.rows("gen"))
+    if not rows:
+        case.notes.append("Assumed: with no gencost in the file, all energy costs 1 per MWh.")
+        return [Row(case.name, "gencost", 0, [2.0, 0.0, 0.0, 2.0, 1.0, 0.0])] * count
+    if len(rows) == 2 * count:
+        case.notes.append("Left out: the second half of gencost, which prices reactive power.")
+    elif len(rows) != count:
+        raise ScenarioError(
+            f"{case.name}: gencost has {len(rows)} rows. It needs one or two for each of the "
+            f"{count} in gen."
+        )
+    return rows
+
+
+def _range(row: Row, least: str, most: str, ample: float) -> tuple[float, float]:
+    low = -ample if row.limit(least) == -math.inf else row[least]
+    high = ample if row.limit(most) == math.inf else row[most]
+    if low > high:
+        raise row.refusal(f"{least} ({figure(low)}) is above {most} ({figure(high)})")
+    return low, high
+
+
+def _cost(row: Row, low: float, high: float, origin: float = 0.0) -> tuple[Keys, float]:
+    """The cost keys for output counted from `origin`, and the most that they are out."""
+    parameters = row.cost_parameters()
+    cost: Callable[[np.ndarray], np.ndarray]
+    if row["MODEL"] == 1:
+        cost = _through(row, parameters[::2], parameters[1::2])
+        levels = checked = np.clip([low, *parameters[::2], high], low, high)
+    else:
+        cost = polynomial = Polynomial(parameters[::-1] or [0.0]).trim()
+        if polynomial.degree() < 2 or (polynomial.degree() == 2 and polynomial.coef[2] > 0):
+            terms = [*map(float, polynomial(Polynomial([origin, 1])).coef), 0.0, 0.0]
+            keys = {"marginal_cost": terms[1], "quadratic_cost": terms[2]}
+            return keys | {"no_load_cost": terms[0]}, 0.0
+        levels, checked = (np.linspace(low, high, n + 1) for n in (_STEPS, 20 * _STEPS))
+
+    def curve(outputs: np.ndarray) -> dict[float, float]:
+        with np.errstate(all="ignore"):
+            costs = cost(outputs)
+        if not np.isfinite(costs).all():
+            raise row.refusal("the cost is not finite over the generator's range")
+        return dict(zip(map(tidy, outputs - origin), costs.tolist(), strict=True))
+
+    keys = stepped_cost(curve(levels))
+    return keys, misfit(keys, curve(checked))
+
+
+def _through(row: Row, mw: list[float], cost: list[float]) -> Callable[[np.ndarray], np.ndarray]:
+    """Straight lines through the points. The first and last run on beyond them, as in MATPOWER."""
+    if len(mw) < 2 or any(a >= b for a, b in pairwise(mw)):
+        raise row.refusal("a piecewise cost needs two or more points, at rising outputs")
+
+    def lines(outputs: np.ndarray) -> np.ndarray:
+        piece = np.searchsorted(mw[1:-1], outputs)
+        slopes = np.diff(cost) / np.diff(mw)
+        return np.take(cost, piece) + slopes[piece] * (outputs - np.take(mw, piece))
+
+    return lines
+
+
+def _with_loads(network: Network, loads: list[tuple[int, float]]) -> Network:
+    buses = list(network.buses)
+    for number, mw in loads:
+        bus = buses[place := network.position[number]]
+        buses[place] = bus.model_copy(update={"load_mw": tidy(bus.load_mw + mw)})
+    return replace(network, buses=tuple(buses))
+
+
+def _shedding_cost(generators: list[Keys]) -> float:
+    dearest = max(
+        step["marginal_cost"] + 2 * unit.get("quadratic_cost", 0) * unit["capacity_mw"]
+        for unit in generators
+        for step in (unit, *unit.get("cost_steps", ()))
+    )
+    return max(30_000.0, float(f"{100 * dearest:.1g}"))
+
+
+def _notes(
+    case: Case, draft: Draft, rows: list[Row], ample: float, moved: list[str]
+) -> Iterator[str]:
+    yield (
+        "Assumed: one hour on the soc network, with costs in USD. Every generator in service is a "
+        "synchronous machine, whatever its fuel, and must run."
+    )
+    yield (
+        f"Assumed: load may be shed at {draft.tables['demand']['shedding_cost']:,.0f} per MWh, "
+        "where MATPOWER would find no solution. Look for shed_mw in the results."
+    )
+    limits = "PMIN", "PMAX", "QMIN", "QMAX"
+    if endless := [row.number for row in rows if any(math.isinf(row.limit(c)) for c in limits)]:
+        yield f"Approximated: infinite limits as {ample:,.0f}, in gen rows {listed(endless)}."
+    if loads := [unit["name"] for unit in draft.generators if unit["name"] in draft.loads]:
+        yield (
+            "Approximated: dispatchable loads are generators whose reactive power is free within "
+            f"its limits, and not at a constant power factor: {listed(loads)}."
+        )
+    if moved:
+        yield (
+            "Converted: the most that these units can draw is added to their bus's load, and their "
+            f"output is counted up from there, at the same cost: {listed(moved)}."
+        )
+    if curved := [row.number for row in rows if row.limit("PC1") != row.limit("PC2")]:
+        yield f"Left out: the capability curves of gen rows {listed(curved)}."
+    yield (
+        "Left out: the solved state and set points, start-up and shut-down costs, ramp rates, "
+        "RATE_B, RATE_C, base voltages and zones."
+    )
+    if unread := sorted(case.fields.keys() - _READ):
+        yield f"Left out: these fields of the case: {listed(unread, most=40)}."
