@@ -1,13 +1,13 @@
 """The clearing of one interval, and of the same interval with a provider not counted."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from .engine.search import Answer, Search, precision
+from .engine.search import Answer, Search
 from .engine.stack import Stack
 from .engine.terms import Terms
+from .engine.ties import first_among_equals
 from .engine.window import stage_of
 from .plan import Plan
 from .state import State
@@ -21,7 +21,7 @@ class Auction:
         (self.problem,) = search.stack.problems
         self.state, self.plan = state, plan
         self.search = search
-        self._linked = linked_machines(plan.intervals) if plan else []
+        self._linked = linked_machines(plan.intervals, state) if plan else []
         self._as_planned = Terms()
         if plan:
             ramps = tie_ramps([stage_of(self.problem)], state, plan.next_outputs(state))
@@ -32,21 +32,9 @@ class Auction:
 
     def clear(self) -> Answer:
         """The cheapest secure schedule. Of several, the one that uses the earliest-listed units."""
-        answer = self.search.best(self._as_planned)
-        if answer.values is None:
-            return answer
-        tie = answer.cost + precision(answer.cost)
-        if self.search.below(tie, self._as_planned, other_than=answer.values).values is None:
-            return answer
-
-        m, terms, chosen = self.problem.model, self._as_planned, answer
-        for j in self.problem.columns.of([*m.counted.values(), *m.on.values()])[::-1]:
-            assert chosen.values is not None
-            if chosen.values[j] and j not in terms.bounds and not self.problem.columns.lower[j]:
-                trial = self.search.below(tie, terms.fixing({j: 0}))
-                chosen = chosen if trial.values is None else trial
-            terms = terms.fixing({j: chosen.values[j]})
-        return replace(chosen, bound=answer.bound)
+        m, terms = self.problem.model, self._as_planned
+        last_first = self.problem.columns.of([*m.counted.values(), *m.on.values()])[::-1]
+        return first_among_equals(self.search, terms, self.search.best(terms), last_first)
 
     def without(self, provider: int, ceiling: float) -> Answer:
         """The cheapest secure schedule in which a provider may run and is not counted."""
@@ -62,7 +50,7 @@ class Auction:
         return self.search.below(ceiling, Terms(bounds, surcharges))
 
     def _cost_to_call_on(self, g: int) -> float:
-        """What running a machine that is planned off adds beyond this interval; inf if it cannot."""
+        """What a machine that is planned off costs beyond this interval. inf if it cannot run."""
         assert self.plan is not None
         interval, history = self.problem.interval, self.state.histories[g]
         system, now = interval.system, interval.index

@@ -4,12 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Self
 
+from ..scenarios.settings import Time
 from ..scenarios.units import Generator, Inverter
-
-
-def whole_intervals(duration_hours: float, interval_hours: float) -> int:
-    """A duration in intervals, rounded up."""
-    return math.ceil(duration_hours / interval_hours - 1e-9)
 
 
 @dataclass(frozen=True)
@@ -36,8 +32,8 @@ class Machine:
     shutdown_mw: float
 
     @classmethod
-    def declared_by(cls, unit: Generator, bus: int, hours: float) -> Self:
-        ramp_up = _or(unit.ramp_mw_per_hour, math.inf)
+    def declared_by(cls, unit: Generator, bus: int, time: Time) -> Self:
+        hours, ramp_up = time.interval_minutes / 60, _or(unit.ramp_mw_per_hour, math.inf)
         return cls(
             name=unit.name,
             bus=bus,
@@ -49,9 +45,9 @@ class Machine:
             inertia_s=unit.inertia_s,
             response_mw=unit.response_mw,
             must_run=unit.must_run,
-            notice=whole_intervals(unit.startup_hours, hours),
-            min_up=max(1, whole_intervals(unit.min_up_hours, hours)),
-            min_down=max(1, whole_intervals(unit.min_down_hours, hours)),
+            notice=time.whole_intervals(unit.startup_hours),
+            min_up=time.whole_intervals(unit.min_up_hours),
+            min_down=time.whole_intervals(unit.min_down_hours),
             ramp_up_mw=ramp_up * hours,
             ramp_down_mw=_or(unit.ramp_down_mw_per_hour, ramp_up) * hours,
             startup_mw=_or(unit.startup_mw, math.inf),

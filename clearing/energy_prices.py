@@ -27,15 +27,15 @@ def energy_prices(problem: Problem, program: Program, dearest_running: float) ->
     sliver = SLIVER * max(1.0, problem.interval.grid.demand) / len(leeway)
     per_mwh = system.network.base_mva * system.hours
 
-    def prices(offer: np.ndarray, may_withdraw: np.ndarray) -> np.ndarray:
+    def prices(offers: np.ndarray) -> np.ndarray:
         cost, lower, upper = program.cost.copy(), program.lower.copy(), program.upper.copy()
-        cost[leeway], lower[leeway], upper[leeway] = offer * per_mwh, -sliver * may_withdraw, sliver
+        cost[leeway], lower[leeway], upper[leeway] = offers * per_mwh, -sliver, sliver
         solution = solve_conic(replace(program, cost=cost, lower=lower, upper=upper), 1e-11)
         if solution.values is None:
             raise SolverError("Clarabel could not price a schedule that it had dispatched")
         return np.broadcast_to(solution.row_duals[problem.balances] / per_mwh, len(leeway))
 
     floor = np.full(len(leeway), -system.shedding_cost)
-    lowest = prices(floor, may_withdraw=np.zeros(len(leeway)))
+    lowest = prices(floor)
     stuck = np.isclose(lowest, floor, rtol=1e-3)
-    return prices(np.where(stuck, dearest_running, floor), stuck) if stuck.any() else lowest
+    return prices(np.where(stuck, dearest_running, floor)) if stuck.any() else lowest

@@ -80,7 +80,7 @@ def _limit_converters(m: pyo.ConcreteModel, interval: Interval) -> None:
 def _accept_stability_bids(m: pyo.ConcreteModel, interval: Interval) -> None:
     """Only a running unit is counted. Its free bid is accepted, unless pricing waives it."""
     for u in interval.system.providers:
-        running = m.on[u] if u in m.on else 1
+        running = m.on[u] if u in interval.system.machines else 1
         if interval.bids[u].stability.price == 0:
             m.limits.add(m.counted[u] + m.waived[u] == running)
         else:

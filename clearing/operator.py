@@ -69,7 +69,7 @@ class Operator:
         """Clear interval `state.now`, given every unit's bid for each interval of its window."""
         self._searches.pop(state.now - 1, None)
         while True:
-            window = self._window(bids, state.now)
+            window = self._window(bids, state)
             if outcome := self._try_to_clear(window, state):
                 return outcome
             shortfall = diagnose(window, state, self._any_schedule)
@@ -79,16 +79,16 @@ class Operator:
                 raise SolverError(f"the limits cannot be eased any further. {shortfall}")
             self._eased[shortfall.interval.index] = shortfall.attainable
 
-    def _window(self, bids: Sequence[tuple[Bid, ...]], now: int) -> list[Interval]:
+    def _window(self, bids: Sequence[tuple[Bid, ...]], state: State) -> list[Interval]:
         window = [
             Interval(self.system, t, offers, self._eased.get(t, self._enforced))
-            for t, offers in enumerate(bids, start=now)
+            for t, offers in enumerate(bids, start=state.now)
         ]
-        return window if is_tied(window) else window[:1]
+        return window if is_tied(window, state) else window[:1]
 
     def _try_to_clear(self, window: list[Interval], state: State) -> Outcome | None:
         plan = None
-        if is_tied(window):
+        if is_tied(window, state):
             plan = self._plan = self._standing_plan(window) or self._new_plan(window, state)
             if plan is None:
                 return None
@@ -100,13 +100,15 @@ class Operator:
     def _standing_plan(self, window: list[Interval]) -> Plan | None:
         """The rest of the last plan, while no bid has changed and no new plan is due.
 
-        The rest of a best plan is the best plan for the rest, so none is due while it fills the window.
+        None is due while the rest fills the window, since it is still the best plan for that.
         """
-        if self._plan is None:
+        if self._plan is None or len(self._plan.intervals) < 2:
             return None
         rest = self._plan.rest()
-        left, age = len(rest.intervals), window[0].index - self._planned_at
-        current = left == len(window) or (left >= 2 and age < self.system.replan_every)
+        left, age, time = len(rest.intervals), window[0].index - self._planned_at, self.system.time
+        current = left == len(window) or (
+            left > 1 and age < time.whole_intervals(time.replan_hours)
+        )
         return rest if current and list(rest.intervals) == window[:left] else None
 
     def _new_plan(self, window: list[Interval], state: State) -> Plan | None:

@@ -141,7 +141,8 @@ def _with_least_losses(auction: Auction, program: Program) -> np.ndarray:
     system = auction.problem.interval.system
     cost = program.cost.copy()
     cost[auction.problem.outputs] += LOSS_AVERSION * system.network.base_mva * system.hours
-    values = solve_conic(replace(program, cost=cost), tolerance=1e-12).values
-    if values is None:
-        raise SolverError("Clarabel could not dispatch the chosen commitment again")
-    return values
+    # A schedule that only just fits can be infeasible at the finer tolerance.
+    for tolerance in 1e-12, 1e-9, 1e-7:
+        if (values := solve_conic(replace(program, cost=cost), tolerance).values) is not None:
+            return values
+    raise SolverError("Clarabel could not dispatch the chosen commitment again")

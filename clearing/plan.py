@@ -58,7 +58,7 @@ class Plan:
         return replace(state, histories=histories)
 
     def next_outputs(self, state: State) -> State | None:
-        """The machines as planned for the second interval, which the first must be able to reach."""
+        """The machines as planned for the second interval, which the first must lead into."""
         if len(self.intervals) < 2:
             return None
         on, machines = self.on[1], self.intervals[1].system.machines

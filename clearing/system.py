@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..scenarios import Scenario
 from ..scenarios.network import Network
-from .declarations import Converter, Machine, whole_intervals
+from ..scenarios.settings import Time
+from .declarations import Converter, Machine
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +26,8 @@ class System:
     machines: dict[int, Machine]
     converters: dict[int, Converter]
 
+    time: Time
     times: pd.DatetimeIndex
-    hours: float
-    window: int
-    replan_every: int
 
     load_mw: np.ndarray
     load_mvar: np.ndarray
@@ -38,7 +37,7 @@ class System:
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        settings, hours = scenario.settings, scenario.hours
+        settings = scenario.settings
         frequency = settings.stability.frequency
         bus = [scenario.network.position[cast(int, unit.bus)] for unit in scenario.units]
         inverters = dict(enumerate(scenario.inverters, start=len(scenario.generators)))
@@ -46,14 +45,12 @@ class System:
             network=scenario.network,
             nominal_hz=frequency.nominal_hz if frequency else 50.0,
             machines={
-                g: Machine.declared_by(unit, bus[g], hours)
+                g: Machine.declared_by(unit, bus[g], settings.time)
                 for g, unit in enumerate(scenario.generators)
             },
             converters={c: Converter.declared_by(unit, bus[c]) for c, unit in inverters.items()},
+            time=settings.time,
             times=scenario.times,
-            hours=hours,
-            window=scenario.window,
-            replan_every=whole_intervals(settings.time.replan_hours, hours),
             load_mw=scenario.load_mw,
             load_mvar=scenario.load_mvar,
             reserve_mw=scenario.series(settings.reserve.mw),
@@ -63,6 +60,11 @@ class System:
             },
             shedding_cost=settings.demand.shedding_cost,
         )
+
+    @property
+    def hours(self) -> float:
+        """The length of an interval."""
+        return self.time.interval_minutes / 60
 
     @cached_property
     def units(self) -> tuple[Machine | Converter, ...]:
@@ -89,7 +91,7 @@ class System:
 
     def window_from(self, now: int) -> range:
         """The intervals that the operator looks at, this one included."""
-        return range(now, min(now + self.window, len(self.times)))
+        return range(now, min(now + self.time.window, len(self.times)))
 
     def describe(self, t: int) -> str:
         return f"interval {t} ({self.times[t]:%Y-%m-%d %H:%M})"

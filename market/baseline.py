@@ -21,7 +21,7 @@ Bids = Sequence[tuple[Bid, ...]]
 
 @dataclass(frozen=True)
 class Comparison:
-    """An interval's cost without stability, and the state that follows. None once either is lost."""
+    """An interval's cost without stability, and the state after it. None with no schedule."""
 
     cost: float | None = None
     state: State | None = None

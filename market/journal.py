@@ -20,8 +20,8 @@ class Journal:
 
     def entries(self) -> Iterator[Entry]:
         """Yield what this same run wrote before, and cut the file back to that."""
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        self._path.touch()
+        if not self._path.exists():
+            return
         with self._path.open("r+b") as file:
             sound = 0
             if file.readline() == self._heading:
@@ -29,10 +29,7 @@ class Journal:
                 while (line := file.readline()).endswith(b"\n") and (entry := _parsed(line)):
                     yield entry
                     sound = file.tell()
-            file.seek(sound)
-            file.truncate()
-            if not sound:
-                file.write(self._heading)
+            file.truncate(sound)
 
     def append(self, entry: Entry) -> None:
         stored = {
@@ -40,7 +37,10 @@ class Journal:
             "state": asdict(entry.state),
             "baseline": asdict(entry.baseline),
         }
+        self._path.parent.mkdir(parents=True, exist_ok=True)
         with self._path.open("ab") as file:
+            if not file.tell():
+                file.write(self._heading)
             file.write(json.dumps(stored).encode() + b"\n")
 
 

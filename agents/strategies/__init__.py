@@ -2,8 +2,9 @@
 
 from pydantic import ValidationError
 
-from ...scenarios import ScenarioError
+from ...scenarios.errors import ScenarioError, suggest
 from ...scenarios.units import Generator, Inverter
+from ...scenarios.validation import explain
 from .markup import Markup
 from .noisy import Noisy
 from .strategy import Strategy
@@ -20,16 +21,10 @@ def strategy_for(unit: Generator | Inverter, source: str) -> Strategy:
     """The strategy that a unit names, with its options."""
     key = f"{source}: {type(unit).__name__.lower()}.{unit.name}.strategy"
     if unit.strategy not in STRATEGIES:
-        raise ScenarioError(
-            f"{key}: there is no strategy {unit.strategy!r}. Choose from {', '.join(STRATEGIES)}"
-        )
+        raise ScenarioError(f"{key}: unknown strategy. {suggest(unit.strategy, STRATEGIES)}")
     kind = STRATEGIES[unit.strategy]
     try:
         return kind(**unit.strategy_options)
     except ValidationError as error:
-        problem = error.errors()[0]
-        takes = f"{unit.strategy} takes {', '.join(kind.model_fields) or 'no options'}"
-        cause = (
-            f"unknown option; {takes}" if problem["type"] == "extra_forbidden" else problem["msg"]
-        )
-        raise ScenarioError(f"{key}_options.{problem['loc'][0]}: {cause}") from None
+        problems = (f"{key}_options.{e['loc'][0]}: {explain(e, kind)}" for e in error.errors())
+        raise ScenarioError(*problems) from None

@@ -4,15 +4,13 @@ from abc import abstractmethod
 from dataclasses import replace
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
 from ...clearing.bids import Bid, EnergyBid, StabilityBid, Step
+from ...scenarios.fields import Table
 
 
-class Strategy(BaseModel):
+class Strategy(Table):
     """Turns true costs into bids. Its fields are the unit's `strategy_options`."""
-
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
     @abstractmethod
     def bid(self, truthful: Bid, interval: int, rng: np.random.Generator) -> Bid:

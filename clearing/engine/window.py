@@ -16,6 +16,7 @@ from .problem import Problem
 from .search import Answer, Search
 from .stack import Stack
 from .terms import Terms
+from .ties import first_among_equals
 
 FEW_LINKED = 4
 SPLIT_ROUNDS = 40
@@ -29,24 +30,42 @@ def search_window(intervals: Sequence[Search], state: State, gap: float) -> tupl
     """Schedule a window, given the search of each of its intervals."""
     problems = [search.stack.problems[0] for search in intervals]
     stack = Stack(problems, tie_window([stage_of(problem) for problem in problems], state))
+    search, answer = _cheapest(stack, intervals, state, gap)
+
+    # A machine with no cost of idling can often start or stop at several times for the same cost.
+    bids, free = problems[0].interval.bids, _free_linked(stack, state)
+    if len(free) <= FEW_LINKED and any(bids[g].energy.no_load_price == 0 for g in free):
+        last_first = stack.columns.of(p.model.on[g] for g in reversed(free) for p in problems)
+        answer = first_among_equals(search, Terms(), answer, last_first)
+    return stack, answer
+
+
+def _cheapest(
+    stack: Stack, intervals: Sequence[Search], state: State, gap: float
+) -> tuple[Search, Answer]:
     together = Search(stack, intervals[0].solver, gap)
-    if problems[0].whole or all(problem.is_linear for problem in problems):
-        return stack, together.best(Terms())
+    if stack.problems[0].whole or all(problem.is_linear for problem in stack.problems):
+        return together, together.best(Terms())
 
     floors = [search.best(Terms()).bound for search in intervals]
     if math.isinf(max(floors)):
-        return stack, Answer()
+        return together, Answer()
     apart = SplitSearch(stack, intervals, floors, state, gap)
-    machines = problems[0].interval.system.machines
-    few = sum(not machines[g].must_run for g in apart.linked) <= FEW_LINKED
+    few = len(_free_linked(stack, state)) <= FEW_LINKED
     answer = apart.below(math.inf, Terms(), rounds=SPLIT_ROUNDS if few else 1)
     if answer.bound >= apart.within_gap(answer.cost):
-        return stack, answer
+        return apart, answer
 
     together.cuts = apart.cuts
     if answer.values is not None:
         together.consider(answer.values)
-    return stack, together.best(Terms())
+    return together, together.best(Terms())
+
+
+def _free_linked(stack: Stack, state: State) -> list[int]:
+    intervals = [problem.interval for problem in stack.problems]
+    machines = intervals[0].system.machines
+    return [g for g in linked_machines(intervals, state) if not machines[g].must_run]
 
 
 class SplitSearch(Search):
@@ -62,7 +81,7 @@ class SplitSearch(Search):
     ) -> None:
         super().__init__(stack, intervals[0].solver, gap)
         self.floors, self.state = floors, state
-        self.linked = linked_machines([problem.interval for problem in stack.problems])
+        self.linked = linked_machines([problem.interval for problem in stack.problems], state)
         self.decisions = np.zeros(len(stack.columns), dtype=bool)
         self.decisions[self._linked_columns(range(len(intervals)))] = True
 

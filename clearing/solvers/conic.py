@@ -17,11 +17,14 @@ _CONES = {
     "semidefinite": lambda size: clarabel.PSDTriangleConeT(math.isqrt(2 * size)),
 }
 
-# Each is tried in turn until one gives a clear answer.
-_ATTEMPTS: tuple[dict[str, float | bool], ...] = (
-    {},
-    {"static_regularization_constant": 1e-10, "max_step_fraction": 0.9},
-    {"equilibrate_enable": False, "max_step_fraction": 0.8},
+# A tolerance is out of reach where the feasible set has no interior, as when every unit sits on a
+# limit. So each of these is tried in turn, no tighter than its tolerance, until one is conclusive.
+_ATTEMPTS: tuple[tuple[float, dict[str, float]], ...] = (
+    (0.0, {}),
+    (1e-9, {"max_step_fraction": 0.9}),
+    (1e-8, {"static_regularization_constant": 1e-10}),
+    (1e-8, {"equilibrate_enable": False, "max_step_fraction": 0.8}),
+    (1e-7, {"static_regularization_constant": 1e-7, "max_step_fraction": 0.8}),
 )
 
 
@@ -78,13 +81,14 @@ def _run(
     cost: np.ndarray, a: sparse.csc_array, b: np.ndarray, cones: list, tolerance: float
 ) -> tuple[np.ndarray | None, np.ndarray]:
     no_quadratic = sparse.csc_array((len(cost), len(cost)))
-    for changes in _ATTEMPTS:
+    for tightest, changes in _ATTEMPTS:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = 1
+        settings.max_iter = 100
         settings.direct_solve_method = "qdldl"
         settings.chordal_decomposition_enable = False
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = max(tolerance, tightest)
         # What "almost solved" must still reach.
         settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = 5e-7
         settings.reduced_tol_feas = 1e-7

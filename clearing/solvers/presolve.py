@@ -28,7 +28,7 @@ class Reduction:
 
 
 def presolve(program: Program) -> Reduction | None:
-    """Drop fixed and unused columns, and make bounds of rows in one variable. None if infeasible."""
+    """Drop fixed and unused columns, and turn one-variable rows to bounds. None if infeasible."""
     rows, cones = program.rows, program.cones
     row = np.repeat(np.arange(len(rows)), np.diff(rows.matrix.indptr))
     column, weight = rows.matrix.indices, rows.matrix.data

@@ -81,7 +81,7 @@ def times_impedance(
     block.product = pyo.Var(grid.sources.tolist())
     block.rows = pyo.ConstraintList()
 
-    net = {b: 0 for b in kept}
+    net: dict[int, Expression] = dict.fromkeys(kept, 0)
     for c in grid.following:
         net[grid.bus[c]] += injection[c]
     for k in grid.sources:
