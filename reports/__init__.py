@@ -4,13 +4,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .run.findings import run_findings
+from .sweep.findings import sweep_findings
 
 if TYPE_CHECKING:
+    from .comparison.report import write_comparison_report
     from .run.report import write_run_report
+    from .sweep.report import write_sweep_report
 
-__all__ = ["run_findings", "write_run_report"]
+__all__ = [
+    "run_findings",
+    "sweep_findings",
+    "write_comparison_report",
+    "write_run_report",
+    "write_sweep_report",
+]
 
-_WRITERS = {"write_run_report": ".run.report"}
+_WRITERS = {
+    "write_comparison_report": ".comparison.report",
+    "write_run_report": ".run.report",
+    "write_sweep_report": ".sweep.report",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -27,10 +27,11 @@ def quantity(axis: Axis, label: str = "", ticks: int = 5) -> None:
     axis.set_label_text(label)
 
 
-def rows(ax: Axes, labels: Sequence[str], most: int = 60) -> None:
+def rows(ax: Axes, labels: Sequence[str], most: int = 60, *, hide: int = False) -> None:
     """Name the rows at 0, 1, 2... from the top down, or every so many of them."""
     every = math.ceil(len(labels) / most)
-    ax.set_yticks(range(0, len(labels), every), labels[::every])
+    shown = [] if hide else range(0, len(labels), every)
+    ax.set_yticks(shown, [labels[row] for row in shown])
     ax.set_ylim(len(labels) - 0.5, -0.5)
     ax.grid(visible=False, axis="y")
 

@@ -26,8 +26,13 @@ CAPPED = Part("Stability, at the cap", ORANGE, "////")
 MAKE_WHOLE = Part("Make-whole", SKY)
 
 
-def stacked_bars(sheet: Sheet, ax: Axes, parts: dict[Part, pd.Series], label: str) -> None:
-    """A bar for each row of the parts' index. Negative sums stack to the left of zero."""
+def stacked_bars(
+    sheet: Sheet, ax: Axes, parts: dict[Part, pd.Series], label: str, blank: str = ""
+) -> None:
+    """A bar for each row of the parts' index, or the words in `blank` where all are NaN.
+
+    Negative sums stack to the left of zero.
+    """
     names = next(iter(parts.values())).index
     right, left = np.zeros(len(names)), np.zeros(len(names))
     for part, series in parts.items():
@@ -36,9 +41,13 @@ def stacked_bars(sheet: Sheet, ax: Axes, parts: dict[Part, pd.Series], label: st
             start = np.where(sums > 0, right, left)[drawn]
             ax.barh(drawn, sums[drawn], 0.72, start, color=part.colour, hatch=part.hatch, lw=0)
             right, left = right + sums.clip(min=0), left + sums.clip(max=0)
-            sheet.key[part.label] = swatch(part.colour, hatch=part.hatch)
+            if part.label:
+                sheet.key[part.label] = swatch(part.colour, hatch=part.hatch)
+    for row in np.flatnonzero(np.isnan(list(parts.values())).all(axis=0)):
+        place = ax.get_yaxis_transform()
+        ax.text(0.02, row, blank, transform=place, va="center", color="0.4", style="italic")
     rows(ax, list(names))
     quantity(ax.xaxis, sheet.wrapped(label, 0.65), 4 if sheet.narrow else 8)
     ax.use_sticky_edges = False
     if not left.any():
-        ax.set_xlim(0, max(1.04 * right.max(), 1e-2))
+        ax.set_xlim(0, 1.04 * right.max() or 1)

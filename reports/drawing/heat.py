@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, to_rgba, to_rgba_array
+from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
 from ..criteria import State
@@ -17,7 +19,10 @@ from .style import BLUE, GREY, ORANGE, PALE, RED, SKY
 
 SHADES = ListedColormap(sns.color_palette("mako_r", as_cmap=True)(np.linspace(0.04, 0.9, 256)))
 
-_STATES = {
+NO_RESULT = "No finished point"
+GAP: dict[str, Any] = {"facecolor": "0.75", "hatch": "////", "linewidth": 0}
+
+STATES = {
     State.SLACK: ("Met with room to spare", PALE),
     State.NEEDS_PROVIDER: ("Met, but fails without one of the paid providers", SKY),
     State.BINDS: ("Binds: enforced and at its limit", BLUE),
@@ -25,9 +30,18 @@ _STATES = {
 }
 
 
-def cells(ax: Axes, colours: np.ndarray, left: float, right: float) -> None:
-    """Fill a panel with a grid of RGBA colours, whose rows stand at 0, 1, 2..."""
+def cells(
+    ax: Axes, colours: np.ndarray, left: float, right: float, gaps: np.ndarray | None = None
+) -> None:
+    """Fill a panel with a grid of RGBA colours, whose rows stand at 0, 1, 2...
+
+    The panel's hatching shows through the cells or rows that `gaps` marks.
+    """
     n = len(colours)
+    if gaps is not None and gaps.any():
+        colours = colours.copy()
+        colours[..., 3] = ~gaps
+        ax.axvspan(left, right, zorder=-1, **GAP)
     ax.imshow(colours, extent=(left, right, n - 0.5, -0.5), aspect="auto", interpolation="none")
     if n <= 40:
         ax.hlines(np.arange(n - 1) + 0.5, left, right, color="white", linewidth=1.2)
@@ -37,14 +51,14 @@ def cells(ax: Axes, colours: np.ndarray, left: float, right: float) -> None:
 
 def state_colours(states: np.ndarray) -> np.ndarray:
     """Colours for `State`s, and white for NaN."""
-    palette = to_rgba_array([*(colour for _, colour in _STATES.values()), "white"])
-    return palette[np.nan_to_num(states, nan=len(_STATES)).astype(int)]
+    palette = to_rgba_array([*(colour for _, colour in STATES.values()), "white"])
+    return palette[np.nan_to_num(states, nan=len(STATES)).astype(int)]
 
 
 def state_key(sheet: Sheet, states: Sequence[int]) -> None:
     present = set(states)
     sheet.key |= {
-        label: swatch(colour) for state, (label, colour) in _STATES.items() if state in present
+        label: swatch(colour) for state, (label, colour) in STATES.items() if state in present
     }
 
 
@@ -95,6 +109,10 @@ def colour_bar(sheet: Sheet, scale: ScalarMappable, label: str) -> Axes:
     )
     bar.outline.set_visible(False)  # type: ignore[operator]
     return bar.ax
+
+
+def gap_key(sheet: Sheet) -> None:
+    sheet.key[NO_RESULT] = Patch(**GAP)
 
 
 def blank_key(sheet: Sheet, label: str) -> None:

@@ -3,11 +3,12 @@
 import io
 import math
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -16,6 +17,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 
 from ..words import printable
 from .style import FONT_PT, house_style
@@ -33,9 +35,11 @@ class Sheet:
         self.figure = Figure(dpi=PNG_DPI, layout="constrained")
         self.key: dict[str, Artist] = {}
         """What the colours and marks stand for."""
+        self.subtitle = ""
         FigureCanvasAgg(self.figure)
         self._title = title
         self._height = 0.0
+        self._y_label = ""
 
     def panel(self, height: float) -> Axes:
         return self.panels(1, height)[0]
@@ -58,45 +62,65 @@ class Sheet:
         text, half = printable(name), 8 if self.narrow else 15
         return text if len(text) <= 2 * half + 1 else f"{text[:half]}…{text[-half:]}"
 
+    def label(self, x: str, y: str) -> None:
+        """Name the axes once for all the panels."""
+        self.figure.supxlabel(self.wrapped(x, 0.95), size=FONT_PT)
+        self._y_label = self.wrapped(y, (self._height - 0.5) / self.width)
+
     def finish(self) -> Figure:
         """Lay the sheet out, once for all the formats that it is saved in."""
         figure, left = self.figure, _MARGIN_INCHES / self.width
-        text = self.wrapped(self._title, 0.93, FONT_PT + 2)
-        title = figure.text(left, 1, text, size=FONT_PT + 2, weight="bold", va="top")
-        legend = self._legend(self.key) if self.key else None
-        title_height = self._inches(title)[1] + 3 * _MARGIN_INCHES
-        height = self._height + title_height + (self._inches(legend)[1] + 0.1 if legend else 0)
+        title = self.wrapped(self._title, 0.93, FONT_PT + 2)
+        header: list[Text | Legend] = [
+            figure.text(left, 1, title, size=FONT_PT + 2, weight="bold", va="top")
+        ]
+        if self.subtitle:
+            header.append(figure.text(left, 1, self.wrapped(self.subtitle), va="top"))
+        if self.key:
+            header.append(self._legend())
+        depths = np.cumsum(
+            [_MARGIN_INCHES, *(item.get_window_extent().height / PNG_DPI + 0.11 for item in header)]
+        )
+        height = self._height + depths[-1]
         figure.set_size_inches(self.width, height)
-        title.set_y(1 - _MARGIN_INCHES / height)
-        if legend:
-            legend.set_bbox_to_anchor((left, 1 - title_height / height))
-        ConstrainedLayoutEngine(rect=(0, 0, 1, self._height / height), w_pad=0.06).execute(figure)
+        for item, depth in zip(header, depths, strict=False):
+            if isinstance(item, Legend):
+                item.set_bbox_to_anchor((left, 1 - depth / height))
+            else:
+                item.set_y(1 - depth / height)
+        body = self._height / height
+        if self._y_label:
+            figure.supylabel(self._y_label, y=body / 2 + 0.25 / height, size=FONT_PT)
+        ConstrainedLayoutEngine(rect=(0, 0, 1, body), w_pad=0.06, h_pad=0.06, hspace=0).execute(
+            figure
+        )
         figure.set_layout_engine(None)
         return figure
 
-    def _legend(self, key: Mapping[str, Artist]) -> Legend:
-        labels = [self.wrapped(label, 0.85) for label in key]
-        longest = max(len(line) for label in labels for line in label.split("\n"))
-        columns = max(1, int(self.width / (0.5 + longest * 0.56 * FONT_PT / 72)))
+    def _legend(self) -> Legend:
+        """The key, in as few rows as fit."""
+        labels = [self.wrapped(label, 0.85) for label in self.key]
+        widths = [0.47 + max(map(len, text.split("\n"))) * 0.56 * FONT_PT / 72 for text in labels]
+        columns = max(
+            n
+            for n in range(1, len(labels) + 1)
+            if n == 1 or sum(map(max, np.array_split(widths, n))) <= self.width - 0.1
+        )
         legend = self.figure.legend(
-            key.values(),
-            ["-"] * len(key),  # Matplotlib would drop a label that starts with an underscore.
+            self.key.values(),
+            ["-"] * len(labels),  # Matplotlib would drop a label that starts with an underscore.
             loc="upper left",
-            ncols=math.ceil(len(key) / math.ceil(len(key) / columns)),
+            ncols=columns,
             borderpad=0,
             borderaxespad=0,
             columnspacing=1.2,
-            handlelength=1.7,
+            handlelength=1.9,
             handletextpad=0.5,
             labelspacing=0.35,
         )
         for text, label in zip(legend.get_texts(), labels, strict=True):
             text.set_text(label)
         return legend
-
-    def _inches(self, artist: Artist) -> tuple[float, float]:
-        width, height = artist.get_window_extent().size / PNG_DPI
-        return width, height
 
 
 def swatch(colour: Any, **style: Any) -> Artist:

@@ -15,6 +15,7 @@ BLUE = "#0072b2"
 SKY = "#9ccbea"
 ORANGE = "#e69f00"
 RED = "#c43c00"
+BLUSH = "#fbe9e0"
 SLATE = "#56687a"
 
 # Generators take colours from the front and inverters from the back. Neighbours, which touch in

@@ -7,7 +7,7 @@ from matplotlib.ticker import NullLocator, SymmetricalLogLocator
 
 from ..drawing.axes import Clock, held, quantity
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
-from ..drawing.style import BLUE, GREY, INK, PALE, RED, SKY, SLATE, unit_colours
+from ..drawing.style import BLUE, GREY, INK, PALE, RED, unit_colours
 from ..words import amount, number
 from .view import NOISE_MW, Run
 
@@ -77,8 +77,8 @@ def capacity_online(run: Run) -> Chart | None:
     def draw(sheet: Sheet) -> None:
         ax, edges = _time_panel(sheet, run, "Power (MW)", 2.6)
         for label, power, colour in (
-            ("Capacity online", online, SKY),
-            ("Their output", output[generators.index].sum(axis=1), SLATE),
+            ("Capacity online", online, "#cfe5f5"),
+            ("Their output", output[generators.index].sum(axis=1), "#5b9bc8"),
         ):
             sheet.key[label] = ax.fill_between(edges, held(power), step="post", color=colour, lw=0)
         (sheet.key["Net demand"],) = ax.step(edges, held(net_demand), where="post", color=INK)

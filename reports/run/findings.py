@@ -23,11 +23,11 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     """A run's findings. Any that start with `Warning: ` come first, and qualify the rest."""
     run = Run(tables, summary)
     found = _cost(run), _payments(run), _cap(run), _losses(run), _criteria(run), _bill(run)
-    sentences = [*(WARNING + warning for warning in _warnings(run)), *found, _curtailment(run)]
+    sentences = [*(WARNING + warning for warning in warnings(run)), *found, _curtailment(run)]
     return [printable(sentence) for sentence in sentences if sentence]
 
 
-def _warnings(run: Run) -> Iterator[str]:
+def warnings(run: Run) -> Iterator[str]:
     if faults := run.summary.get("faults"):
         yield (
             f"the verifier found {count(len(faults), 'fault')} in this run, "
@@ -118,7 +118,7 @@ def _losses(run: Run) -> str:
         verdict = f"Only {losses.index[0]} lost money{after}: {run.money(losses.sum())}."
     else:
         verdict = (
-            f"{len(losses)} units lost money{after}, {run.money(losses.sum())} in all: "
+            f"Losses{after} came to {run.money(losses.sum())}, borne by {len(losses)} units: "
             f"{_ranked(run, losses)}."
         )
     if len(rescued):
@@ -141,9 +141,8 @@ def _criteria(run: Run) -> str:
     if binding.empty:
         verdict = "No enforced criterion reached its limit."
     else:
-        where = "at" if binding.secure.all() else "at or past"
-        subject = agreeing(binding.criterion.nunique(), "criterion", "criteria")
-        verdict = f"The {subject} that bound, {where} the limit: {_tally(run, binding)}."
+        subject = agreeing(binding.criterion.nunique(), "criterion was", "criteria were")
+        verdict = f"The binding {subject} {_tally(run, binding)}."
     if len(needing):
         verdict += (
             " Without one of the paid providers, the dispatch would have failed on "
@@ -179,7 +178,7 @@ def _curtailment(run: Run) -> str:
     if not curtailed:
         return f"No {source} energy was curtailed."
     return (
-        f"{amount(curtailed, 'MWh')} of {source} energy was curtailed, "
+        f"Curtailment took {amount(curtailed, 'MWh')} of {source} energy, "
         f"{percent(curtailed / available)} of what was available."
     )
 
@@ -198,4 +197,7 @@ def _tally(run: Run, readings: pd.DataFrame) -> str:
     """The criteria in some readings, each with its count of intervals, the commonest first."""
     counts = readings.groupby("criterion", sort=False).size()
     counts = counts.sort_values(ascending=False, kind="stable")
-    return listed(f"{criterion(key).name} ({run.during(n)})" for key, n in counts.items())
+    spans = [run.during(counts.iloc[0]), *(f"{n:,}" for n in counts.iloc[1:])]
+    return listed(
+        f"{criterion(key).name} (in {span})" for key, span in zip(counts.index, spans, strict=True)
+    )

@@ -8,13 +8,12 @@ from ..criteria import State, criterion
 from ..drawing.axes import Clock, quantity, rows
 from ..drawing.heat import cells, state_colours, state_key
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
-from ..drawing.style import BLUE, GREY, INK, RED, SLATE
+from ..drawing.style import BLUE, BLUSH, GREY, INK, RED, SLATE
 from ..page import Table
 from ..words import capitalised
 from .dispatch import clock_of
 from .view import Run
 
-_INSECURE_SIDE = "#fbe9e0"
 _MOST_TIMES_LIMIT = 8
 
 TWO_SENSES = (
@@ -36,7 +35,7 @@ def indices(run: Run) -> Chart:
         sheet.key |= {
             "Index": stroke(SLATE),
             "Limit": stroke(RED, linestyle="--", linewidth=1),
-            "Insecure side": swatch(_INSECURE_SIDE),
+            "Insecure side": swatch(BLUSH),
         }
         panels = sheet.panels(len(groups), 1.9, columns, extra=0.3)
         for i, (ax, (key, readings)) in enumerate(zip(panels, groups, strict=True)):
@@ -60,7 +59,7 @@ def _index(sheet: Sheet, ax: Axes, clock: Clock, key: str, readings: pd.DataFram
     pad = 0.16 * max(high - low, 0.25 * limit)
     low, high = low - pad, high + pad
 
-    ax.axhspan(low if about.is_floor else high, limit, color=_INSECURE_SIDE, lw=0, zorder=0)
+    ax.axhspan(low if about.is_floor else high, limit, color=BLUSH, lw=0, zorder=0)
     ax.axhline(limit, color=RED, linestyle="--", linewidth=1)
     few = clock.intervals <= 100
     shown = np.where(on_scale, values, np.nan)

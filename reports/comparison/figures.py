@@ -1,0 +1,114 @@
+"""Figures with a row for each run."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from ..criteria import State, criterion
+from ..drawing.axes import quantity
+from ..drawing.bars import CAPPED, ENERGY, MAKE_WHOLE, STABILITY, Part, stacked_bars
+from ..drawing.heat import STATES
+from ..drawing.sheet import Chart, Sheet, stroke
+from ..drawing.style import BLUE, RED
+from ..run.security import TWO_SENSES
+from ..run.view import Run
+from ..words import capitalised
+from .findings import Runs
+
+MOST_UNITS = 12
+
+Panels = dict[str, dict[Part, pd.Series]]
+
+
+def bill(runs: Runs) -> Chart:
+    parts = {
+        ENERGY: _each(runs, lambda run: run.summary["energy_payment"]),
+        STABILITY: _each(runs, lambda run: run.units.uncapped_revenue.sum()),
+        CAPPED: _each(runs, lambda run: run.units.capped_revenue.sum()),
+        MAKE_WHOLE: _each(runs, lambda run: run.summary["make_whole_payment"]),
+    }
+    caption = "Each bar is what consumers pay in one run, split by what it pays for."
+    return _chart("bill", "Consumers' bill and its parts", caption, {"": parts}, _currency(runs))
+
+
+def cost_of_stability(runs: Runs) -> Chart:
+    costs = _each(runs, lambda run: run.summary["cost_of_stability"])
+    caption = "The cost as bid, less that of the same bids cleared with no criterion enforced."
+    panels = {"": {Part("", BLUE): costs}}
+    return _chart("cost_of_stability", "The cost of stability", caption, panels, _currency(runs))
+
+
+def cost_recovery(runs: Runs) -> Chart | None:
+    table = pd.concat({label: run.units for label, run in runs.items()}, names=["run", "unit"])
+    table = table[table.true_cost > 0]
+    if table.empty:
+        return None
+    sums = table.groupby("unit", sort=False)[["missing", "stability_revenue", "true_cost"]].sum()
+    names = sums.index[sums.index.isin(sums.nlargest(MOST_UNITS, list(sums)).index)]
+    columns = {ENERGY: "energy_revenue", STABILITY: "uncapped_revenue", CAPPED: "capped_revenue"}
+    panels: Panels = {}
+    for name in names:
+        unit = table.xs(name, level="unit").reindex(list(runs))
+        panels[name] = {
+            part: 100 * unit[column] / unit.true_cost for part, column in columns.items()
+        }
+    caption = (
+        "A bar that stops short of the line at 100% does not cover the unit's true cost. "
+        "The scales differ from unit to unit, and make-whole payments are not counted."
+    )
+    if len(names) < len(sums):
+        caption += f" Of {len(sums)} units, the {len(names)} with most missing money are shown."
+    title, label = "Cost recovery, by unit", "Revenue (% of true cost)"
+    return _chart("cost_recovery", title, caption, panels, label, "no cost", break_even=100)
+
+
+def binding(runs: Runs) -> Chart | None:
+    states = pd.concat({label: run.readings for label, run in runs.items()}, names=["run", None])
+    if states.empty:
+        return None
+    panels: Panels = {}
+    for key, readings in states.groupby("criterion", sort=False):
+        panels[capitalised(criterion(str(key)).name)] = {
+            Part(*STATES[state]): (100 * (readings.state == state).groupby("run").mean()).reindex(
+                list(runs)
+            )
+            for state in reversed(State)
+        }
+    title = "How often each criterion bound"
+    return _chart("binding", title, TWO_SENSES, panels, "Share of intervals (%)", "not in use")
+
+
+def _chart(
+    name: str,
+    title: str,
+    caption: str,
+    panels: Panels,
+    label: str,
+    blank: str = "unknown",
+    break_even: float | None = None,
+) -> Chart:
+    def draw(sheet: Sheet) -> None:
+        columns = 1 if sheet.narrow else min(len(panels), 2 if len(panels) == 4 else 3)
+        runs = len(next(iter(next(iter(panels.values())).values())))
+        axes = sheet.panels(len(panels), 0.24 * runs + 0.65, columns, 0.3)
+        for i, (ax, (heading, parts)) in enumerate(zip(axes, panels.items(), strict=True)):
+            named = {part: sums.rename(sheet.shortened) for part, sums in parts.items()}
+            stacked_bars(sheet, ax, named, "", blank)
+            quantity(ax.xaxis, label if i >= len(axes) - columns else "", 4)
+            ax.tick_params(labelleft=not i % columns)
+            ax.set_title(sheet.wrapped(heading, 0.7 / columns))
+            if break_even:
+                ax.axvline(break_even, color=RED, linewidth=1.3)
+                ax.set_xlim(right=max(ax.get_xlim()[1], 1.1 * break_even))
+        if break_even:
+            sheet.key["True cost"] = stroke(RED, linewidth=1.3)
+
+    return Chart(name, title, caption, draw)
+
+
+def _each(runs: Runs, measure: Callable[[Run], float | None]) -> pd.Series:
+    return pd.Series({label: measure(run) for label, run in runs.items()}, dtype=float)
+
+
+def _currency(runs: Runs) -> str:
+    return f"{next(iter(runs.values())).currency} per run"

@@ -1,0 +1,67 @@
+"""The page for several runs."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from ..page import Section, Table, write_page
+from ..run.findings import run_findings
+from ..run.report import repeating_command
+from ..run.view import Run, Summary, Tables
+from ..words import MISSING, number
+from . import figures
+from .findings import Runs, findings, one_currency
+
+_HEADLINES: dict[str, Callable[[Run], str]] = {
+    "Scenario": lambda run: run.summary["name"],
+    "Length": lambda run: run.duration,
+    "Currency": lambda run: run.currency,
+    "Total cost": lambda run: number(run.summary["total_cost"]),
+    "Cost of stability": lambda run: number(run.summary["cost_of_stability"]),
+    "Consumers' bill": lambda run: number(run.summary["consumer_bill"]),
+    "Energy payments": lambda run: number(run.summary["energy_payment"]),
+    "Stability payments": lambda run: number(run.summary["stability_payment"]),
+    "of which at the cap": lambda run: number(run.units.capped_revenue.sum()),
+    "Make-whole payments": lambda run: number(run.summary["make_whole_payment"]),
+    "Units that lost money": lambda run: number((run.units.loss > 0).sum()),
+    "Their losses": lambda run: number(run.units.loss.sum()),
+    "Curtailed (MWh)": lambda run: number(run.energy("curtailed_mw")),
+    "Shed (MWh)": lambda run: number(run.energy("shed_mw")),
+}
+
+
+def write_comparison_report(runs: Mapping[str, tuple[Tables, Summary]], folder: Path) -> Path:
+    """Write `report.html` and `figures/` for runs given by label, and return the page's path."""
+    if not runs:
+        raise ValueError("a comparison needs at least one run")
+    views = {label: Run(*run) for label, run in runs.items()}
+    money = [figures.bill(views), figures.cost_of_stability(views)] if one_currency(views) else []
+    sections = [
+        Section("Side by side", [_headlines(views), *money]),
+        Section("Who recovers their costs", [figures.cost_recovery(views), _profits(views)]),
+        Section("Stability", [figures.binding(views) or "No run uses a stability criterion."]),
+    ]
+    return write_page(
+        "comparison.html",
+        folder,
+        runs=views,
+        findings=findings(views),
+        own_findings={label: run_findings(*run) for label, run in runs.items()},
+        sections=sections,
+        criteria=list(dict.fromkeys(k for run in views.values() for k in run.readings.criterion)),
+        commands={label: repeating_command(run.summary) for label, run in views.items()},
+    )
+
+
+def _headlines(runs: Runs) -> Table:
+    lines = [[name, *map(cell, runs.values())] for name, cell in _HEADLINES.items()]
+    return Table("The runs' totals", ["Run", *runs], lines)
+
+
+def _profits(runs: Runs) -> Table:
+    units = dict.fromkeys(unit for run in runs.values() for unit in run.units.index)
+    lines = [
+        [unit, *(number(run.units.profit.get(unit)) for run in runs.values())] for unit in units
+    ]
+    header = ["Unit", *(f"{label} ({run.currency})" for label, run in runs.items())]
+    note = f"Profit includes any make-whole payment. {MISSING} marks a unit that a run lacks."
+    return Table("Each unit's profit", header, lines, note)

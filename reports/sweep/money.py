@@ -1,0 +1,133 @@
+"""Figures of cost recovery, the bill and curtailment along a sweep."""
+
+import pandas as pd
+
+from ..drawing.axes import rows
+from ..drawing.bars import ENERGY, MAKE_WHOLE, ROW_INCHES, STABILITY, Part, stacked_bars
+from ..drawing.heat import NO_RESULT
+from ..drawing.sheet import Chart, Sheet
+from ..drawing.style import BLUE, GREY, INK, RED, unit_colours
+from .labels import setting_labels, settings_legend
+from .trends import Line, Trend, trend_chart
+from .view import Sweep
+
+MOST_UNITS = 12
+MOST_BARS = 40
+
+_ENERGY_ALONE = {"linestyle": "--", "mfc": "white", "lw": 1.3}
+
+
+def cost_recovery(sweep: Sweep) -> Chart | None:
+    costly, colours = sweep.units[sweep.units.costly > 0], unit_colours(sweep.units)
+    if costly.empty:
+        return None
+    largest = costly.nlargest(MOST_UNITS, ["missing", "stability_revenue", "true_cost"]).index
+    panels = {
+        unit: [
+            Line("Energy alone", 100 * sweep.account(unit, "energy_recovery"), GREY, _ENERGY_ALONE),
+            Line(
+                "With stability payments",
+                100 * sweep.account(unit, "cost_recovery"),
+                colours.get(unit, INK),
+                {"mec": INK, "mew": 0.4},
+            ),
+        ]
+        for unit in costly.index[costly.index.isin(largest)]
+    }
+    caption = (
+        "Below 100%, a unit's revenue does not cover the cost of running it. Make-whole payments "
+        "are not counted, and units with no cost at any point are left out."
+    )
+    if len(panels) < len(costly):
+        caption += (
+            f" Of {len(costly)} units, {len(panels)} are shown, chosen by missing money, then "
+            "stability revenue, then cost."
+        )
+    trend = Trend("Revenue (% of true cost)", panels, "Did not run, or no cost", break_even=100)
+    return trend_chart(sweep, "cost_recovery", "Cost recovery", caption, trend)
+
+
+def missing_money(sweep: Sweep) -> Chart:
+    lines = [
+        Line("Energy alone", sweep.totals.missing_on_energy, GREY, _ENERGY_ALONE),
+        Line("With stability payments", sweep.totals.missing, RED),
+    ]
+    caption = (
+        "Missing money is the sum of the units' shortfalls of revenue against true cost, before "
+        "any make-whole payment. One unit's profit does not offset another's shortfall."
+    )
+    trend = Trend(sweep.money_label, {"": lines})
+    return trend_chart(sweep, "missing_money", "Missing money", caption, trend)
+
+
+def bill(sweep: Sweep) -> Chart:
+    totals = sweep.totals
+    lines = [Line("Whole bill", totals.consumer_bill, INK)] + [
+        Line(part.label, totals[column], part.colour, {"marker": marker, "lw": 1.3})
+        for part, column, marker in (
+            (ENERGY, "energy_payment", "s"),
+            (STABILITY, "stability_payment", "^"),
+            (MAKE_WHOLE, "make_whole_payment", "D"),
+        )
+        if totals[column].any()
+    ]
+    caption = "Consumers pay for energy at their buses' prices, and fund every other payment."
+    trend = Trend(sweep.money_label, {"": lines})
+    return trend_chart(sweep, "bill", "Consumers' bill and its parts", caption, trend)
+
+
+def cost_of_stability(sweep: Sweep) -> Chart:
+    caption = (
+        "The cost as bid, less that of the same bids cleared with no criterion enforced. "
+        "It is what stability costs the system, and not what providers are paid."
+    )
+    lines = [Line("", sweep.totals.cost_of_stability, BLUE)]
+    trend = Trend(sweep.money_label, {"": lines}, "Unknown")
+    return trend_chart(sweep, "cost_of_stability", "The cost of stability", caption, trend)
+
+
+def curtailment(sweep: Sweep) -> Chart | None:
+    if sweep.totals.curtailed_share.isna().all():
+        return None
+    caption = "Energy that inverters had available and the operator did not take, for any reason."
+    lines = [Line("", 100 * sweep.totals.curtailed_share, BLUE)]
+    trend = Trend("% of energy available", {"": lines}, "None available")
+    return trend_chart(sweep, "curtailment", "Curtailment", caption, trend)
+
+
+def earnings(sweep: Sweep) -> Chart | None:
+    paid = sweep.units.index[sweep.units.stability_revenue > 0]
+    if paid.empty:
+        return None
+    title = "Stability payments"
+    caption = (
+        "A pivotal unit is paid the price cap, so that money reflects the cap that was chosen, "
+        "and not competition."
+    )
+    if len(sweep.settings) > MOST_BARS:
+        lines = [
+            Line("All payments", sweep.totals.stability_payment, STABILITY.colour),
+            Line("Paid at the cap", sweep.totals.capped_revenue, INK, {"marker": "^"}),
+        ]
+        return trend_chart(sweep, "earnings", title, caption, Trend(sweep.money_label, {"": lines}))
+
+    colours = unit_colours(sweep.units)
+    groups = [(unit, colours[unit], [unit]) for unit in paid if unit in colours]
+    if others := [unit for unit in paid if unit not in colours]:
+        groups.append((f"Other providers ({len(others)})", GREY, others))
+    parts: dict[Part, pd.Series] = {}
+    for label, colour, units in groups:
+        sums = sweep.accounts[sweep.accounts.unit.isin(units)].groupby("point")
+        parts[Part(label, colour)] = sweep.by_setting(sums.uncapped_revenue.sum())
+        parts[Part(f"{label}, at the cap", colour, "////")] = sweep.by_setting(
+            sums.capped_revenue.sum()
+        )
+
+    def draw(sheet: Sheet) -> None:
+        ax = sheet.panel(ROW_INCHES * len(sweep.settings) + 0.2)
+        stacked_bars(sheet, ax, parts, sweep.money_label, NO_RESULT)
+        rows(ax, setting_labels(sheet, sweep))
+        sheet.subtitle = settings_legend(sweep)
+
+    caption += " Bars are means over the finished replications." * sweep.replicated
+    return Chart("earnings", f"{title}, by unit", caption, draw)

@@ -1,0 +1,47 @@
+"""The page for a sweep."""
+
+from pathlib import Path
+
+from ..page import Section, write_page
+from ..run.view import Summary, Tables
+from . import hours, money
+from . import tables as tabulate
+from .diagram import grid_diagram
+from .findings import findings
+from .view import Sweep
+
+
+def write_sweep_report(tables: Tables, summary: Summary, folder: Path) -> Path:
+    """Write `report.html` and `figures/` in a folder, and return the page's path."""
+    sweep = Sweep(tables, summary)
+    sections = [Section("Gaps", [gaps])] if (gaps := tabulate.unfinished(sweep)) else []
+    finished = not sweep.done.empty
+    return write_page(
+        "sweep.html",
+        folder,
+        sweep=sweep,
+        findings=findings(sweep),
+        sections=sections + (_results(sweep) if finished else []),
+        criteria=sweep.readings.criterion.unique().tolist() if finished else [],
+        models=list(dict.fromkeys(sweep.points.get("network.model", [summary["network_model"]]))),
+        gap=sweep.totals.gap.max() if finished else None,
+        relaxation_gap=sweep.totals.relaxation_gap.max() if finished else None,
+    )
+
+
+def _results(sweep: Sweep) -> list[Section]:
+    recovery = money.cost_recovery(sweep) or "No unit has a cost to recover at any finished point."
+    prices = hours.stability_prices(sweep) or "No unit has a stability price above zero."
+    binding = hours.binding(sweep) or "The scenario uses no stability criterion."
+    costs = money.bill, money.cost_of_stability, money.curtailment, tabulate.totals
+    pivotal = tabulate.pivotal(sweep) or "No unit is pivotal, so nothing is paid at the cap."
+    diagram = grid_diagram(sweep) or "The scenario has no network to draw."
+    return [
+        Section(
+            "Who recovers their costs",
+            [recovery, tabulate.thresholds(sweep), money.missing_money(sweep)],
+        ),
+        Section("What it costs", [make(sweep) for make in costs]),
+        Section("Prices and criteria", [prices, binding]),
+        Section("Who is paid", [money.earnings(sweep), pivotal, diagram]),
+    ]

@@ -1,0 +1,91 @@
+"""The tables in a sweep's report."""
+
+import pandas as pd
+
+from ..page import Table
+from ..words import capitalised, count, number, percent
+from .thresholds import described, verdicts
+from .view import STATUSES, Sweep
+
+MOST_ROWS = 500
+
+
+def unfinished(sweep: Sweep) -> Table | None:
+    points = sweep.points[sweep.points.status != "done"]
+    if points.empty:
+        return None
+    lines = [
+        [_name(sweep, point), capitalised(STATUSES.get(point.status, point.status)), point.reason]
+        for point in points.fillna({"reason": ""}).head(MOST_ROWS).itertuples()
+    ]
+    note = _cut(len(points), "points.csv")
+    return Table("Points with no result", ["Point", "Outcome", "Reason"], lines, note, 3)
+
+
+def thresholds(sweep: Sweep) -> Table | None:
+    on_energy, several = verdicts(sweep, "missing_on_energy"), len(sweep.cases) > 1
+    lines = [
+        [
+            unit,
+            *[sweep.case_name(case)] * several,
+            *(capitalised(described(s, sweep.levels)) for s in (on_energy[case][unit], story)),
+        ]
+        for case, by_unit in verdicts(sweep).items()
+        for unit, story in by_unit.items()
+    ]
+    header = ["Unit", *["With"] * several, "On energy alone", "With stability payments"]
+    note = "Nothing is known between the points. " + _cut(len(lines), "settlement.csv")
+    title = "Where each unit recovers its costs"
+    return Table(title, header, lines[:MOST_ROWS], note, len(header)) if lines else None
+
+
+def pivotal(sweep: Sweep) -> Table | None:
+    prices = sweep.table("stability_prices")
+    intervals = prices[prices.pivotal > 0].groupby(["point", "unit"]).size().rename("intervals")
+    if intervals.empty:
+        return None
+    table = sweep.accounts.join(intervals, on=["point", "unit"], how="inner")
+    table = table.join(sweep.done.setting, on="point")
+    lines = [
+        [
+            row.unit,
+            _name(sweep, row),
+            *map(number, (row.intervals, row.capped_revenue, row.uncapped_revenue)),
+        ]
+        for row in table.head(MOST_ROWS).itertuples()
+    ]
+    header = ["Unit", "Point", "Intervals pivotal", "Paid at the cap", "Other stability revenue"]
+    note = _cut(len(table), "settlement.csv")
+    return Table(f"Pivotal units, in {sweep.money_label}", header, lines, note, 2)
+
+
+def totals(sweep: Sweep) -> Table:
+    columns = {
+        "wind_share": ("Wind share", percent),
+        "total_cost": ("Total cost", number),
+        "cost_of_stability": ("Cost of stability", number),
+        "consumer_bill": ("Consumers' bill", number),
+        "stability_payment": ("Stability payments", number),
+        "missing": ("Missing money", number),
+        "curtailed_share": ("Curtailed", percent),
+    }
+    if sweep.totals.shed_mwh.any():
+        columns["shed_mwh"] = "Shed (MWh)", number
+    table = sweep.totals.sort_values(["setting", "replication"])
+    lines = [
+        [_name(sweep, point), *(say(getattr(point, name)) for name, (_, say) in columns.items())]
+        for point in table.head(MOST_ROWS).itertuples()
+    ]
+    header = ["Point", *(heading for heading, _ in columns.values())]
+    note = _cut(len(table), "points.csv")
+    return Table(f"Each finished point, in {sweep.money_label}", header, lines, note)
+
+
+def _name(sweep: Sweep, point: pd.Series) -> str:
+    return (
+        sweep.setting_name(point.setting) + f", replication {point.replication}" * sweep.replicated
+    )
+
+
+def _cut(rows: int, file: str) -> str:
+    return f"The first {MOST_ROWS} of {count(rows, 'row')}. See {file}." if rows > MOST_ROWS else ""

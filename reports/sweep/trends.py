@@ -1,0 +1,166 @@
+"""Quantities along a sweep: as lines, with a facet for each of a few cases, or as heat maps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize, to_rgba
+
+from ..drawing.axes import compact, quantity, rows
+from ..drawing.heat import GAP, NO_RESULT, SHADES, blank_key, cells, colour_bar, gap_key
+from ..drawing.sheet import Chart, Sheet, stroke, swatch
+from ..drawing.style import BLUSH, GREY, INK, RED
+from ..words import listed
+from .labels import case_label, level_label, mark_levels, to_scale
+from .view import Sweep
+
+MOST_FACETS = 4
+MOST_PANELS = 24
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    values: pd.Series
+    """By point."""
+    colour: str
+    style: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Trend:
+    label: str
+    panels: dict[str, Sequence[Line]]
+    """By title, which is empty for a lone panel."""
+    blank: str = "No value"
+    break_even: float | None = None
+
+
+def trend_chart(sweep: Sweep, name: str, title: str, caption: str, trend: Trend) -> Chart:
+    cases = len(sweep.cases)
+    as_lines = cases <= MOST_FACETS and cases * len(trend.panels) <= MOST_PANELS
+    if sweep.replicated:
+        caption += " Values are means over the finished replications"
+        caption += ", and bands reach from the least to the greatest." if as_lines else "."
+    if as_lines and len(trend.panels) > 1:
+        caption += " The vertical scales differ from unit to unit."
+    title += f", by {listed([sweep.levels.subject, *(sweep.other_keys if cases > 1 else [])])}"
+    return Chart(name, title, caption, partial(_facets if as_lines else _maps, sweep, trend))
+
+
+def _facets(sweep: Sweep, trend: Trend, sheet: Sheet) -> None:
+    cases = len(sweep.cases)
+    n = cases * len(trend.panels)
+    if sheet.narrow:
+        columns = 1 if n <= 3 or cases == 3 else 2
+    else:
+        columns = cases if cases > 1 else 2 if n in (2, 4) else min(n, 3)
+    panels = iter(sheet.panels(n, 2.5 if n == 1 else 1.85 + 0.2 * (cases > 1), columns, 0.4))
+    inches = (sheet.width - 0.3) / columns - 0.55
+    for title, lines in trend.panels.items():
+        for case in range(cases):
+            ax = next(panels)
+            places = _facet(sheet, ax, sweep, trend, lines, case)
+            mark_levels(sheet, ax, sweep, places, inches, case)
+            heading = [title, _facet_name(sweep, case) if cases > 1 else ""]
+            share = (inches + 0.2) / sheet.width
+            ax.set_title("\n".join(sheet.wrapped(text, share, 11) for text in heading if text))
+    uneven = sweep.levels.ordered and not to_scale(sweep)
+    sheet.label(level_label(sweep, shares=True) + " (not to scale)" * uneven, trend.label)
+
+
+def _facet_name(sweep: Sweep, case: int) -> str:
+    keys = (key.rpartition(".")[2] for key in sweep.other_keys)
+    return ", ".join(f"{key} = {value}" for key, value in zip(keys, sweep.cases[case], strict=True))
+
+
+def _facet(
+    sheet: Sheet, ax: Axes, sweep: Sweep, trend: Trend, lines: Sequence[Line], case: int
+) -> np.ndarray:
+    """Draw one case, on the scale of all. Return where the levels stand."""
+    levels = sweep.levels
+    x = np.array(levels.values if to_scale(sweep) else range(len(levels)), dtype=float)
+    step = np.diff(x).min() if len(x) > 1 else 1.0
+    blank = np.ones(len(x), dtype=bool)
+    for line in lines:
+        mean, low, high = (sweep.by_case(line.values, how)[case] for how in ("mean", "min", "max"))
+        style = {"marker": "o", "ms": 5 if len(x) <= 20 else 2.5, "lw": 1.8} | line.style
+        style |= {} if levels.ordered else {"linestyle": "", "ms": 7}
+        ax.plot(x, mean, color=line.colour, zorder=3, **style)
+        if sweep.replicated:
+            ax.vlines(x, low, high, color=line.colour, alpha=0.35, linewidth=3)
+            if levels.ordered:
+                ax.fill_between(x, low, high, color=line.colour, alpha=0.2, linewidth=0)
+        if line.label:
+            own_colours = len(trend.panels) > 1 and line.colour != GREY
+            sheet.key[line.label] = stroke(INK if own_colours else line.colour, **style)
+        blank &= np.isnan(mean)
+
+    values = pd.concat([line.values for line in lines]).dropna().to_numpy(dtype=float)
+    low, high = values.min(initial=0), values.max(initial=1.1 * (trend.break_even or 0))
+    span = high - low or 1.0
+    ax.set(xlim=(x[0] - step / 2, x[-1] + step / 2), ylim=(low - 0.07 * span, low + 1.07 * span))
+    quantity(ax.yaxis, ticks=4)
+    if trend.break_even:
+        ax.axhspan(ax.get_ylim()[0], trend.break_even, color=BLUSH, linewidth=0, zorder=0)
+        ax.axhline(trend.break_even, color=RED, linewidth=0.8)
+        sheet.key["Short of cost"] = swatch(BLUSH, edgecolor=RED, linewidth=0.6)
+
+    unfinished = ~sweep.finished[case]
+    for place in x[unfinished]:
+        sheet.key[NO_RESULT] = ax.axvspan(place - 0.3 * step, place + 0.3 * step, **GAP)
+    if (absent := x[blank & ~unfinished]).size:
+        (sheet.key[trend.blank],) = ax.plot(absent, 0 * absent, "x", color=INK, markersize=5)
+    return x
+
+
+def _maps(sweep: Sweep, trend: Trend, sheet: Sheet) -> None:
+    grids = {
+        "\n".join(filter(None, [sheet.shortened(title), line.label])): sweep.by_case(line.values)
+        for title, lines in trend.panels.items()
+        for line in lines
+    }
+    values = np.concatenate([grid[~np.isnan(grid)] for grid in grids.values()])
+    if trend.break_even:
+        shades = sns.color_palette("RdBu", as_cmap=True)
+        scale = ScalarMappable(Normalize(0, 2 * trend.break_even, clip=True), shades)
+    else:
+        scale = ScalarMappable(Normalize(values.min(initial=0), values.max(initial=0) or 1), SHADES)
+    cases, levels = len(sweep.cases), len(sweep.levels)
+    columns = 1 if sheet.narrow else min(len(grids), 2)
+    inches = (sheet.width - 0.9) / columns - 0.1
+    panels = sheet.panels(len(grids), 0.24 * min(cases, 12) + 0.75, columns, 1.3)
+    for i, (ax, (title, grid)) in enumerate(zip(panels, grids.items(), strict=True)):
+        colours = scale.to_rgba(np.nan_to_num(grid))
+        colours[np.isnan(grid)] = to_rgba("white")
+        cells(ax, colours, -0.5, levels - 0.5, gaps=~sweep.finished)
+        rows(ax, [case_label(sheet, sweep, case) for case in range(cases)], 12, hide=i % columns)
+        mark_levels(sheet, ax, sweep, np.arange(levels), inches, None)
+        ax.set_title(title)
+        if cases <= 12 and inches / levels >= 0.5:
+            _write_values(ax, grid, colours)
+        if (np.isnan(grid) & sweep.finished).any():
+            blank_key(sheet, trend.blank)
+    if not sweep.finished.all():
+        gap_key(sheet)
+    for ax in panels[-columns:]:
+        ax.set_xlabel(sheet.wrapped(level_label(sweep, shares=False), 0.8 / columns))
+    sheet.subtitle = "Rows: " + " · ".join(sweep.other_keys)
+    bar = colour_bar(sheet, scale, trend.label)
+    quantity(bar.xaxis, bar.get_xlabel(), 4)
+    if trend.break_even:
+        ticks = trend.break_even * np.array([0, 0.5, 1, 1.5, 2])
+        bar.set_xticks(ticks, [*map(compact, ticks[:-1]), f"≥ {compact(ticks[-1])}"])
+
+
+def _write_values(ax: Axes, grid: np.ndarray, colours: np.ndarray) -> None:
+    for case, level in np.argwhere(~np.isnan(grid)):
+        dark = colours[case, level, :3] @ [0.3, 0.59, 0.11] < 0.5
+        text = compact(float(f"{grid[case, level]:.3g}"))
+        ax.text(level, case, text, color="white" if dark else INK, ha="center", va="center", size=9)
