@@ -34,6 +34,7 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
     q_out = [-bus.shunt_mvar / base * block.w[b] for b, bus in enumerate(buses)]
     for branch in network.branches:
         _limit_angle(block, network, branch)
+        _cut_off_tip(block, network, branch)
         for b, p_end, q_end in _ends(block, network, branch):
             p_out[b] += p_end
             q_out[b] += q_end
@@ -98,3 +99,25 @@ def _limit_angle(block: pyo.Block, network: Network, branch: Branch) -> None:
     for sign, limit in (1, branch.max_angle_deg), (-1, branch.min_angle_deg):
         if limit is not None and abs(limit) < 90:
             block.physics.add(sign * (s - math.tan(math.radians(limit)) * c) <= 0)
+
+
+def _cut_off_tip(block: pyo.Block, network: Network, branch: Branch) -> None:
+    """With both angle limits, `(c, s)` cannot lie near the tip of its wedge.
+
+    Along the wedge's middle it reaches at least `|V_i| |V_j| cos(half the wedge)`. Two planes in
+    `w` lie under that product of voltages, which gives the lifted cuts that PowerModels has.
+    """
+    low, high = branch.min_angle_deg, branch.max_angle_deg
+    if low is None or high is None or max(-low, high) >= 90:
+        return
+    middle, half = math.radians(high + low) / 2, math.radians(high - low) / 2
+    c, s = _product(block, network, branch)
+    along = math.cos(middle) * c + math.sin(middle) * s
+    corners, chords = [], []
+    for b in _pair(network, branch):
+        least, most = network.buses[b].min_voltage_pu, network.buses[b].max_voltage_pu
+        corners.append((least, most))
+        chords.append((block.w[b] + least * most) / (least + most))  # At most |V|.
+    for v_i, v_j in zip(*corners, strict=True):
+        product = v_j * chords[0] + v_i * chords[1] - v_i * v_j
+        block.physics.add(along >= math.cos(half) * product)
