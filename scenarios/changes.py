@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -10,22 +10,25 @@ import numpy as np
 
 from .document import Document, Origin, entry_name
 from .errors import ScenarioError, refuse, suggest
-from .fields import Table
+from .fields import Table, composed
 from .settings import Settings
 from .validation import unknown_key
 
 _TEXT_KEY = re.compile(
     r"name|currency|(generator|inverter)\.(?!.*\.strategy_options\.).+\.(name|source|strategy)"
+    r"|(read|profiles)\.(.+\.)?(encoding|sheet|time_column|period_column|divide_by)"
 )
-_LISTS_OF_UNITS = ("generator", "inverter")
-_LISTS_OF_TABLES = (*_LISTS_OF_UNITS, "dc_line", "cost_steps", "startup_steps")
+_LISTS_BY_NAME = ("generator", "inverter", "derived")
+_LISTS_OF_TABLES = (*_LISTS_BY_NAME, "dc_line", "cost_steps", "startup_steps", "extra")
+
+Change = tuple[str, Any]
 
 
 class _BadKey(Exception):
     """A key that leads nowhere."""
 
 
-def parse_change(text: str) -> tuple[str, Any]:
+def parse_change(text: str) -> Change:
     """Split `KEY=VALUE` into the key and its value."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
@@ -49,15 +52,15 @@ def parse_value(text: str, key: str = "") -> Any:
 
 
 def apply_changes(
-    document: Document, origin: Origin, changes: Mapping[str, Any]
+    document: Document, origin: Origin, changes: Iterable[Change], schema: type[Table] = Settings
 ) -> tuple[Document, Origin]:
     """A copy of the document with the changes made in order."""
-    document = _plain(document)
+    document = plain(document)
     changed: list[str] = []
     problems = []
-    for key, value in changes.items():
+    for key, value in changes:
         try:
-            changed += _change(document, Settings, key, value)
+            changed += _change(document, schema, composed(key), value)
         except _BadKey as cause:
             problems.append(origin.after([key]).describe(key, str(cause)))
     refuse(problems)
@@ -78,7 +81,7 @@ def _change(table: Any, schema: type[Table] | None, key: str, value: Any) -> Ite
         if value is None:
             table.pop(head, None)
         else:
-            table[head] = _plain(value)
+            table[head] = plain(value)
         yield head
         return
 
@@ -102,13 +105,13 @@ def _change_entries(
         raise _BadKey(f"cannot be changed, since {kind} is not a list of tables")
     names = [entry_name(entries, place) for place in range(len(entries))]
     name = max((n for n in names if f"{key}.".startswith(f"{n}.")), key=len, default=None)
-    named = {"name": key} if kind in _LISTS_OF_UNITS else {}
+    named = {"name": key} if kind in _LISTS_BY_NAME else {}
 
     if name is None and key.startswith("*.") and entries:
         for each, entry in zip(names, entries, strict=True):
             yield from (f"{each}.{tail}" for tail in _change(entry, schema, key[2:], value))
-    elif name is None and named and _is_whole_unit(value):
-        entries.append(named | _plain(value))
+    elif name is None and named and _is_whole_entry(value, kind):
+        entries.append(named | plain(value))
         yield key
     elif name is None:
         wanted = _name_in(key, schema)
@@ -120,14 +123,17 @@ def _change_entries(
         del entries[names.index(name)]
         yield from () if named else names  # The entries after it have new numbers.
     elif isinstance(value, Mapping | Table):
-        entries[names.index(name)] = named | _plain(value)
+        entries[names.index(name)] = named | plain(value)
         yield name
     else:
         raise _BadKey(f"is a whole table. Name one of its keys, as in {kind}.{name}.KEY")
 
 
-def _is_whole_unit(value: Any) -> bool:
-    return isinstance(value, Mapping | Table) and "capacity_mw" in _plain(value)
+def _is_whole_entry(value: Any, kind: str) -> bool:
+    """Whether a change adds an entry, rather than setting a table within a misspelt one."""
+    if not isinstance(value, Mapping | Table):
+        return False
+    return kind == "derived" or "capacity_mw" in plain(value)
 
 
 def _name_in(key: str, schema: type[Table] | None) -> str:
@@ -138,19 +144,22 @@ def _name_in(key: str, schema: type[Table] | None) -> str:
     return ".".join(parts[: next(ends, max(len(parts) - 1, 1))])
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """A deep copy, in the types that TOML has."""
     match value:
         case Table():
-            return _plain(value.model_dump(exclude_unset=True))
+            return plain(value.model_dump(exclude_unset=True))
         case Mapping():
-            return {str(key): _plain(item) for key, item in value.items() if item is not None}
+            return {str(key): plain(item) for key, item in value.items() if item is not None}
         case list() | tuple() | range():
-            return [_plain(item) for item in value]
+            return [plain(item) for item in value]
         case np.datetime64():
             return str(value)
         case np.ndarray() | np.generic():
-            return _plain(value.tolist())
+            return plain(value.tolist())
         case PurePath():
             return str(value)
     return value
+
+
+_plain = plain

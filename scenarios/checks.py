@@ -24,7 +24,7 @@ def setting_problems(settings: Settings) -> Iterator[Problem]:
 
 
 def bus_problems(settings: Settings, network: Network) -> Iterator[Problem]:
-    has_network = settings.network.buses is not None
+    has_network = settings.network.is_given
     where = "in the network" if has_network else "in a scenario with no network, only bus 1"
     mentions = [(key, bus) for key, buses in _criterion_buses(settings) for bus in buses]
     for number, line in enumerate(settings.dc_line, start=1):

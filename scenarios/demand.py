@@ -15,7 +15,7 @@ def bus_loads(
     column: Literal["load_mw", "load_mvar"], settings: Settings, network: Network, horizon: Horizon
 ) -> np.ndarray:
     """The active or reactive load in each interval at each bus."""
-    if settings.network.buses is None and column == "load_mw":
+    if not settings.network.is_given and column == "load_mw":
         return horizon.series(settings.demand.mw or 0.0)[:, np.newaxis]
     loads = np.array([getattr(bus, column) for bus in network.buses])
     spread = np.tile(loads, (len(horizon.times), 1))
@@ -29,7 +29,7 @@ def demand_problems(settings: Settings, network: Network) -> Iterator[Problem]:
     demand = settings.demand
     if demand.mw is not None and demand.area_mw:
         yield "demand.area_mw", "cannot be used together with demand.mw. Keep one of them."
-    if settings.network.buses is None:
+    if not settings.network.is_given:
         if demand.mw is None:
             yield "demand.mw", "is required when there is no network to take the load from"
         return
@@ -47,7 +47,7 @@ def demand_problems(settings: Settings, network: Network) -> Iterator[Problem]:
     total = sum(bus.load_mw for bus in network.buses)
     if demand.mw is None and not demand.area_mw and total < 0:
         yield (
-            "network.buses",
+            "network.case" if settings.network.case else "network.buses",
             f"demand must not be negative, but load_mw adds up to {figure(total)}",
         )
 

@@ -2,13 +2,17 @@
 
 import re
 import tomllib
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .errors import Problem, ScenarioError, refuse
+from .fields import composed
 from .files import File
+from .text import decode, plain_line_ends
 
 Document = dict[str, Any]
 Steps = Sequence[str | int]
@@ -16,6 +20,8 @@ Steps = Sequence[str | int]
 
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.-]+)\s*\]\]?\s*(#.*)?$")
 _ASSIGNMENT = re.compile(r"\s*([\w.-]+)\s*=")
+_ENCODING = re.compile(rb"""(?:\A|[\r\n])[ \t]*encoding *= *["']([\w-]+)["']""")
+_DEEPEST = 20
 
 
 @dataclass(frozen=True)
@@ -23,36 +29,91 @@ class Origin:
     """Where a scenario's keys were written, for messages."""
 
     label: str
-    lines: Mapping[str, int] = field(default_factory=dict)
+    lines: Mapping[str, str] = field(default_factory=dict)
+    """The file and line of each key."""
+    rows: Mapping[str, str] = field(default_factory=dict)
+    """The file and row of each unit that came from a table."""
     changed: frozenset[str] = frozenset()
 
     def after(self, changed: Iterable[str]) -> "Origin":
         return replace(self, changed=self.changed.union(changed))
 
+    def over(self, base: "Origin") -> "Origin":
+        return replace(self, lines={**base.lines, **self.lines})
+
+    def with_rows(self, rows: Mapping[str, str]) -> "Origin":
+        return replace(self, rows=rows)
+
     def describe(self, key: str, cause: str) -> str:
-        return f"{self._place(key)}: {key}: {cause}"
+        return f"{self.place(key)}: {key}: {cause}"
 
     def refuse(self, problems: Iterable[Problem]) -> None:
         refuse(self.describe(*problem) for problem in problems)
 
-    def _place(self, key: str) -> str:
-        """The line of the key, or else of the nearest table around it."""
-        parts = key.split(".")
-        outwards = [".".join(parts[:length]) for length in range(len(parts), 0, -1)]
-        if self.changed.intersection(outwards):
+    def is_changed(self, key: str) -> bool:
+        return not self.changed.isdisjoint(_outwards(key))
+
+    def place(self, key: str) -> str:
+        """The cell or line of the key, or else the line of the nearest table around it."""
+        if self.is_changed(key):
             return f"{self.label}, as changed"
-        line = next((self.lines[outer] for outer in outwards if outer in self.lines), None)
-        return f"{self.label}, line {line}" if line else self.label
+        for outer in _outwards(key):
+            if outer in self.rows:
+                column = key.removeprefix(outer).lstrip(".").partition(".")[0]
+                return f"{self.rows[outer]}, column {column}" if column else self.rows[outer]
+            if outer in self.lines:
+                return self.lines[outer]
+        return self.label
+
+
+def _outwards(key: str) -> list[str]:
+    parts = key.split(".")
+    return [".".join(parts[:length]) for length in range(len(parts), 0, -1)]
 
 
 def read_document(file: File) -> tuple[Document, Origin]:
-    text = file.text()
+    text = _text(file)
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise ScenarioError(f"{file.label}: this is not valid TOML. {error}") from None
-    lines = {dotted(document, steps): line for steps, line in _key_lines(text)}
+        cause = f"this is not valid TOML. {error}{_advice(text, str(error))}"
+        raise ScenarioError(f"{file.label}: {cause}") from None
+    if _too_deep(document):
+        raise ScenarioError(f"{file.label}: its tables and lists nest more than {_DEEPEST} deep")
+    document.pop("encoding", None)
+    lines = {dotted(document, steps): f"{file.label}, line {n}" for steps, n in _key_lines(text)}
     return document, Origin(file.label, lines)
+
+
+def _text(file: File) -> str:
+    """A file names its own code page. It need not if only its comments depend on one."""
+    declared = _ENCODING.search(re.split(rb"[\r\n][ \t]*\[", file.data, maxsplit=1)[0])
+    try:
+        return decode(file.data, file.label, declared and declared[1].decode(), "encoding")
+    except ScenarioError:
+        text = plain_line_ends(file.data.decode("utf-8-sig", "replace"))
+        with suppress(ValueError, RecursionError):
+            if not declared and "\ufffd" not in repr(tomllib.loads(text)):
+                return text
+        raise
+
+
+def _advice(text: str, error: str) -> str:
+    """The line at fault, with what the eye would miss in it."""
+    if not (found := re.search(r"at line (\d+)", error)):
+        return ""
+    line = text.split("\n")[int(found[1]) - 1].strip()
+    advice = f": {line[:80]}"
+    if odd := re.search("[\u00a0\u200b\u2018\u2019\u201c\u201d]", line):
+        return f"{advice}. Retype the {unicodedata.name(odd[0]).lower()} in it."
+    if "\\" in line:
+        return f"{advice}. Put a path that has backslashes in single quotes."
+    return advice
+
+
+def _too_deep(value: Any, room: int = _DEEPEST) -> bool:
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return room < 0 or any(_too_deep(item, room - 1) for item in items)
 
 
 def dotted(document: Any, steps: Steps) -> str:
@@ -72,7 +133,7 @@ def dotted(document: Any, steps: Steps) -> str:
 def entry_name(entries: list[Any], place: int) -> str:
     name = entries[place].get("name") if isinstance(entries[place], dict) else None
     usable = isinstance(name, str) and name.strip() and name.isprintable()
-    return str(name if usable else place + 1)
+    return composed(str(name if usable else place + 1))
 
 
 def _key_lines(text: str) -> Iterator[tuple[Steps, int]]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import islice
 
 Problem = tuple[str, str]
 """A dotted key, and what is wrong with it."""
 
 _MOST_SHOWN = 20
+_MOST_SOUGHT = 500
 
 
 class ScenarioError(ValueError):
@@ -19,13 +21,14 @@ class ScenarioError(ValueError):
     def __str__(self) -> str:
         lines = list(self.problems[:_MOST_SHOWN])
         if len(self.problems) > _MOST_SHOWN:
-            lines.append(f"... and {len(self.problems) - _MOST_SHOWN} more")
+            about = "at least " if len(self.problems) >= _MOST_SOUGHT else ""
+            lines.append(f"... and {about}{len(self.problems) - _MOST_SHOWN} more")
         return "\n".join(lines)
 
 
 def refuse(problems: Iterable[str]) -> None:
     """Raise all the problems together, if there are any."""
-    if found := tuple(dict.fromkeys(problems)):
+    if found := tuple(dict.fromkeys(islice(problems, _MOST_SOUGHT))):
         raise ScenarioError(*found)
 
 
@@ -34,7 +37,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     folded = {choice.casefold(): choice for choice in choices}
     if not folded:
         return "There are none."
-    if near := get_close_matches(word.casefold(), folded, n=1):
+    if near := get_close_matches(word.casefold()[:200], folded, n=1):
         return f"Did you mean {folded[near[0]]}?"
     return f"Choose from {listed(folded.values(), most=40)}."
 

@@ -36,6 +36,11 @@ def _one_line(text: str) -> str:
     return text
 
 
+def composed(text: str) -> str:
+    """Text with each accent joined to its letter, as a keyboard types it."""
+    return unicodedata.normalize("NFC", text)
+
+
 def _storable(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {_storable(key): _storable(item) for key, item in value.items()}
@@ -51,7 +56,8 @@ def _storable(value: Any) -> Any:
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Hours = Annotated[float, Field(ge=0, le=1_000_000)]
-Name = Annotated[str, AfterValidator(_one_line)]
+FileName = Annotated[str, AfterValidator(_one_line)]
+Name = Annotated[FileName, AfterValidator(composed)]
 
 Profiled = Annotated[float | str, BeforeValidator(_number_or_name)]
 """A number, or the name of a profile column."""

@@ -1,11 +1,16 @@
 """Reading a scenario's files, and writing new ones."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, TypeVar
 
+from . import limits
 from .errors import ScenarioError, refuse
+from .text import read_bytes
+
+Parsed = TypeVar("Parsed")
 
 
 @dataclass(frozen=True)
@@ -14,25 +19,22 @@ class File:
 
     label: str
     data: bytes = field(repr=False)
+    _parsed: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
 
-    def text(self) -> str:
-        try:
-            return self.data.decode("utf-8-sig")
-        except UnicodeDecodeError as error:
-            line = self.data.count(b"\n", 0, error.start) + 1
-            raise ScenarioError(
-                f"{self.label}, line {line}: this is not UTF-8 text. Save the file as UTF-8."
-            ) from None
+    @property
+    def name(self) -> str:
+        """What notes call it. They are stored with results, so leave out the user's folders."""
+        return Path(self.label).name
+
+    def parsed(self, parse: Callable[..., Parsed], *options: Hashable) -> Parsed:
+        """`parse(self, *options)`, worked out once for a scenario and all its changed copies."""
+        if (parse, options) not in self._parsed:
+            self._parsed[parse, options] = parse(self, *options)
+        return self._parsed[parse, options]
 
 
-def read_file(path: Path, label: str) -> File:
-    try:
-        if path.is_file():
-            return File(label, path.read_bytes())
-        cause = "is not a file" if path.exists() else "does not exist"
-    except OSError as error:
-        cause = f"cannot be read ({error.strerror})"
-    raise ScenarioError(f"{label} {cause}")
+def read_file(path: Path, label: str, most: int = limits.FILE_BYTES) -> File:
+    return File(label, read_bytes(path, label, most))
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,24 @@ class Folder:
     label: Path
     held: Mapping[str, File] = field(default_factory=dict)
 
-    def read(self, name: str) -> File:
-        """The file as it was first read, whatever has become of it since."""
-        return self.held.get(name) or read_file(self.path / name, str(self.label / name))
+    def holding(self, name: str, or_here: bool = False) -> "Folder":
+        """With a file as it was first read. `or_here` looks in the current directory too."""
+        if name in self.held:
+            return self
+        return replace(self, held={**self.held, name: self._read(name, or_here)})
 
-    def holding(self, files: Mapping[str, File]) -> "Folder":
-        return replace(self, held={**self.held, **files})
+    def _read(self, name: str, or_here: bool) -> File:
+        # Unlike Path's, these functions do not raise for a name that is too long or unknown.
+        exists, expand = os.path.exists, os.path.expanduser
+        here = Path(expand(name))
+        beside, label = self.path / here, str(self.label / here)
+        if or_here and exists(here) and not exists(beside):
+            return read_file(here, name)
+        if or_here and exists(here) and not here.samefile(beside):
+            raise ScenarioError(f"{name} may be {here.absolute()} or {beside}. Give the full path.")
+        if or_here and not exists(beside) and here.absolute() != beside:
+            raise ScenarioError(f"{name} does not exist, here or in {self.label}")
+        return read_file(beside, label)
 
 
 def write_new(folder: Path, contents: Mapping[str, bytes]) -> None:

@@ -1,52 +1,88 @@
 """Reads a scenario's network, and checks that it is one sound grid."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
+from . import limits
+from .document import Origin
 from .errors import ScenarioError, figure, listed, refuse
 from .files import File
 from .network import Branch, Bus, Network
-from .records import read_records
+from .records import Records, read_records
 from .settings import Settings
-from .tables import place, read_table
+from .sources import TableFormats
+from .tables import place
+from .text import decode
 
 ONE_BUS = Bus(bus=1, load_mw=0.0, load_mvar=0.0)
 """The whole grid of a scenario that has no network."""
 
 
-def read_network(settings: Settings, files: Mapping[str, File]) -> Network:
+def read_network(
+    settings: Settings, formats: TableFormats, files: Mapping[str, File], origin: Origin
+) -> tuple[Network, list[str]]:
+    """The network, and notes on what its files held besides."""
     given = settings.network
+    if given.case is not None:
+        return _from_case(files[given.case], settings, origin)
     if given.buses is None:
-        return Network("copper", given.base_mva, (ONE_BUS,), (), settings.dc_line)
-    buses = _read_buses(files[given.buses])
-    branch_file = files[given.branches] if given.branches else File(files[given.buses].label, b"")
-    branches = _read_branches(branch_file, buses, settings.stability.network_criteria)
-    network = Network(given.model, given.base_mva, buses, branches, settings.dc_line)
-    refuse(f"{branch_file.label}: {cause}" for cause in _island_problems(network))
-    return network
+        return Network("copper", given.base_mva, (ONE_BUS,), (), settings.dc_line), []
+    buses = files[given.buses].parsed(read_records, Bus, formats.buses, "buses", limits.BUSES)
+    if not buses.rows:
+        raise ScenarioError(f"{buses.label}: there are no buses in it")
+    refuse(f"{place(buses.label, row, key)}: {why}" for row, key, why in _bus_problems(buses.rows))
 
-
-def _read_buses(file: File) -> tuple[Bus, ...]:
-    buses = read_records(read_table(file), Bus)
-    if not buses:
-        raise ScenarioError(f"{file.label}: there are no buses in it")
-    refuse(f"{place(file.label, row, column)}: {why}" for row, column, why in _bus_problems(buses))
-    return tuple(buses.values())
-
-
-def _read_branches(file: File, buses: Iterable[Bus], criteria: list[str]) -> tuple[Branch, ...]:
-    branches = read_records(read_table(file), Branch)
-    numbers = {bus.bus for bus in buses}
+    branches: Records[Branch] = Records(buses.label, {})
+    if given.branches:
+        options = Branch, formats.branches, "branches", limits.BRANCHES
+        branches = files[given.branches].parsed(read_records, *options)
+    parts = tuple(buses.rows.values()), tuple(branches.rows.values())
+    network = Network(given.model, given.base_mva, *parts, settings.dc_line)
+    criteria = settings.stability.network_criteria
     refuse(
-        f"{place(file.label, row, column)}: {cause}"
-        for row, branch in branches.items()
-        for column, cause in _branch_problems(branch, numbers, criteria)
+        f"{place(branches.label, row, column)}: {cause}"
+        for row, branch in branches.rows.items()
+        for column, cause in _branch_problems(branch, network.position, criteria)
     )
-    return tuple(branches.values())
+    refuse(f"{branches.label}: {cause}" for cause in _island_problems(network))
+    return network, [*buses.notes, *branches.notes]
+
+
+def _from_case(file: File, settings: Settings, origin: Origin) -> tuple[Network, list[str]]:
+    given, criteria = settings.network, settings.stability.network_criteria
+    case, notes = file.parsed(_read_case)
+    if "base_mva" in given.model_fields_set and given.base_mva != case.base_mva:
+        cause = f"must be left out, or be the case's own base of {figure(case.base_mva)}"
+        origin.refuse([("network.base_mva", cause)])
+    sizes = (case.buses, limits.BUSES, "buses"), (case.branches, limits.BRANCHES, "branches")
+    refuse(
+        f"{file.label}: {limits.too_many(len(parts), most, things)}"
+        for parts, most, things in sizes
+        if len(parts) > most
+    )
+    network = replace(case, model=given.model, dc_lines=(*settings.dc_line, *case.dc_lines))
+    refuse(
+        f"{file.label}, branch from {branch.from_bus} to {branch.to_bus}: {column}: {cause}"
+        for branch in network.branches
+        for column, cause in _branch_problems(branch, network.position, criteria)
+    )
+    refuse(f"{file.label}: {cause}" for cause in _island_problems(network))
+    return network, [f"{file.name}: {note}" for note in notes]
+
+
+def _read_case(file: File) -> tuple[Network, list[str]]:
+    """Only a case's numbers are read, so its code page does not matter."""
+    from .importers import matpower  # The importers build on this package.
+
+    return matpower.read_network(decode(file.data, file.label, "latin-1"), file.label)
 
 
 def _bus_problems(buses: Mapping[int, Bus]) -> Iterator[tuple[int, str, str]]:
     first_row: dict[int, int] = {}
+    areas: dict[str, str] = {}
     for row, bus in buses.items():
+        if (spelt := areas.setdefault(bus.area.casefold(), bus.area)) != bus.area:
+            yield row, "area", f"{bus.area} is spelt {spelt} in an earlier row"
         if first_row.setdefault(bus.bus, row) != row:
             yield row, "bus", f"bus {bus.bus} is already in row {first_row[bus.bus]}"
         if bus.min_voltage_pu > bus.max_voltage_pu:
@@ -55,7 +91,7 @@ def _bus_problems(buses: Mapping[int, Bus]) -> Iterator[tuple[int, str, str]]:
 
 
 def _branch_problems(
-    branch: Branch, buses: set[int], criteria: list[str]
+    branch: Branch, buses: Mapping[int, int], criteria: list[str]
 ) -> Iterator[tuple[str, str]]:
     for column, bus in (("from_bus", branch.from_bus), ("to_bus", branch.to_bus)):
         if bus not in buses:

@@ -1,41 +1,52 @@
 """The stretch of time that a run covers, and the profiles over it."""
 
+import math
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, tzinfo
 
 import numpy as np
 import pandas as pd
 
+from . import limits
 from .document import Origin
-from .errors import ScenarioError, suggest
-from .profiles import Profiles, clock
+from .errors import ScenarioError
+from .profiles import Profile, Profiles
 from .settings import Time
+from .zones import MICROSECOND, MINUTE, clock, instant, instants_showing, time_at, zone_named
 
 DEFAULT_START = datetime(2000, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """The simulated intervals, then any further rows that the look-ahead can reach."""
+    """The simulated intervals, then any further ones that the look-ahead can reach."""
 
     intervals: int
     times: pd.DatetimeIndex
+    start: int
+    """The first instant. Like `step`, it is in microseconds."""
+    step: int
+    zone: str | None
     profiles: Profiles | None = None
-    first: int = 0
-    """The index in the profiles of the first simulated interval."""
+
+    @property
+    def end(self) -> int:
+        return self.start + self.step * len(self.times)
 
     def series(self, value: float | str) -> np.ndarray:
         if not isinstance(value, str):
             return read_only(np.full(len(self.times), float(value)))
-        if self.profiles is None or value not in self.profiles.columns:
-            raise ScenarioError(self.no_such_profile(value))
-        return read_only(self.profiles.columns[value][self.first : self.first + len(self.times)])
+        return read_only(self.profile(value).means(self.start, self.step, len(self.times)))
 
-    def no_such_profile(self, name: str) -> str:
+    def profile(self, name: str) -> Profile:
         if self.profiles is None:
-            return f'"{name}" would be a profile column, but the scenario has no profiles.file'
-        label, columns = self.profiles.label, self.profiles.columns
-        return f'there is no profile column "{name}" in {label}. {suggest(name, columns)}'
+            cause = "would be a profile column, but the scenario has no profiles.file"
+            raise ScenarioError(f'"{name}" {cause}')
+        return self.profiles.find(name)
+
+    def slots(self, profile: Profile) -> slice:
+        """The part of a profile that the run reads."""
+        return profile.table.timeline.slots(self.start, self.end)
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
@@ -44,39 +55,77 @@ def read_only(array: np.ndarray) -> np.ndarray:
 
 
 def find_horizon(time: Time, profiles: Profiles | None, origin: Origin) -> Horizon:
-    if profiles is None:
-        start, intervals = time.start or DEFAULT_START, time.intervals or 1
-        if intervals - 1 > (datetime.max - start.replace(tzinfo=None)) // time.step:
-            origin.refuse([("time.intervals", f"{intervals} would run past the year 9999")])
-        return Horizon(intervals, _times(start, intervals, time))
+    """With no zone, every time is told in the first one's UTC offset."""
+    step = time.interval_minutes * MINUTE
+    name = time.zone or (profiles.tables[0].zone if profiles else None)
+    zone = zone_named(name) if name else None
+    try:
+        if profiles is None:
+            start = _one_instant(time.start or DEFAULT_START, zone)
+            zone = zone or (time.start or DEFAULT_START).tzinfo
+        else:
+            start = (
+                _start_within(profiles, time.start, zone, step) if time.start else profiles.span[0]
+            )
+            zone = zone or profiles.tables[0].timeline.local(start).tzinfo
+        first = time_at(start, zone)
+    except OverflowError:
+        raise ScenarioError(
+            origin.describe("time.start", "is outside the years 1 to 9999")
+        ) from None
+    except ScenarioError as error:
+        raise ScenarioError(origin.describe("time.start", str(error))) from None
 
-    first = 0 if time.start is None else _first_row(time.start, profiles, origin)
-    start, rows = profiles.times[first], len(profiles.times) - first
-    intervals = time.intervals or rows
-    if intervals > rows:
-        cause = f"{intervals} is more than {profiles.label} has: {rows} rows from {clock(start)}"
-        origin.refuse([("time.intervals", cause)])
-    length = min(rows, intervals + time.window - 1)
-    return Horizon(intervals, _times(start, length, time), profiles, first)
+    intervals = length = time.intervals or 1
+    if profiles is not None:
+        covered = (profiles.span[1] - start) // step
+        intervals = time.intervals or covered or 1
+        if intervals > covered:
+            has = f"{covered} intervals of {time.interval_minutes} minutes from {clock(first)}"
+            origin.refuse(
+                [("time.intervals", f"{intervals} is more than {profiles.label} has: {has}")]
+            )
+        length = min(covered, intervals + time.window - 1)
+    if length > limits.INTERVALS:
+        origin.refuse([("time.intervals", limits.too_many(length, limits.INTERVALS, "intervals"))])
+    if start + length * step > instant(datetime(9999, 12, 30)):
+        origin.refuse([("time.intervals", f"{intervals} would run past the year 9999")])
+
+    times = pd.date_range(time_at(start, None), periods=length, freq=step * MICROSECOND, unit="us")
+    times = times.tz_localize("UTC").tz_convert(zone) if zone else times
+    return Horizon(intervals, times, start, step, name, profiles)
 
 
-def _times(start: datetime, length: int, time: Time) -> pd.DatetimeIndex:
-    """Evenly spaced instants, all told in the first one's UTC offset."""
-    return pd.date_range(start, periods=length, freq=time.step, unit="us")
+def _one_instant(time: datetime, zone: tzinfo | None) -> int:
+    if time.tzinfo or zone is None:
+        return instant(time)
+    if not (found := instants_showing(time, zone)):
+        raise ScenarioError(f"{clock(time)} is skipped by the clocks of {zone}")
+    return _only(found, time, str(zone))
 
 
-def _first_row(start: datetime, profiles: Profiles, origin: Origin) -> int:
+def _only(found: list[int], time: datetime, where: str) -> int:
+    if len(found) > 1:
+        cause = f"comes twice in {where}, as the clocks go back. Add its UTC offset."
+        raise ScenarioError(f"{clock(time)} {cause}")
+    return found[0]
+
+
+def _start_within(profiles: Profiles, time: datetime, zone: tzinfo | None, step: int) -> int:
     """A start with a UTC offset is matched by instant, and one without by the clock."""
-    times = profiles.times
-    comparable = times if start.tzinfo else [time.replace(tzinfo=None) for time in times]
-    matches = [index for index, time in enumerate(comparable) if time == start]
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        cause = f"comes twice in {profiles.label}, as the clocks go back. Add its UTC offset."
-    elif start.tzinfo and not times[0].tzinfo:
+    timeline, (first, end) = profiles.tables[0].timeline, profiles.span
+    if time.tzinfo and timeline.offsets is None:
         cause = f"has a UTC offset, but the times in {profiles.label} have none"
+        raise ScenarioError(f"{clock(time)} {cause}")
+    if time.tzinfo or zone or timeline.offsets is None:
+        found = [_one_instant(time, zone)]
     else:
-        span = f"{clock(times[0])} to {clock(times[-1])}"
+        tries = (instant(time) - int(offset) for offset in np.unique(timeline.offsets))
+        found = [each for each in tries if timeline.local(each).replace(tzinfo=None) == time]
+    pitch = math.gcd(step, timeline.step)
+    found = [each for each in found if first <= each < end and (each - timeline.start) % pitch == 0]
+    if not found:
+        span = f"{clock(timeline.local(first))} until {clock(timeline.local(end))}"
         cause = f"is not one of the times in {profiles.label}, which run from {span}"
-    raise ScenarioError(origin.describe("time.start", f"{clock(start)} {cause}"))
+        raise ScenarioError(f"{clock(time)} {cause}")
+    return _only(found, time, profiles.label)

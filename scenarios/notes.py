@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from .errors import figure, listed
 from .horizon import Horizon
 from .network import Network
+from .profile_notes import profile_notes
 from .settings import Settings, Time
+from .tables import folded
 
 _TIMINGS = ("startup_hours", "min_up_hours", "min_down_hours")
 
@@ -18,6 +20,8 @@ def notes(settings: Settings, network: Network, horizon: Horizon) -> tuple[str, 
         *_keys_without_effect(settings),
         *_areas_left_out(settings, network),
         *_voltage_dip(settings),
+        *_wind_left_out(settings),
+        *profile_notes(settings, horizon),
     )
 
 
@@ -54,7 +58,7 @@ def _slow_starters(settings: Settings) -> Iterator[str]:
 
 def _keys_without_effect(settings: Settings) -> Iterator[str]:
     network = settings.network
-    if network.buses is None and "model" in network.model_fields_set and network.model != "copper":
+    if not network.is_given and "model" in network.model_fields_set and network.model != "copper":
         yield f"network.model = {network.model} has no effect, since there is no network.buses."
     followers = [u.name for u in settings.inverter if u.control == "gfl" and u.stability_cost]
     if followers:
@@ -68,6 +72,12 @@ def _keys_without_effect(settings: Settings) -> Iterator[str]:
             f"With capacity_mw = 0 and no rating_mva, {listed(unrated)} can give no inertia or "
             "grid strength."
         )
+
+
+def _wind_left_out(settings: Settings) -> Iterator[str]:
+    near = [u.name for u in settings.inverter if "wind" in folded(u.source) and not u.is_wind]
+    if near and settings.wind.capacity_mw is not None:
+        yield f'wind.capacity_mw does not scale {listed(near)}, whose source is not just "wind".'
 
 
 def _areas_left_out(settings: Settings, network: Network) -> Iterator[str]:

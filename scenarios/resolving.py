@@ -1,14 +1,17 @@
 """From a document to the parts of a scenario, with every check made on the way."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
+from . import limits
+from .changes import Change, apply_changes, plain
 from .checks import bus_problems, setting_problems
 from .demand import demand_problems
 from .document import Document, Origin
-from .errors import ScenarioError, refuse
+from .errors import Problem, ScenarioError, refuse
 from .files import Folder
 from .grid import ONE_BUS, read_network
 from .horizon import Horizon, find_horizon
@@ -16,31 +19,60 @@ from .network import Network
 from .profiles import read_profiles
 from .series_checks import series_problems
 from .settings import Settings
+from .sources import Sources
 from .unit_checks import unit_problems
+from .unit_tables import add_units
 from .units import Generator, Inverter, Unit
-from .validation import validate
+from .validation import check_format, validate
 
 AnyUnit = TypeVar("AnyUnit", bound=Unit)
 
 
-def resolve(
-    document: Document, origin: Origin, folder: Folder
-) -> tuple[Settings, Network, Horizon, Origin, Folder]:
-    settings = validate(document, origin)
-    folder = _read_files(settings, origin, folder)
+@dataclass(frozen=True)
+class Inputs:
+    """A scenario file, the files that it has read, and every change made to it since."""
+
+    document: Document
+    origin: Origin
+    folder: Folder
+    changes: tuple[Change, ...] = ()
+
+    def after(self, changes: Mapping[str, Any]) -> "Inputs":
+        more = ((key, plain(value)) for key, value in changes.items())
+        return replace(self, changes=(*self.changes, *more))
+
+
+def resolve(inputs: Inputs) -> tuple[Settings, Network, Horizon, Inputs, tuple[str, ...]]:
+    """The parts of a `Scenario`. The last is the notes from reading its tables."""
+    sources, document, origin = _split_sources(inputs)
+    folder = _read_files(
+        {f"units.{key}": name for key, name in sources.units}, origin, inputs.folder
+    )
+    document, origin, notes = add_units(document, origin, sources, folder)
+    later = [change for change in inputs.changes if not _is_source(change[0])]
+    document, origin = apply_changes(document, origin, later)
+    check_format(document, origin)
+    origin.refuse(_too_many_units(document))
+    settings = validate(document, origin, Settings)
+    folder = _read_files(_file_names(settings, origin), origin, folder)
+
     problems: list[str] = []
     with _collecting(problems):
         origin.refuse([*setting_problems(settings), *unit_problems(settings)])
     with _collecting(problems):
-        network = read_network(settings, folder.held)
+        network, network_notes = read_network(settings, sources.read, folder.held, origin)
         origin.refuse([*bus_problems(settings, network), *demand_problems(settings, network)])
     with _collecting(problems):
-        file = settings.profiles and folder.held[settings.profiles.file]
-        profiles = read_profiles(file, settings.time.step) if file else None
+        given = settings.profiles
+        profiles = read_profiles(given, settings.time, folder.held, origin) if given else None
         horizon = find_horizon(settings.time, profiles, origin)
         origin.refuse(series_problems(settings, horizon))
     refuse(problems)
-    return settings, network, horizon, origin, folder
+    size = len(horizon.times) * (len(network.buses) + len(settings.units))
+    if size > limits.SERIES_VALUES:
+        cause = limits.too_many(size, limits.SERIES_VALUES, "intervals times buses and units")
+        origin.refuse([("time.intervals", cause)])
+    return settings, network, horizon, replace(inputs, folder=folder), (*notes, *network_notes)
 
 
 def resolve_generators(settings: Settings) -> tuple[Generator, ...]:
@@ -60,26 +92,50 @@ def resolve_inverters(settings: Settings) -> tuple[Inverter, ...]:
 
 
 def _placed(unit: AnyUnit, settings: Settings) -> AnyUnit:
-    return unit if settings.network.buses else unit.model_copy(update={"bus": ONE_BUS.bus})
+    return unit if settings.network.is_given else unit.model_copy(update={"bus": ONE_BUS.bus})
 
 
-def _read_files(settings: Settings, origin: Origin, folder: Folder) -> Folder:
-    names = {
-        "network.buses": settings.network.buses,
-        "network.branches": settings.network.branches,
-        "profiles.file": settings.profiles.file if settings.profiles else None,
-    }
-    files, problems = {}, []
-    if settings.network.branches and not settings.network.buses:
-        problems.append(("network.buses", "is required when there is a network.branches"))
+def _is_source(key: str) -> bool:
+    return key.partition(".")[0] in Sources.model_fields
+
+
+def _split_sources(inputs: Inputs) -> tuple[Sources, Document, Origin]:
+    """The sources are changed first, so that other changes reach the units in their tables."""
+    written = {key: value for key, value in inputs.document.items() if _is_source(key)}
+    rest = {key: value for key, value in inputs.document.items() if key not in written}
+    changes = [change for change in inputs.changes if _is_source(change[0])]
+    written, origin = apply_changes(written, inputs.origin, changes, Sources)
+    return validate(written, origin, Sources), rest, origin
+
+
+def _too_many_units(document: Document) -> Iterator[Problem]:
+    lists = [document.get(kind) for kind in ("generator", "inverter")]
+    if (count := sum(len(units) for units in lists if isinstance(units, list))) > limits.UNITS:
+        yield "generator", limits.too_many(count, limits.UNITS, "units")
+
+
+def _file_names(settings: Settings, origin: Origin) -> dict[str, str | None]:
+    network = settings.network
+    if network.case and (network.buses or network.branches):
+        cause = "cannot be used together with network.buses or network.branches. Keep one of them."
+        origin.refuse([("network.case", cause)])
+    if network.branches and not network.buses:
+        origin.refuse([("network.buses", "is required when there is a network.branches")])
+    names = {f"network.{key}": getattr(network, key) for key in ("buses", "branches", "case")}
+    profiles = settings.profiles.files if settings.profiles else {}
+    return names | {f"{key}.file": given.file for key, given in profiles.items()}
+
+
+def _read_files(names: Mapping[str, str | None], origin: Origin, folder: Folder) -> Folder:
+    problems = []
     for key, name in names.items():
         try:
             if name is not None:
-                files[name] = folder.read(name)
+                folder = folder.holding(name, or_here=origin.is_changed(key))
         except ScenarioError as error:
             problems.append((key, str(error)))
     origin.refuse(problems)
-    return folder.holding(files)
+    return folder
 
 
 @contextmanager

@@ -1,36 +1,44 @@
 """Writes a scenario as clean format 1 files."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 from .fields import Table
+from .horizon import Horizon
+from .locating import SCENARIO_FILE
 from .network import Branch, Bus, Network
-from .profiles import Profiles, clock
+from .series_checks import profile_uses
 from .settings import Settings
 from .tables import format_table
-
-SCENARIO_FILE = "scenario.toml"
+from .zones import clock
 
 
 def format_scenario(
-    settings: Settings, network: Network, profiles: Profiles | None
+    settings: Settings, network: Network, horizon: Horizon, notes: Sequence[str]
 ) -> dict[str, bytes]:
-    """The contents of each file, by name. Defaults are written out, so that none is implied."""
+    """The contents of each file, by name. Defaults are written out, so that none is implied.
+
+    The tables are written as resolved, so the notes on how they were read go in as comments.
+    """
     import tomlkit  # Only writing needs it.
 
-    document = _without_empties(settings.model_dump(exclude_none=True))
+    document = settings.model_dump(exclude_none=True)
+    document["dc_line"] = tuple(line.model_dump() for line in network.dc_lines)
+    if horizon.zone:
+        document["time"]["zone"] = horizon.zone
     files = {}
-    if settings.network.buses is not None:
-        document["network"] |= {"buses": "buses.csv", "branches": "branches.csv"}
+    if settings.network.is_given:
+        names = {"buses": "buses.csv", "branches": "branches.csv"}
+        document["network"] = names | {"model": network.model, "base_mva": network.base_mva}
         files["buses.csv"] = _format_records(network.buses, Bus)
         files["branches.csv"] = _format_records(network.branches, Branch)
     elif "model" not in settings.network.model_fields_set:
         del document["network"]["model"]
-    if profiles is not None:
+    if horizon.profiles is not None:
         document["profiles"] = {"file": "profiles.csv"}
-        files["profiles.csv"] = _format_profiles(profiles)
-    return files | {SCENARIO_FILE: tomlkit.dumps(document).encode()}
+        files["profiles.csv"] = _format_profiles(settings, horizon)
+    comments = "".join(f"# {''.join(filter(str.isprintable, note))}\n" for note in notes)
+    return files | {SCENARIO_FILE: (comments + tomlkit.dumps(_without_empties(document))).encode()}
 
 
 def _without_empties(table: dict[str, Any]) -> dict[str, Any]:
@@ -50,10 +58,12 @@ def _format_records(records: Sequence[Table], schema: type[Table]) -> bytes:
     return format_table(schema.model_fields, (record.model_dump().values() for record in records))
 
 
-def _format_profiles(profiles: Profiles) -> bytes:
-    columns = [
-        [None if math.isnan(value) else value for value in column.tolist()]
-        for column in profiles.columns.values()
-    ]
-    rows = zip(map(clock, profiles.times), *columns, strict=True)
-    return format_table(["time", *profiles.columns], rows)
+def _format_profiles(settings: Settings, horizon: Horizon) -> bytes:
+    """Only the profiles in use, and only over the intervals that the run reads."""
+    times = list(horizon.times)
+    if horizon.profiles and not horizon.zone:
+        timeline = horizon.profiles.tables[0].timeline
+        times = [timeline.local(each) for each in range(horizon.start, horizon.end, horizon.step)]
+    names = dict.fromkeys(str(use.value) for use in profile_uses(settings))
+    columns = {name.strip(): horizon.series(name).tolist() for name in names}
+    return format_table(["time", *columns], zip(map(clock, times), *columns.values(), strict=True))

@@ -11,16 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .changes import apply_changes
 from .demand import bus_loads
-from .document import Origin
-from .files import Folder, write_new
+from .files import write_new
 from .horizon import Horizon
 from .network import Network
 from .notes import notes
-from .resolving import resolve, resolve_generators, resolve_inverters
+from .resolving import Inputs, resolve, resolve_generators, resolve_inverters
 from .saving import format_scenario
-from .series_checks import uses
+from .series_checks import profile_uses
 from .settings import Settings
 from .units import Generator, Inverter
 
@@ -33,11 +31,11 @@ class Scenario:
     """
 
     settings: Settings
-    """The scenario file as written, with any changes made."""
+    """The scenario file as written, with its base, its tables' units and any changes."""
     network: Network
     _horizon: Horizon
-    _origin: Origin
-    _folder: Folder
+    _inputs: Inputs
+    _table_notes: tuple[str, ...]
 
     @property
     def name(self) -> str:
@@ -46,12 +44,13 @@ class Scenario:
     @property
     def source(self) -> str:
         """Where it was loaded from, for messages."""
-        return self._origin.label
+        return self._inputs.origin.label
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Warnings that a user should see."""
-        return notes(self.settings, self.network, self._horizon)
+        found = notes(self.settings, self.network, self._horizon)
+        return tuple(dict.fromkeys((*self._table_notes, *found)))
 
     @cached_property
     def generators(self) -> tuple[Generator, ...]:
@@ -103,13 +102,11 @@ class Scenario:
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """A new scenario with these dotted keys changed, checked afresh. None removes a key."""
-        written = self.settings.model_dump(exclude_unset=True)
-        document, origin = apply_changes(written, self._origin, changes)
-        return Scenario(*resolve(document, origin, self._folder))
+        return Scenario(*resolve(self._inputs.after(changes)))
 
     def save(self, folder: str | Path) -> None:
         """Write files that `load` reads back to an equal scenario. Nothing is overwritten."""
-        files = format_scenario(self.settings, self.network, self._horizon.profiles)
+        files = format_scenario(self.settings, self.network, self._horizon, self.notes)
         write_new(Path(folder), files)
 
     def fingerprint(self) -> str:
@@ -118,15 +115,17 @@ class Scenario:
 
     @cached_property
     def _fingerprint(self) -> str:
-        resolved = {"network", "profiles", "wind", "generator", "inverter"}
-        skipped: dict[str, Any] = dict.fromkeys(resolved, True) | {"time": {"start", "intervals"}}
+        resolved = {"network", "profiles", "wind", "generator", "inverter", "dc_line"}
+        skipped: dict[str, Any] = dict.fromkeys(resolved, True)
+        skipped["time"] = {"start", "intervals", "zone"}
         network = self.network
-        profiles = {use.value for use in uses(self.settings) if isinstance(use.value, str)}
+        tables = (*network.buses, *network.branches, *network.dc_lines, *self.units)
+        profiles = {str(use.value) for use in profile_uses(self.settings)}
         content = [
             self.settings.model_dump(exclude=skipped),
             [network.model, network.base_mva],
-            [table.model_dump() for table in (*network.buses, *network.branches, *self.units)],
-            [self.times[0].isoformat(), self.intervals, len(self.times)],
+            [table.model_dump() for table in tables],
+            [self.times[0].isoformat(), self._horizon.zone, self.intervals, len(self.times)],
             {name: self.series(name).tolist() for name in profiles},
         ]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

@@ -6,19 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import Problem, figure
+from .errors import Problem, ScenarioError, figure
 from .horizon import Horizon
-from .profiles import clock
+from .profiles import Profile
 from .settings import Settings
 from .tables import number
+from .zones import clock
+
+_PERCENTAGE = "If it is a percentage, give it scale = 0.01 in [[profiles.derived]]."
 
 
 class Use(NamedTuple):
-    """A key that takes a number or a profile, which must lie between 0 and `most`."""
+    """A key that takes a number or a profile: a share from 0 to 1, or else MW."""
 
     key: str
     value: float | str
-    most: float = math.inf
+    is_share: bool = False
+
+    @property
+    def most(self) -> float:
+        return 1 if self.is_share else math.inf
 
 
 def uses(settings: Settings) -> Iterator[Use]:
@@ -28,52 +35,75 @@ def uses(settings: Settings) -> Iterator[Use]:
         yield Use(f"demand.area_mw.{area}", value)
     yield Use("reserve.mw", settings.reserve.mw)
     for unit in settings.units:
-        yield Use(f"{unit.key}.availability", unit.availability, most=1)
+        yield Use(f"{unit.key}.availability", unit.availability, is_share=True)
     for inverter in settings.inverter:
-        yield Use(f"{inverter.key}.min_output", inverter.min_output, most=1)
+        yield Use(f"{inverter.key}.min_output", inverter.min_output, is_share=True)
+
+
+def profile_uses(settings: Settings) -> list[Use]:
+    return [use for use in uses(settings) if isinstance(use.value, str)]
 
 
 def series_problems(settings: Settings, horizon: Horizon) -> Iterator[Problem]:
-    faulty = set()
-    for key, value, most in uses(settings):
-        if (value, most) not in faulty and (cause := _fault(value, most, horizon)):
-            yield key, cause
-            faulty.add((value, most))
+    faults: dict[tuple[float | str, bool], str | None] = {}
+    for use in uses(settings):
+        if use[1:] not in faults:
+            cause = faults[use.value, use.is_share] = _fault(use, horizon)
+            if cause:
+                yield use.key, cause
     for unit in settings.inverter:
-        if not faulty & {(unit.min_output, 1), (unit.availability, 1)}:
+        if unit.min_output and not (
+            faults[unit.min_output, True] or faults[unit.availability, True]
+        ):
             least, available = horizon.series(unit.min_output), horizon.series(unit.availability)
             for i in np.flatnonzero(least > available)[:1]:
                 cause = f"{figure(least[i])} is above availability ({figure(available[i])})"
                 yield f"{unit.key}.min_output", f"{cause} at {clock(horizon.times[i])}"
 
 
-def _fault(value: float | str, most: float, horizon: Horizon) -> str | None:
-    if not isinstance(value, str):
-        return _out_of_range(value, most)
-    profiles = horizon.profiles
-    if profiles is None or value not in profiles.columns:
-        if number(value) is not None:
-            return f'"{value}" is text. Write the number without quotes.'
-        return horizon.no_such_profile(value)
+def _fault(use: Use, horizon: Horizon) -> str | None:
+    if not isinstance(use.value, str):
+        return _out_of_range(use.value, use, "If it is a percentage, divide it by 100.")
+    try:
+        profile = horizon.profile(use.value)
+    except ScenarioError as error:
+        quoted = number(use.value) is not None
+        return f'"{use.value}" is text. Write the number without quotes.' if quoted else str(error)
+    return _bad_cell(use, profile, horizon.slots(profile)) or _wrong_kind(use, profile)
 
-    series = horizon.series(value)
-    bad = np.flatnonzero(~((series >= 0) & (series <= most)))
+
+def _bad_cell(use: Use, profile: Profile, slots: slice) -> str | None:
+    """The file's own rows are checked, since a mean could hide a bad one."""
+    values = profile.values[slots]
+    bad = np.flatnonzero(~((values >= 0) & (values <= use.most)))
     if not bad.size:
         return None
-    index, found = horizon.first + int(bad[0]), series[bad[0]]
-    cell = profiles.cell(value, index)
-    if bad.size > 1:
-        cell += f", the first of {bad.size} bad cells,"
-    if not np.isnan(found):
-        return f"{cell} {_out_of_range(found, most)}"
-    text = profiles.unreadable.get((value, index))
-    return f'{cell} must be a number, not "{text}"' if text else f"{cell} is blank"
+    slot, found = slots.start + int(bad[0]), values[bad[0]]
+    count = f", the first of {bad.size} bad cells," if bad.size > 1 else ""
+    if np.isnan(found):
+        heading, cause = profile.why_missing(slot)
+        return f"{profile.cell(slot, heading)}{count} {cause}"
+    derived = f", once derived as {profile.rule.name}," if profile.rule else ""
+    cause = f"{_out_of_range(found, use, _PERCENTAGE)}"
+    return f"{profile.cell(slot)}{derived.removesuffix(count[:1])}{count} {cause}"
 
 
-def _out_of_range(value: float, most: float) -> str | None:
-    if 0 <= value <= most:
+def _wrong_kind(use: Use, profile: Profile) -> str | None:
+    """Signs, from outside the rows that the run reads too, that a column is in other units."""
+    if profile.rule:
         return None
-    if most == math.inf:
+    column = f"{profile.table.label}, column {profile.headings[0]}"
+    if not use.is_share and profile.table.columns[profile.headings[0]].has_percent_signs:
+        return f"{column} has percentages, not MW. Give it a scale in [[profiles.derived]]."
+    if use.is_share and (profile.values > 1).sum() > (profile.values > 0).sum() / 2:
+        return f"{column} must be a share from 0 to 1, but is mostly above 1. {_PERCENTAGE}"
+    return None
+
+
+def _out_of_range(value: float, use: Use, if_percentage: str) -> str | None:
+    if 0 <= value <= use.most:
+        return None
+    if not use.is_share:
         return f"must be at least 0, not {figure(value)}"
     cause = f"must be a share from 0 to 1, not {figure(value)}"
-    return f"{cause}. If it is a percentage, divide it by 100." if 1 < value <= 100 else cause
+    return f"{cause}. {if_percentage}" if 1 < value <= 100 else cause

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from .criteria import Stability
-from .fields import Hours, Name, NonNegative, Positive, Profiled, Table
+from .fields import FileName, Hours, Name, NonNegative, Positive, Profiled, Table
+from .sources import ProfileSettings, Zone
 from .units import DcLine, Generator, Inverter
 
 FORMAT = 1
@@ -29,6 +30,8 @@ class Time(Table):
     lookahead_hours: Hours = 24.0
     replan_hours: Hours = 0.0
     """How often the window is scheduled afresh. 0 means every interval."""
+    zone: Zone | None = None
+    """Whose clocks and calendar days the run follows."""
 
     @property
     def step(self) -> timedelta:
@@ -45,14 +48,15 @@ class Time(Table):
 
 
 class NetworkSettings(Table):
-    buses: Name | None = None
-    branches: Name | None = None
+    buses: FileName | None = None
+    branches: FileName | None = None
+    case: FileName | None = None
     model: Literal["copper", "dc", "soc"] = "soc"
     base_mva: Positive = 100.0
 
-
-class ProfileSettings(Table):
-    file: Name
+    @property
+    def is_given(self) -> bool:
+        return self.buses is not None or self.case is not None
 
 
 class Demand(Table):

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -10,6 +10,10 @@ from .document import Document, Origin, Steps, dotted
 from .errors import ScenarioError, figure, suggest
 from .fields import Table
 from .settings import FORMAT, Settings
+from .sources import Sources
+
+Schema = TypeVar("Schema", bound=Table)
+_FILE_KEYS = ("base", "without", "encoding")
 
 _DEMANDS = {
     "bool_type": "must be true or false",
@@ -24,22 +28,25 @@ _DEMANDS = {
     "literal_error": "must be {expected}",
     "model_type": "must be a table",
     "string_type": "must be text in quotes",
+    "too_short": "must have at least one entry",
     "tuple_type": "must be a list",
     "value_error": "{error}",
 }
 
 
-def validate(document: Document, origin: Origin) -> Settings:
+def validate(document: Document, origin: Origin, schema: type[Schema]) -> Schema:
+    try:
+        return schema.model_validate(document)
+    except ValidationError as failure:
+        origin.refuse(
+            (dotted(document, error["loc"]), explain(error, schema)) for error in failure.errors()
+        )
+        raise
+
+
+def check_format(document: Document, origin: Origin) -> None:
     if cause := _wrong_format(document.get("format")):
         raise ScenarioError(origin.describe("format", cause))
-    try:
-        return Settings.model_validate(document)
-    except ValidationError as failure:
-        problems = [
-            origin.describe(dotted(document, error["loc"]), explain(error, Settings))
-            for error in failure.errors()
-        ]
-        raise ScenarioError(*problems) from None
 
 
 def explain(error: Mapping[str, Any], schema: type[Table]) -> str:
@@ -49,8 +56,8 @@ def explain(error: Mapping[str, Any], schema: type[Table]) -> str:
         return "is required but missing"
     if kind == "extra_forbidden":
         return unknown_key(steps[-1], _table_holding(steps, schema))
-    if kind == "tuple_type" and isinstance(value, dict) and len(steps) == 1:
-        return f"needs double brackets around each entry's heading: [[{steps[0]}]]"
+    if kind == "tuple_type" and isinstance(value, dict) and steps[0] in ("profiles", steps[-1]):
+        return f"needs double brackets around each entry's heading: [[{'.'.join(map(str, steps))}]]"
     context = {
         name: figure(item) if isinstance(item, float) else item
         for name, item in error.get("ctx", {}).items()
@@ -62,7 +69,10 @@ def explain(error: Mapping[str, Any], schema: type[Table]) -> str:
 
 
 def unknown_key(key: str, table: type[Table]) -> str:
-    return f"unknown key. {suggest(key, table.model_fields)}"
+    if table is Settings and key in _FILE_KEYS:
+        return "can be set only in the scenario file"
+    spent = (*Sources.model_fields, *_FILE_KEYS) if table is Settings else ()
+    return f"unknown key. {suggest(key, [*table.model_fields, *spent])}"
 
 
 def _wrong_format(value: Any) -> str | None:

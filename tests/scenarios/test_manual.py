@@ -1,14 +1,15 @@
-"""docs/scenarios.md keeps up with the format."""
+"""docs/scenarios.md and docs/data.md keep up with the format."""
 
 import re
 
-from stabmarket.scenarios import load
+from stabmarket.scenarios import limits, load
 from stabmarket.scenarios.changes import parse_change
 from stabmarket.scenarios.network import Branch, Bus
 from stabmarket.scenarios.settings import Settings
+from stabmarket.scenarios.sources import Sources
 from support import ROOT
 
-MANUAL = (ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8")
+MANUAL = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("scenarios.md", "data.md"))
 
 
 def example(language):
@@ -24,7 +25,7 @@ def keys(table):
 
 def test_every_key_and_column_is_documented():
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", MANUAL))))
-    assert {*keys(Settings), *keys(Bus), *keys(Branch)} - documented == set()
+    assert {*keys(Settings), *keys(Sources), *keys(Bus), *keys(Branch)} - documented == set()
 
 
 def test_the_examples_run(tmp_path, monkeypatch):
@@ -42,3 +43,16 @@ def test_the_example_changes_apply():
     assert changes
     for change in changes:
         assert base.replace(dict([parse_change(change)])) != base
+
+
+def test_the_example_of_a_base_loads(tmp_path):
+    (tmp_path / "scenario.toml").write_text(re.findall("```toml\n(.*?)```", MANUAL, re.DOTALL)[1])
+    costs = {unit.name: unit.marginal_cost for unit in load(tmp_path).generators}
+    assert (len(costs), costs["SG9"]) == (9, 250)
+
+
+def test_every_limit_is_stated():
+    for name, most in vars(limits).items():
+        if name.isupper() and name != "MEGABYTE":
+            shown = f"{most // limits.MEGABYTE} MB" if name.endswith("BYTES") else f"{most:,}"
+            assert f"| {shown} |" in MANUAL

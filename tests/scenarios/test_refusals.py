@@ -107,7 +107,6 @@ BUS_EDITS = [
     ("load_mvar", "shunt_mw", "the column load_mvar is required but missing"),
     ("area", "bus", "there are 2 columns called bus"),
     ("area", "", "column 4 has values but no heading"),
-    (",", ";", "the columns must be separated by commas"),
     ("80", "1,080", "row 3: has 6 cells, but the header has 5"),
     ("80", '"80', "row 3: is not valid CSV"),
     ("80", "", "row 3, column load_mw: is blank"),
@@ -132,7 +131,7 @@ BRANCH_EDITS = [
 ]
 PROFILE_EDITS = [
     ("", "time,demand,wind\n", "there are no rows in it"),
-    ("time", "date", "the column time is required but missing"),
+    ("time", "when", "the column time is required but missing"),
     ("2026-01-05 01:00", "", "row 3, column time: is blank"),
     ("90", "", "row 3, column demand (2026-01-05 01:00) is blank"),
     ("90", "n/a", 'row 3, column demand (2026-01-05 01:00) must be a number, not "n/a"'),
@@ -249,7 +248,7 @@ def of_b(**keys):
         ({"network": None, "demand.mw": None}, "demand.mw: is required when there is no network"),
         ({"network": None, "dc_line": dc_line()}, "no bus 2 in a scenario with no network"),
         ({"profiles": None}, "but the scenario has no profiles.file"),
-        ({"profiles": None, "time.intervals": 10**12}, "would run past the year 9999"),
+        ({"profiles": None, "time": {"start": "9999-12-01", "intervals": 999}}, "the year 9999"),
         ({"demand": {"area_mw": {"nort": 5}}}, "no bus has this area. Did you mean north?"),
         ({"demand": {"area_mw": {"sea": 5}}}, "area_mw.sea: there is no bus load to spread"),
     ],

@@ -88,13 +88,14 @@ def test_a_start_in_the_repeated_hour_needs_its_offset():
 @pytest.mark.parametrize(
     ("clocks", "time", "cause"),
     [
-        (["00:00", "00:30", "01:00"], {}, "00:30 is 30 minutes after .*interval_minutes is 60"),
-        (["00:00", "02:00", "04:00"], {}, "02:00 is 120 minutes after"),
         (["00:00", "01:00", "02:10"], {}, "row 4, column time: 2026-01-05 02:10 is 70 minutes"),
-        (["01:00", "00:00"], {}, "00:00 is out of order"),
         (["00:00", "01:00Z"], {}, "row 3, column time: .* only one has a UTC offset"),
-        (["00:00", "1 am"], {}, 'row 3, column time: "2026-01-05 1 am" is not an ISO time'),
-        (["00:00", "01:00"], {"intervals": 3}, "time.intervals: 3 is more than .* has: 2 rows"),
+        (["00:00", "noon"], {}, 'row 3, column time: "2026-01-05 noon" is not a time'),
+        (
+            ["00:00", "01:00"],
+            {"intervals": 3},
+            "time.intervals: 3 is more than .* has: 2 intervals",
+        ),
         (["00:00"], {"start": "2026-01-06"}, "time.start: 2026-01-06 00:00 is not one of"),
         (["00:00"], {"start": "2026-01-05T00:00Z"}, "time.start: .* has a UTC offset, but"),
     ],

@@ -1,0 +1,106 @@
+"""All of a scenario's profile files, set side by side by instant."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from ..document import Origin
+from ..errors import Problem, ScenarioError, figure, listed, suggest
+from ..files import File
+from ..settings import Time
+from ..sources import DerivedProfile, ProfileSettings
+from ..tables import find_heading, folded
+from ..zones import MINUTE, clock
+from .profile import Profile, derive
+from .timetable import Timetable, read_timetable
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    tables: tuple[Timetable, ...]
+    derived: dict[str, Profile] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return " with ".join(table.label for table in self.tables)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """The instants between which every file has rows."""
+        timelines = [table.timeline for table in self.tables]
+        return max(each.start for each in timelines), min(each.end for each in timelines)
+
+    def find(self, name: str) -> Profile:
+        """A derived profile, or else a column."""
+        if found := find_heading(name, self.derived):
+            return self.derived[found[0]]
+        table, heading = self.column(name)
+        return Profile(table, (heading,), table.columns[heading].values)
+
+    def column(self, name: str) -> tuple[Timetable, str]:
+        found = [(table, h) for table in self.tables for h in find_heading(name, table.columns)]
+        found = [each for each in found if each[1] == name] or found
+        if not found:
+            names = [*self.derived, *(heading for t in self.tables for heading in t.columns)]
+            cause = f'there is no profile column "{name}" in {self.label}. {suggest(name, names)}'
+            raise ScenarioError(cause)
+        if len(found) > 1:
+            places = " and ".join(f"{heading} in {table.label}" for table, heading in found)
+            advice = (
+                f"List the unwanted one in ignore_columns, as in {found[0][0].key}.ignore_columns."
+            )
+            raise ScenarioError(f'"{name}" may be {places}. {advice}')
+        table, heading = found[0]
+        if refusal := table.columns[heading].refusal:
+            raise ScenarioError(refusal)
+        return table, heading
+
+
+def read_profiles(
+    given: ProfileSettings, time: Time, files: Mapping[str, File], origin: Origin
+) -> Profiles:
+    """A lone file's clocks are those of `time.zone`. Among several, each must say its own."""
+    zone, step = None if given.extra else time.zone, time.interval_minutes * MINUTE
+    profiles = Profiles(
+        tuple(
+            files[each.file].parsed(read_timetable, each, key, zone, step)
+            for key, each in given.files.items()
+        )
+    )
+    origin.refuse(_alignment_problems(profiles, time))
+    origin.refuse(_add_derived(profiles, given.derived))
+    return profiles
+
+
+def _alignment_problems(profiles: Profiles, time: Time) -> Iterator[Problem]:
+    adrift = [table for table in profiles.tables if table.timeline.offsets is None]
+    if adrift and (time.zone or len(adrift) < len(profiles.tables)):
+        for table in adrift:
+            cause = f"is needed to align {table.label} with the other files, as its times have none"
+            yield f"{table.key}.zone", cause
+    elif profiles.span[0] >= profiles.span[1]:
+        spans = (
+            f"{table.label} runs from {line.clock(0)} to {clock(line.local(line.end))}"
+            for table in profiles.tables
+            for line in [table.timeline]
+        )
+        yield "profiles.extra", f"the files have no time in common: {listed(spans)}"
+
+
+def _add_derived(profiles: Profiles, rules: tuple[DerivedProfile, ...]) -> Iterator[Problem]:
+    for rule in rules:
+        try:
+            profiles.derived[rule.name] = _derived(profiles, rule)
+        except ScenarioError as error:
+            yield f"profiles.derived.{rule.name}", str(error)
+
+
+def _derived(profiles: Profiles, rule: DerivedProfile) -> Profile:
+    if folded(rule.name) in ("", "time", *map(folded, profiles.derived)):
+        raise ScenarioError("needs a name of its own")
+    if rule.trough is not None and (rule.peak is None or rule.peak < rule.trough):
+        raise ScenarioError(f"trough ({figure(rule.trough)}) needs a peak that is no lower")
+    names = [*(rule.columns or [rule.name]), *filter(None, [rule.divide_by])]
+    tables, headings = zip(*map(profiles.column, names), strict=True)
+    if len(set(tables)) > 1:
+        raise ScenarioError(f"its columns must all be in one file, but {listed(names)} are not")
+    return derive(tables[0], headings, rule)

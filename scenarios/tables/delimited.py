@@ -1,0 +1,53 @@
+"""Reads CSV, whichever of the usual characters separates its cells."""
+
+import csv
+import io
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from .. import limits
+from ..errors import ScenarioError
+from .headings import SEARCHED_ROWS, likeness
+from .sheet import Grid
+from .writing import unshield
+
+_DELIMITERS = ",;\t|"
+
+
+def read_delimited(text: str, label: str, expected: Collection[str]) -> Grid:
+    """The delimiter is the one that makes the best header out of any of the first rows."""
+    lines = text.count("\n")
+    cells = lines + max(map(text.count, _DELIMITERS))
+    for count, most, things in ((lines, limits.ROWS, "rows"), (cells, limits.CELLS, "cells")):
+        if count > most:
+            raise ScenarioError(f"{label}: {limits.too_many(count, most, things)}")
+    top = text[: limits.MEGABYTE]
+    delimiter = max(_DELIMITERS, key=lambda each: _best_header(top, each, expected))
+    return Grid(label, dict(_rows(text, label, delimiter)), delimiter)
+
+
+def _best_header(text: str, delimiter: str, expected: Collection[str]) -> tuple[int, int]:
+    best = (0, 0)
+    with suppress(csv.Error):
+        for cells in islice(csv.reader(io.StringIO(text), delimiter=delimiter), SEARCHED_ROWS):
+            best = max(best, likeness(cells, expected))
+    return best
+
+
+def _rows(text: str, label: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    row = 0
+    try:
+        for row, raw in enumerate(reader, start=1):
+            cells = [unshield(cell.strip()) for cell in raw]
+            if reader.line_num > row and any(_hides_a_row(c, delimiter, len(cells)) for c in cells):
+                raise ScenarioError(f'{label}, row {row}: a stray " runs on into the next rows')
+            if any(cells):
+                yield row, cells
+    except csv.Error as error:
+        raise ScenarioError(f"{label}, row {row + 1}: is not valid CSV ({error})") from None
+
+
+def _hides_a_row(cell: str, delimiter: str, width: int) -> bool:
+    return "\n" in cell and cell.count(delimiter) >= max(width - 1, 1)

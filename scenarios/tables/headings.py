@@ -1,0 +1,31 @@
+"""Finds a table's header row, and matches headings however they are spelt."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import islice
+
+SEARCHED_ROWS = 100
+
+
+def folded(heading: str) -> str:
+    """What `Load (MW)`, `"LOAD_MW"` and `load mw` have in common."""
+    return re.sub(r"""[\s_\-"'()\[\]]""", "", unicodedata.normalize("NFKC", heading).casefold())
+
+
+def find_heading(name: str, headings: Collection[str]) -> list[str]:
+    """The heading that is exactly `name`, or else all that are other spellings of it."""
+    if name in headings:
+        return [name]
+    wanted = folded(name)
+    return [heading for heading in headings if wanted and folded(heading) == wanted]
+
+
+def likeness(cells: Sequence[str], expected: Iterable[str]) -> tuple[int, int]:
+    """How like a header a row is: its number of expected headings, then of filled cells."""
+    return len({*map(folded, cells)} & {*map(folded, expected)}), sum(map(bool, cells))
+
+
+def header_row(rows: Mapping[int, Sequence[str]], expected: Collection[str]) -> int:
+    """The number of the first of the rows that are most like a header."""
+    return max(islice(rows, SEARCHED_ROWS), key=lambda row: likeness(rows[row], expected))

@@ -1,0 +1,125 @@
+"""Reads one sheet of an xlsx workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from .. import limits
+from ..errors import ScenarioError, listed, suggest
+from ..files import File
+from .headings import find_heading
+from .sheet import Grid, Stored
+
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+(\d+))""")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_SHOWN_AS_PERCENT = re.compile(r'(?:[^"\\%]|"[^"]*"|\\.)*%')
+
+
+def is_workbook(file: File) -> bool:
+    """Told by the contents, since downloads are often misnamed."""
+    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
+        cause = "is an old .xls workbook, or has a password. Save it as plain .xlsx or CSV."
+        raise ScenarioError(f"{file.label}: this {cause}")
+    return file.data.startswith(b"PK\x03\x04")
+
+
+def read_workbook(file: File, sheet: str | None, role: str, key: str) -> Grid:
+    """The sheet that is named, or else the only one in use, or else the one called `role`."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
+            return _read(file, archive, sheet, role, key)
+    except ScenarioError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever a damaged part gives rise to.
+        raise ScenarioError(
+            f"{file.label}: this is not an xlsx workbook, or it is damaged ({error}). "
+            "Save it as .xlsx or CSV."
+        ) from None
+
+
+def _read(file: File, archive: zipfile.ZipFile, name: str | None, role: str, key: str) -> Grid:
+    from openpyxl import load_workbook
+
+    # zipfile unpacks no more of a part than the size that it declares.
+    if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
+        most = limits.UNPACKED_BYTES // limits.MEGABYTE
+        raise ScenarioError(f"{file.label}: it unpacks to more than the limit of {most} MB")
+    book = load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
+    sheet = book[_choose(book, name, role, f"{file.label}: {key}.sheet")]
+    label = f"{file.label}, sheet {sheet.title}"
+    rows = {row: list(map(_text, cells)) for row, cells in _rows(sheet, label)}
+
+    # Read-only mode shows neither merged cells nor formulas, and the other mode has no bounds.
+    markup = archive.read(sheet._worksheet_path)
+    if _FORMULA.search(markup):
+        formulas = load_workbook(io.BytesIO(file.data), read_only=True, keep_links=False)
+        _check_results(sheet, formulas[sheet.title], label)
+    merged = {cells.decode(): int(last) for cells, last in _MERGED.findall(markup)}
+    return Grid(label, {row: cells for row, cells in rows.items() if any(cells)}, None, merged)
+
+
+def _choose(book: Any, name: str | None, role: str, setting: str) -> str:
+    titles = [sheet.title for sheet in book.worksheets]
+    if name is not None:
+        if len(found := find_heading(name, titles)) != 1:
+            raise ScenarioError(f"{setting}: there is no sheet {name}. {suggest(name, titles)}")
+        return found[0]
+    shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    used = [sheet.title for sheet in shown if any(_rows(sheet, setting))] or titles[:1]
+    if len(found := used if len(used) == 1 else find_heading(role, used)) != 1:
+        raise ScenarioError(f"{setting} must say which sheet to read: {listed(used)}")
+    return found[0]
+
+
+def _rows(sheet: Any, label: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    sheet.reset_dimensions()  # Some programs declare too few rows, and the rest would be lost.
+    count = 0
+    for row, cells in enumerate(sheet.iter_rows(), start=1):
+        count += len(cells)
+        if row > limits.ROWS or count > limits.CELLS:
+            most = f"{limits.ROWS:,} rows or {limits.CELLS:,} cells"
+            raise ScenarioError(f"{label}: it is past the limit of {most}")
+        if cells:
+            yield row, cells
+
+
+def _check_results(values: Any, formulas: Any, label: str) -> None:
+    """A formula that was never worked out would pass for a blank, and take a default."""
+    for (_, results), (_, cells) in zip(_rows(values, label), _rows(formulas, label), strict=True):
+        for result, cell in zip(results, cells, strict=True):
+            if cell.data_type == "f" and result.value is None and result.data_type != "str":
+                raise ScenarioError(
+                    f"{label}, cell {cell.coordinate}: the formula has no stored result. "
+                    "Open the workbook in a spreadsheet program and save it."
+                )
+
+
+def _text(cell: Any) -> str:
+    match value := cell.value:
+        case None:
+            return ""
+        case bool():
+            return str(value)
+        case int() | float() if _SHOWN_AS_PERCENT.match(cell.number_format):
+            return Stored(f"{Decimal(repr(value)).scaleb(2):f}%")
+        case int() | float():
+            return Stored(value)
+        case datetime():  # Times filled down a column drift by a fraction of a second.
+            rounded = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+            return rounded.isoformat(" ").removesuffix(" 00:00:00")
+        case time():
+            return _clock(datetime.combine(datetime.min, value) - datetime.min)
+        case timedelta():
+            return _clock(value)
+    return str(value).strip()
+
+
+def _clock(since_midnight: timedelta) -> str:
+    minutes, seconds = divmod(round(since_midnight.total_seconds()), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
