@@ -8,8 +8,11 @@ from typing import Annotated
 import typer
 
 from .exits import explained_exits
+from .importing import import_
+from .report import report
 from .run import run
 from .scenarios import check, new
+from .sweep import sweep
 from .verify import verify
 
 app = typer.Typer(
@@ -21,11 +24,14 @@ app = typer.Typer(
 
 for command in (
     run,
+    sweep,
     new,
     check,
     verify,
+    report,
 ):
     app.command()(explained_exits(command))
+app.command("import")(explained_exits(import_))
 
 
 def _show_version(wanted: bool) -> None:

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from ...agents.strategies import strategy_for
 from ...scenarios import Scenario, ScenarioError
-from ...scenarios.changes import _plain as plain
+from ...scenarios.changes import plain
 from ..tables import COLUMNS
 from .values import MOST_POINTS, check_size, spell_values
 
@@ -64,6 +64,13 @@ class Plan:
             place = ", ".join(f"{key}={value}" for key, value in point.changes.items())
             raise ScenarioError(f"The sweep cannot run at {place}:", *error.problems) from None
         return scenario
+
+    def try_each_value(self) -> None:
+        """Meet every value once, the ends first, so that a long sweep is refused early if bad."""
+        longest = max(map(len, self.vary.values()))
+        for place in 0, -1, *range(1, longest - 1):
+            changes = {key: values[place % len(values)] for key, values in self.vary.items()}
+            self.scenario_at(Point(0, changes, 0, self.scenario.settings.seed))
 
     def command(self, solver: str, timeout: float | None) -> str:
         """The shell command that repeats the sweep from its own folder."""

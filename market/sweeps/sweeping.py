@@ -52,6 +52,7 @@ def sweep(
     plan = Plan.of(scenario, vary, replications)
     if out is not None:
         check_claimable(Path(out))
+    plan.try_each_value()
     fingerprints = [fingerprint(plan.scenario_at(point), solver) for point in plan]
     work = _Work(plan, fingerprints, solver, timeout, progress or (lambda done, total: None))
 

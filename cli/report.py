@@ -1,0 +1,74 @@
+"""`stabmarket report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+COMPARISON_FOLDER = Path("out", "comparison")
+
+
+def report(
+    folders: Annotated[
+        list[Path],
+        typer.Argument(metavar="DIR...", help="A stored run or sweep, or several runs to compare."),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Where the report goes.",
+            show_default=f"DIR itself, or {COMPARISON_FOLDER} for several",
+        ),
+    ] = None,
+) -> None:
+    """Rebuild a report from stored tables without solving, or compare several runs."""
+    if len(folders) == 1:
+        out = out or folders[0]
+        _rebuild(folders[0], out)
+    else:
+        out = out or COMPARISON_FOLDER
+        _compare(folders, out)
+    typer.echo(f"Report: {out / 'report.html'}")
+
+
+def _rebuild(folder: Path, out: Path) -> None:
+    from ..market import open_result, open_sweep
+    from ..market.folders import is_sweep
+    from ..market.sweeps.updates import check_drawable, drawing
+    from ..reports import write_run_report, write_sweep_report
+
+    stored = open_sweep(folder) if is_sweep(folder) else open_result(folder)
+    write = write_sweep_report if is_sweep(folder) else write_run_report
+    if out.resolve() != folder.resolve():
+        check_drawable(out)
+    with drawing(out) as new:
+        write(stored.tables, stored.summary, new)
+
+
+def _compare(folders: list[Path], out: Path) -> None:
+    from ..market import ResultError, open_result
+    from ..market.folders import is_sweep
+    from ..market.sweeps.updates import check_drawable, drawing
+    from ..reports import write_comparison_report
+
+    paths = [folder.resolve() for folder in folders]
+    for folder, path in zip(folders, paths, strict=True):
+        if is_sweep(folder):
+            raise ResultError(f"{folder} holds a sweep. Only runs can be compared")
+        if paths.count(path) > 1:
+            raise ResultError(f"{folder} is given more than once")
+    runs = dict(zip(_labels(paths), map(open_result, folders), strict=True))
+    check_drawable(out)
+    with drawing(out) as new:
+        write_comparison_report(
+            {name: (run.tables, run.summary) for name, run in runs.items()}, new
+        )
+
+
+def _labels(paths: list[Path]) -> list[str]:
+    """The folders' names, with as many of their parents as it takes to tell them apart."""
+    depth = 1
+    while len({path.parts[-depth:] for path in paths}) < len(paths):
+        depth += 1
+    return [Path(*path.parts[-depth:]).as_posix() for path in paths]

@@ -1,0 +1,117 @@
+"""`stabmarket sweep`."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .exits import Exit
+from .options import Changes, SolverChoice, SolverName, Source, default_folder, scenario_from
+from .terminal import progress_bar, tell
+
+if TYPE_CHECKING:
+    from ..market import Sweep
+
+MOST_POINTS_LISTED = 20
+
+
+def sweep(
+    source: Source,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES",
+            help="A,B,C or START:STOP:STEP. Give it again to cross several keys.",
+            show_default="wind, from 20% to 120% of the scenario's",
+        ),
+    ] = None,
+    changes: Changes = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The sweep's folder.", show_default="out/NAME-sweep"),
+    ] = None,
+    replications: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Runs of each case, with different seeds.")
+    ] = 1,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Local processes.", show_default="one a core"),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop any point that takes longer.")
+    ] = None,
+    solver: SolverChoice = SolverName.highs,
+) -> None:
+    """Run a scenario over lists or ranges of values, and report who recovers their costs.
+
+    The same command resumes a sweep that was stopped.
+    """
+    from ..market import sweep as run_sweep
+    from ..market.sweeps.values import parse_vary
+
+    scenario = scenario_from(source, changes)
+    values = parse_vary(vary, scenario) if vary else None
+    out = out or Path(f"{default_folder(scenario.name)}-sweep")
+    reused = None
+
+    with progress_bar("points") as show:
+
+        def progress(done: int, total: int) -> None:
+            nonlocal reused
+            reused = done if reused is None else reused
+            show(done, total)
+
+        found = run_sweep(
+            scenario,
+            values,
+            out=out,
+            replications=replications,
+            workers=workers,
+            scheduler=scheduler,
+            solver=solver.value,
+            timeout=timeout,
+            progress=progress,
+        )
+
+    _summarise(found, reused)
+    typer.echo(f"\nReport: {out / 'report.html'}")
+    _list_unfinished(found)
+    raise typer.Exit(_exit_code(set(found.points.status)))
+
+
+def _summarise(found: "Sweep", reused: int | None) -> None:
+    from ..reports import sweep_findings
+
+    for note in found.summary["notes"]:
+        tell(f"Note: {note}")
+    if reused:
+        tell(f"Reused {reused:,} of the {len(found.points):,} points from an earlier sweep.")
+    for sentence in sweep_findings(found.tables, found.summary):
+        typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+
+
+def _list_unfinished(found: "Sweep") -> None:
+    unfinished = found.points[found.points.status != "done"]
+    if unfinished.empty:
+        return
+    tell(f"{len(unfinished):,} of the {len(found.points):,} points did not finish:")
+    keys = found.summary["keys"] + ["replication"] * (found.summary["replications"] > 1)
+    for point in unfinished.head(MOST_POINTS_LISTED).to_dict("records"):
+        place = ", ".join(f"{key}={point[key]}" for key in keys)
+        tell(f"- point {point['point']} ({place}), {point['status']}: {point['reason']}")
+    if len(unfinished) > MOST_POINTS_LISTED:
+        tell(f"... and {len(unfinished) - MOST_POINTS_LISTED:,} more in points.csv")
+    if unfinished.status.isin(["timeout", "failed", "lost"]).any():
+        tell("The same command will try again those that timed out, failed or were lost.")
+
+
+def _exit_code(statuses: set[str]) -> int:
+    if "faulty" in statuses:
+        return Exit.FAULT
+    if "done" in statuses:
+        return 0
+    return Exit.INSECURE if statuses == {"infeasible"} else Exit.SOLVER

@@ -1,0 +1,128 @@
+"""Real `dask scheduler` and `dask worker` processes, on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+from contextlib import closing
+
+import psutil
+import pytest
+
+dask = pytest.importorskip("dask")
+pytest.importorskip("distributed")
+
+from stabmarket.market.sweeps.cluster import DaskCrew  # noqa: E402
+from stabmarket.market.sweeps.crews import dispatch  # noqa: E402
+from stabmarket.market.sweeps.store import Store  # noqa: E402
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+IMPATIENT = {"distributed.comm.timeouts.connect": "1s"}
+
+
+class Cluster:
+    def __init__(self, folder, wait_until):
+        self._folder, self._wait_until, self.workers = folder, wait_until, []
+        file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def staff(self, count):
+        while len(self.workers) < count:
+            self.workers.append(self._start("worker", self.address, "--nthreads=1", "--no-nanny"))
+        with closing(DaskCrew(self.address)) as crew:
+            self._wait_until(lambda: crew._threads() == count)
+
+    def kill_worker(self):
+        """Kill one, and return the processes that it had started."""
+        worker = self.workers.pop()
+        children = [child.pid for child in psutil.Process(worker.pid).children(recursive=True)]
+        worker.kill()
+        worker.wait()
+        return children
+
+    def close(self):
+        for process in *self.workers, self.scheduler:
+            process.kill()
+            process.wait()
+
+    def _start(self, *words):
+        command = [sys.executable, "-m", "dask", *words, *LOOPBACK]
+        with (self._folder / "log").open("a") as log:
+            return subprocess.Popen(command, cwd=self._folder, stderr=log)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory, wait_until):
+    with closing(Cluster(tmp_path_factory.mktemp("cluster"), wait_until)) as cluster:
+        yield cluster
+
+
+def test_two_dask_workers_give_the_same_tables(cluster, sweep_noisy, same_tables, tmp_path):
+    cluster.staff(2)
+    same_tables(sweep_noisy(tmp_path, scheduler=cluster.address))
+
+
+def test_a_killed_dask_worker_costs_no_point(
+    cluster, sweep_noisy, same_tables, wait_for_exit, tmp_path
+):
+    cluster.staff(2)
+    counts, orphans = [], []
+
+    def kill_one(done, total):
+        counts.append(done)
+        if done == 1:
+            orphans.extend(cluster.kill_worker())
+
+    same_tables(sweep_noisy(tmp_path, scheduler=cluster.address, progress=kill_one))
+    assert counts == list(range(7))
+    assert orphans
+    wait_for_exit(*orphans)
+
+
+def test_a_timeout_stops_c_code_on_a_dask_worker(cluster, stuck, tmp_path):
+    cluster.staff(len(cluster.workers) or 1)
+    with closing(DaskCrew(cluster.address)) as crew, Store.claimed(tmp_path / "out") as store:
+        for name, archive in dispatch(iter([stuck.job(timeout=1)]), crew):
+            store.put(name, archive)
+    assert store.outcome("stuck").status == "timeout"
+    assert not psutil.pid_exists(stuck.pid())
+
+
+def test_a_coordinator_that_leaves_takes_its_points_with_it(cluster, stuck, wait_for_exit):
+    cluster.staff(len(cluster.workers) or 1)
+    with closing(DaskCrew(cluster.address)) as crew:
+        crew.submit(stuck.job())
+        solver = stuck.pid()
+    wait_for_exit(solver)
+
+
+@pytest.mark.parametrize("victim", ["workers", "scheduler"])  # The scheduler's death comes last.
+def test_a_sweep_that_loses_its_cluster_resumes_anywhere(
+    cluster, sweep_noisy, same_tables, solved_here, tmp_path, victim
+):
+    cluster.staff(len(cluster.workers) or 1)
+
+    def kill(done, total):
+        while done == 1 and victim == "workers" and cluster.workers:
+            cluster.kill_worker()
+        if done == 1 and victim == "scheduler":
+            cluster.scheduler.kill()
+
+    with dask.config.set({"distributed.comm.timeouts.connect": "4s"}):
+        points = sweep_noisy(tmp_path, scheduler=cluster.address, progress=kill).points
+    assert set(points.status) == {"done", "lost"}
+    assert all(cluster.address in reason for reason in points.reason[points.status == "lost"])
+
+    same_tables(sweep_noisy(tmp_path, workers=1))
+    assert len(solved_here) == (points.status == "lost").sum()
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(sweep_noisy, tmp_path):
+    with socket.socket() as deaf, dask.config.set(IMPATIENT):
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(ConnectionError, match=f"cannot reach the Dask scheduler at {address}"):
+            sweep_noisy(tmp_path / "out", scheduler=address)
+    assert not (tmp_path / "out").exists()
