@@ -36,6 +36,10 @@ def _one_line(text: str) -> str:
     return text
 
 
+def _label(text: str) -> str:
+    return composed(_one_line(text)) if text else text
+
+
 def composed(text: str) -> str:
     """Text with each accent joined to its letter, as a keyboard types it."""
     return unicodedata.normalize("NFC", text)
@@ -58,6 +62,8 @@ NonNegative = Annotated[float, Field(ge=0)]
 Hours = Annotated[float, Field(ge=0, le=1_000_000)]
 FileName = Annotated[str, AfterValidator(_one_line)]
 Name = Annotated[FileName, AfterValidator(composed)]
+Label = Annotated[str, AfterValidator(_label)]
+"""A name, or nothing."""
 
 Profiled = Annotated[float | str, BeforeValidator(_number_or_name)]
 """A number, or the name of a profile column."""

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from .fields import NonNegative, Positive, Table
+from .fields import Label, NonNegative, Positive, Table
 from .units import DcLine
 
 
@@ -20,7 +20,7 @@ class Bus(Table):
     """Injected at 1 p.u. of voltage, so a capacitor is positive."""
     min_voltage_pu: Positive = 0.9
     max_voltage_pu: Positive = 1.1
-    area: str = ""
+    area: Label = ""
 
 
 class Branch(Table):

@@ -9,7 +9,7 @@ from .locating import SCENARIO_FILE
 from .network import Branch, Bus, Network
 from .series_checks import profile_uses
 from .settings import Settings
-from .tables import format_table
+from .tables import format_table, tidy
 from .zones import clock
 
 
@@ -65,5 +65,5 @@ def _format_profiles(settings: Settings, horizon: Horizon) -> bytes:
         timeline = horizon.profiles.tables[0].timeline
         times = [timeline.local(each) for each in range(horizon.start, horizon.end, horizon.step)]
     names = dict.fromkeys(str(use.value) for use in profile_uses(settings))
-    columns = {name.strip(): horizon.series(name).tolist() for name in names}
+    columns = {tidy(name): horizon.series(name).tolist() for name in names}
     return format_table(["time", *columns], zip(map(clock, times), *columns.values(), strict=True))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from .criteria import Stability
-from .fields import FileName, Hours, Name, NonNegative, Positive, Profiled, Table
+from .fields import FileName, Hours, Label, Name, NonNegative, Positive, Profiled, Table
 from .sources import ProfileSettings, Zone
 from .units import DcLine, Generator, Inverter
 
@@ -61,7 +61,7 @@ class NetworkSettings(Table):
 
 class Demand(Table):
     mw: Profiled | None = None
-    area_mw: dict[str, Profiled] = Field(default_factory=dict)
+    area_mw: dict[Label, Profiled] = Field(default_factory=dict)
     shedding_cost: Positive = 30_000.0
 
 

@@ -45,8 +45,6 @@ def place_rows(sheet: Sheet, columns: TimeColumns, given: ProfileFile, zone: str
         return Placed(times, zone, None)
     except BadStamp as error:
         row, cause = error.args
-        if "is not a time such as" in cause:
-            cause += f". If the row is no part of the table, list it in {sheet.key}.ignore_rows."
         raise ScenarioError(f"{place(sheet.label, row, columns.time)}: {cause}") from None
 
 

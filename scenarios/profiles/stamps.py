@@ -39,7 +39,7 @@ def read_stamps(
     texts: Mapping[int, str], order: str | None, key: str, ends: bool
 ) -> list[datetime]:
     """The time in each row. `ends` says that they end their periods, as 24:00 does."""
-    stamps = {row: _split(row, text) for row, text in texts.items()}
+    stamps = {row: _split(row, text, key) for row, text in texts.items()}
     order = order or _proven_order(stamps, key)
     times = []
     for row, stamp in stamps.items():
@@ -54,14 +54,17 @@ def read_stamps(
     return times
 
 
-def _split(row: int, text: str) -> Stamp:
+def _split(row: int, text: str, key: str) -> Stamp:
     plain = _BASIC.sub(_extended, " ".join(text.casefold().split()))
     if parts := _STAMP.fullmatch(plain):
         return Stamp(text, parts)
     if re.fullmatch(r"\d{5}([.,]\d*)?", text):
         cause = "seems to be a spreadsheet's serial number. Format the column as dates and save it."
     else:
-        cause = "is not a time such as 2026-01-05 13:00, 05/01/2026 13:00 or 5 Jan 2026 13:00"
+        cause = (
+            "is not a time such as 2026-01-05 13:00, 31/01/2026 13:00 or 5 Jan 2026 13:00. "
+            f"If the row is no part of the table, list it in {key}.ignore_rows."
+        )
     raise BadStamp(row, f'"{text[:60]}" {cause}')
 
 

@@ -1,7 +1,7 @@
 """Lays a file's rows on evenly spaced slots, and finds its gaps and repeats."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from dataclasses import dataclass
 from datetime import datetime, timezone
 from itertools import pairwise
@@ -105,6 +105,8 @@ def _problems(
         row = repeats[0]
         cause = f"{clock(times[row])} is repeated from row {first_rows[instants[row]]}"
         advice = f'To merge repeats, set {key}.repeats to "first", "last" or "mean".'
+        if all(time.time() == datetime.min.time() for time in times.values()):
+            hint = f" If a column numbers each day's rows, name it in {key}.period_column."
         yield row, f"{cause}{_first_of(repeats, 'repeats')}.{hint} {advice}"
 
     pairs = list(pairwise(first_rows[moment] for moment in sorted(first_rows)))
@@ -124,5 +126,5 @@ def _problems(
         yield row, f"{cause}{_first_of(gaps, 'gaps')}.{hint} {advice}"
 
 
-def _first_of(found: list, things: str) -> str:
+def _first_of(found: Sized, things: str) -> str:
     return f", the first of {len(found)} {things}" if len(found) > 1 else ""

@@ -3,7 +3,7 @@
 from .headings import find_heading, folded
 from .numbers import NumberReader, number
 from .reading import read_table
-from .sheet import Sheet, place
+from .sheet import Sheet, place, tidy
 from .writing import format_table
 
 __all__ = [
@@ -15,4 +15,5 @@ __all__ = [
     "number",
     "place",
     "read_table",
+    "tidy",
 ]

@@ -9,7 +9,7 @@ from itertools import islice
 from .. import limits
 from ..errors import ScenarioError
 from .headings import SEARCHED_ROWS, likeness
-from .sheet import Grid
+from .sheet import Grid, tidy
 from .writing import unshield
 
 _DELIMITERS = ",;\t|"
@@ -40,8 +40,8 @@ def _rows(text: str, label: str, delimiter: str) -> Iterator[tuple[int, list[str
     row = 0
     try:
         for row, raw in enumerate(reader, start=1):
-            cells = [unshield(cell.strip()) for cell in raw]
-            if reader.line_num > row and any(_hides_a_row(c, delimiter, len(cells)) for c in cells):
+            cells = [unshield(tidy(cell)) for cell in raw]
+            if reader.line_num > row and any(_hides_a_row(c, delimiter, len(raw)) for c in raw):
                 raise ScenarioError(f'{label}, row {row}: a stray " runs on into the next rows')
             if any(cells):
                 yield row, cells

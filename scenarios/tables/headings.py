@@ -10,7 +10,9 @@ SEARCHED_ROWS = 100
 
 def folded(heading: str) -> str:
     """What `Load (MW)`, `"LOAD_MW"` and `load mw` have in common."""
-    return re.sub(r"""[\s_\-"'()\[\]]""", "", unicodedata.normalize("NFKC", heading).casefold())
+    return re.sub(
+        r"""[\s\u200b\ufeff_\-"'()\[\]]""", "", unicodedata.normalize("NFKC", heading).casefold()
+    )
 
 
 def find_heading(name: str, headings: Collection[str]) -> list[str]:

@@ -10,7 +10,7 @@ from .sheet import Sheet, Stored, place
 
 _PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([, '])[0-9]{3}(\1[0-9]{3})*(\.[0-9]*)?")
-_TYPESET = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+_TYPESET = str.maketrans("\u2212\u2019", "-'")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
 Readings = tuple[float | None, float | None]

@@ -20,7 +20,7 @@ def read_table(file: File, given: TableFormat, key: str, expected: Collection[st
     `key` is where `given` is set. A column with no heading goes by its place, as `column 3`.
     """
     if is_workbook(file):
-        grid = read_workbook(file, given.sheet, key.removeprefix("read.").split(".")[0], key)
+        grid = read_workbook(file, given.sheet, key, expected)
     else:
         text = decode(file.data, file.label, given.encoding, f"{key}.encoding")
         grid = read_delimited(text, file.label, expected)
@@ -37,7 +37,7 @@ def read_table(file: File, given: TableFormat, key: str, expected: Collection[st
     columns, left_out = _columns(header, list(body.values()), given)
     refuse(f"{grid.label}: {cause}" for cause in _header_problems(columns, header, expected, key))
 
-    notes = []
+    notes = list(grid.notes)
     if titles:
         shown = listed((f'row {row} "{_start(cells)}"' for row, cells in titles.items()), most=4)
         notes.append(f"{file.name}: the lines above the header were skipped: {shown}.")

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from ..fields import composed
 from ..sources import TableFormat
+
+_INVISIBLE = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\ufeff")
 
 
 class Stored(str):
@@ -19,6 +22,7 @@ class Grid:
     """None for a workbook."""
     merged: dict[str, int] = field(default_factory=dict)
     """The last row of each range of merged cells."""
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,11 @@ class Sheet:
     key: str
     """Where in a scenario `given` is set, such as `read.buses`."""
     notes: tuple[str, ...] = ()
+
+
+def tidy(cell: str) -> str:
+    """A cell without what the eye cannot see: padding, odd spaces and detached accents."""
+    return (cell if cell.isascii() else composed(cell.translate(_INVISIBLE))).strip()
 
 
 def place(label: str, row: int, column: str) -> str:

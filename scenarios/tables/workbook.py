@@ -4,16 +4,17 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime, time, timedelta
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from .. import limits
 from ..errors import ScenarioError, listed, suggest
 from ..files import File
-from .headings import find_heading
-from .sheet import Grid, Stored
+from .headings import SEARCHED_ROWS, find_heading, likeness
+from .sheet import Grid, Stored, tidy
 
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+(\d+))""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
@@ -28,12 +29,12 @@ def is_workbook(file: File) -> bool:
     return file.data.startswith(b"PK\x03\x04")
 
 
-def read_workbook(file: File, sheet: str | None, role: str, key: str) -> Grid:
-    """The sheet that is named, or else the only one in use, or else the one called `role`."""
+def read_workbook(file: File, sheet: str | None, key: str, expected: Collection[str]) -> Grid:
+    """The sheet that is named, or else the one that plainly holds the table."""
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
-            return _read(file, archive, sheet, role, key)
+            return _read(file, archive, sheet, key, expected)
     except ScenarioError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part gives rise to.
@@ -43,7 +44,9 @@ def read_workbook(file: File, sheet: str | None, role: str, key: str) -> Grid:
         ) from None
 
 
-def _read(file: File, archive: zipfile.ZipFile, name: str | None, role: str, key: str) -> Grid:
+def _read(
+    file: File, archive: zipfile.ZipFile, name: str | None, key: str, expected: Collection[str]
+) -> Grid:
     from openpyxl import load_workbook
 
     # zipfile unpacks no more of a part than the size that it declares.
@@ -51,7 +54,7 @@ def _read(file: File, archive: zipfile.ZipFile, name: str | None, role: str, key
         most = limits.UNPACKED_BYTES // limits.MEGABYTE
         raise ScenarioError(f"{file.label}: it unpacks to more than the limit of {most} MB")
     book = load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
-    sheet = book[_choose(book, name, role, f"{file.label}: {key}.sheet")]
+    sheet = book[_choose(book, name, file.label, key, expected)]
     label = f"{file.label}, sheet {sheet.title}"
     rows = {row: list(map(_text, cells)) for row, cells in _rows(sheet, label)}
 
@@ -61,20 +64,32 @@ def _read(file: File, archive: zipfile.ZipFile, name: str | None, role: str, key
         formulas = load_workbook(io.BytesIO(file.data), read_only=True, keep_links=False)
         _check_results(sheet, formulas[sheet.title], label)
     merged = {cells.decode(): int(last) for cells, last in _MERGED.findall(markup)}
-    return Grid(label, {row: cells for row, cells in rows.items() if any(cells)}, None, merged)
+    chosen = name is None and len(book.worksheets) > 1
+    notes = (
+        (f"{file.name}: of its sheets, {sheet.title} was read. See {key}.sheet.",) if chosen else ()
+    )
+    filled = {row: cells for row, cells in rows.items() if any(cells)}
+    return Grid(label, filled, None, merged, notes)
 
 
-def _choose(book: Any, name: str | None, role: str, setting: str) -> str:
-    titles = [sheet.title for sheet in book.worksheets]
+def _choose(book: Any, name: str | None, label: str, key: str, expected: Collection[str]) -> str:
+    """Of several sheets with any expected heading, only one named for the table is taken."""
+    titles, setting = [sheet.title for sheet in book.worksheets], f"{label}: {key}.sheet"
     if name is not None:
         if len(found := find_heading(name, titles)) != 1:
             raise ScenarioError(f"{setting}: there is no sheet {name}. {suggest(name, titles)}")
         return found[0]
     shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    used = [sheet.title for sheet in shown if any(_rows(sheet, setting))] or titles[:1]
-    if len(found := used if len(used) == 1 else find_heading(role, used)) != 1:
-        raise ScenarioError(f"{setting} must say which sheet to read: {listed(used)}")
+    likely = [sheet.title for sheet in shown if _has_heading(sheet, label, expected)] or titles
+    role = key.removeprefix("read.").partition(".")[0]
+    if len(found := likely if len(likely) == 1 else find_heading(role, likely)) != 1:
+        raise ScenarioError(f"{setting} must say which sheet to read: {listed(likely)}")
     return found[0]
+
+
+def _has_heading(sheet: Any, label: str, expected: Collection[str]) -> bool:
+    rows = islice(_rows(sheet, label), SEARCHED_ROWS)
+    return any(likeness(list(map(_text, cells)), expected)[0] for _, cells in rows)
 
 
 def _rows(sheet: Any, label: str) -> Iterator[tuple[int, tuple[Any, ...]]]:
@@ -117,7 +132,7 @@ def _text(cell: Any) -> str:
             return _clock(datetime.combine(datetime.min, value) - datetime.min)
         case timedelta():
             return _clock(value)
-    return str(value).strip()
+    return tidy(str(value))
 
 
 def _clock(since_midnight: timedelta) -> str:
