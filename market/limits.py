@@ -31,21 +31,25 @@ def suggest_limits(scenario: Scenario) -> tuple[dict[str, dict[str, Any]], list[
     running, and the limits leave a margin of a fifth. They are a start, and no standard.
     Network limits are suggested if a network criterion is in use, and likewise for frequency.
     """
-    grid, point = _strongest_state(scenario)
-    stability = scenario.settings.stability
-    found: list[Suggestion] = []
-    if (
-        stability.network_criteria
-        and grid.sources.size
-        and len(scenario.network.buses) <= MOST_BUSES
-    ):
-        found += [*_gscr(grid, point), *_fault_current(grid, point), *_voltage_dip(grid, point)]
-    if stability.frequency:
-        found += _frequency(stability.frequency, grid, point)
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            found = list(_suggestions(scenario))
+    except (ArithmeticError, np.linalg.LinAlgError):
+        return {}, ["Left out: suggested limits, since the grid's values are too extreme to read."]
     notes = [f"Suggested: for {name}, {reason}." for name, _, reason in found]
-    if stability.network_criteria and len(scenario.network.buses) > MOST_BUSES:
+    if scenario.settings.stability.network_criteria and len(scenario.network.buses) > MOST_BUSES:
         notes.append(f"Left out: network limits, which are suggested up to {MOST_BUSES:,} buses.")
     return {name: keys for name, keys, _ in found}, notes
+
+
+def _suggestions(scenario: Scenario) -> Iterator[Suggestion]:
+    grid, point = _strongest_state(scenario)
+    stability, fits = scenario.settings.stability, len(scenario.network.buses) <= MOST_BUSES
+    if stability.network_criteria and grid.sources.size and fits:
+        for suggest in _gscr, _fault_current, _voltage_dip:
+            yield from suggest(grid, point)
+    if stability.frequency:
+        yield from _frequency(stability.frequency, grid, point)
 
 
 def _strongest_state(scenario: Scenario) -> tuple[Grid, OperatingPoint]:
@@ -97,15 +101,17 @@ def _fault_current(grid: Grid, point: OperatingPoint) -> Iterator[Suggestion]:
 
 def _voltage_dip(grid: Grid, point: OperatingPoint) -> Iterator[Suggestion]:
     buses, fault = grid.system.network.buses, _by_load(grid)[0]
-    places = grid.bus[grid.following] if grid.following.size else grid.bus
-    if not (watched := sorted({buses[place].bus for place in places} - {fault})):
+    inverters, units = (
+        sorted({buses[place].bus for place in places} - {fault})
+        for places in (grid.bus[grid.following], grid.bus)
+    )
+    if not (watched := inverters or units):
         return
     dip = VoltageDip(limit=1, faulted=(fault,), watched=tuple(watched)).read(grid, point).value
     if (limit := _rounded(1 - SHARE * (1 - dip))) < 1:
         reason = (
-            f"a fault at the largest load may leave {SHARE:.0%} of the {1 - dip:.3g} p.u. that it "
-            f"leaves at the worst {'inverter' if grid.following.size else 'generator'} with every "
-            "unit running"
+            f"a dip that leaves {SHARE:.0%} of {1 - dip:.3g} p.u., the least voltage at a watched "
+            "bus during a fault at the largest load, with every unit running"
         )
         yield "voltage_dip", {"limit_pu": limit, "faults": [fault], "buses": watched}, reason
 

@@ -41,7 +41,7 @@ def import_scenario(
     written unless the scenario loads.
 
     `stability` adds typical stability data and criteria to measure, which RTS-GMLC always gets.
-    `suggest_limits`, as in `stabmarket.market.limits`, then sets limits from the grid's own indices.
+    `suggest_limits`, from `stabmarket.market.limits`, then sets limits from the grid's indices.
     `first_day`, `days` and `wind_outturn` are for RTS-GMLC.
     """
     path = Path(source)

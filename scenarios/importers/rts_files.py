@@ -63,7 +63,7 @@ class Record:
 
 def read_records(path: Path) -> list[Record]:
     try:
-        header, *rows = [*csv.reader(io.StringIO(read_text(path)), strict=True), []]
+        header, *rows = csv.reader(io.StringIO(read_text(path) + "\n"), strict=True)
     except csv.Error as error:
         raise ScenarioError(f"{path}: this is not valid CSV ({error})") from None
     columns = {name.strip(): place for place, name in enumerate(header)}

@@ -49,7 +49,8 @@ def _typical(unit: Keys, is_load: bool) -> Keys:
 
 def add_criteria(draft: Draft, nominal_hz: float) -> None:
     """Measure the criteria that need no limit of this grid's own, where they can be read."""
-    network, criteria = draft.network, {}
+    network = draft.network
+    criteria: dict[str, Keys] = {}
     if network is None:
         draft.notes.append("Left out: the network criteria, since the source has no network.")
     elif any(branch.x_pu < 0 for branch in network.branches):
