@@ -160,6 +160,3 @@ def plain(value: Any) -> Any:
         case PurePath():
             return str(value)
     return value
-
-
-_plain = plain

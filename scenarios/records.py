@@ -56,7 +56,7 @@ def read_values(
     file: File, schema: type[Table], given: TableFormat, role: str, most: int
 ) -> Records[dict[str, Any]]:
     """Each row's cells in their columns' types, or else as text for the schema to refuse."""
-    sheet = read_table(file, given, f"read.{role}", schema.model_fields)
+    sheet = read_table(file, given, f"read.{role}", schema.model_fields, most)
     if len(sheet.rows) > most:
         raise ScenarioError(f"{sheet.label}: {limits.too_many(len(sheet.rows), most, role)}")
     remarks = [heading for heading in sheet.columns if folded(heading) in _REMARKS]

@@ -15,7 +15,7 @@ from .writing import unshield
 _DELIMITERS = ",;\t|"
 
 
-def read_delimited(text: str, label: str, expected: Collection[str]) -> Grid:
+def read_delimited(text: str, label: str, expected: Collection[str], most_rows: int) -> Grid:
     """The delimiter is the one that makes the best header out of any of the first rows."""
     lines = text.count("\n")
     cells = lines + max(map(text.count, _DELIMITERS))
@@ -24,7 +24,10 @@ def read_delimited(text: str, label: str, expected: Collection[str]) -> Grid:
             raise ScenarioError(f"{label}: {limits.too_many(count, most, things)}")
     top = text[: limits.MEGABYTE]
     delimiter = max(_DELIMITERS, key=lambda each: _best_header(top, each, expected))
-    return Grid(label, dict(_rows(text, label, delimiter)), delimiter)
+    rows = dict(islice(_rows(text, label, delimiter), SEARCHED_ROWS + most_rows + 1))
+    if len(rows) > SEARCHED_ROWS + most_rows:
+        raise ScenarioError(f"{label}: there are more rows than the limit of {most_rows:,}")
+    return Grid(label, rows, delimiter)
 
 
 def _best_header(text: str, delimiter: str, expected: Collection[str]) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from decimal import Decimal
 from ..errors import ScenarioError
 from .sheet import Sheet, Stored, place
 
+_WHOLE = re.compile(r"-?[0-9]{1,15}")
 _PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([, '])[0-9]{3}(\1[0-9]{3})*(\.[0-9]*)?")
 _TYPESET = str.maketrans("\u2212\u2019", "-'")
@@ -25,7 +26,9 @@ def number(cell: str) -> float | None:
 
 
 def readings(cell: str) -> Readings:
-    if isinstance(cell, Stored) or (cell.isascii() and cell.isdigit()):
+    if _WHOLE.fullmatch(cell):
+        return float(cell), float(cell)
+    if isinstance(cell, Stored):
         value = _with_point(cell)
         return value, value
     cell = cell.translate(_TYPESET)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
+from .. import limits
 from ..errors import listed, refuse
 from ..files import File
 from ..sources import TableFormat
@@ -14,16 +15,23 @@ from .sheet import Grid, Sheet
 from .workbook import is_workbook, read_workbook
 
 
-def read_table(file: File, given: TableFormat, key: str, expected: Collection[str]) -> Sheet:
+def read_table(
+    file: File,
+    given: TableFormat,
+    key: str,
+    expected: Collection[str],
+    most_rows: int = limits.ROWS,
+) -> Sheet:
     """Read a table whose header has some of the `expected` headings.
 
     `key` is where `given` is set. A column with no heading goes by its place, as `column 3`.
+    Reading may stop, with a refusal, once the file is well past `most_rows`.
     """
     if is_workbook(file):
         grid = read_workbook(file, given.sheet, key, expected)
     else:
         text = decode(file.data, file.label, given.encoding, f"{key}.encoding")
-        grid = read_delimited(text, file.label, expected)
+        grid = read_delimited(text, file.label, expected, most_rows)
     ignored = set(given.ignore_rows)
     rows = {row: cells for row, cells in grid.rows.items() if row not in ignored}
     if not rows:

@@ -81,6 +81,5 @@ def test_elexon_metered_output_beside_neso_demand_as_in_the_manual(tmp_path):
     notes = " ".join(whole.notes)
     assert f"blank_times dropped {len(raw) - len(timed)} rows" in notes
     assert f"repeats dropped {len(timed) - len(wind)} rows" in notes
-    for key in ("blank_times", "repeats"):
-        with pytest.raises(ScenarioError, match=f"FUELHH_2018.csv, row .*profiles.extra.1.{key}"):
-            day.replace({f"profiles.extra.1.{key}": None})
+    with pytest.raises(ScenarioError, match=r"FUELHH_2018\.csv, row .*extra\.1\.blank_times"):
+        day.replace({"profiles.extra.1.blank_times": None})

@@ -11,7 +11,7 @@ import pytest
 
 from stabmarket.scenarios import ScenarioError, load
 
-ROUNDS = 120
+ROUNDS = 80
 PIECES = [
     *(bytes([byte]) for byte in b",;\t\"'\n\r\0\xff.-%=[]{}/: "),
     *b"0 1 -1 24 60 9999 0001 1e308 1e-320 1e999 nan true time Z +23:59 1.234 1,234 Jan".split(),

@@ -45,6 +45,12 @@ def test_each_limit_is_named(sample, monkeypatch, limit, most, cause):
     assert cause in sample.refusal()
 
 
+def test_reading_stops_soon_after_the_limit(sample, monkeypatch):
+    monkeypatch.setattr(limits, "BUSES", 5)
+    sample.write("buses.csv", sample.texts["buses.csv"] + "3,0,0,\n" * 200 + '"never reached')
+    assert "buses.csv: there are more rows than the limit of 5" in sample.refusal()
+
+
 def test_a_workbooks_cells_are_counted(sample, monkeypatch):
     sample.workbook("generators.csv", Fleet=sample.rows("generators.csv"))
     monkeypatch.setattr(limits, "CELLS", 17)

@@ -43,7 +43,11 @@ def test_cells_hold_flags_shares_steps_and_options(sample):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",200", ",2000", "row 2, column min_mw: generator.Big Öl.min_mw: 2000 is above capacity_mw"),
+        (
+            ",200",
+            ",2000",
+            "row 2, column min_mw: generator.Big Öl.min_mw: 2000 is above capacity_mw",
+        ),
         ("B,2", "B,9", "row 3, column bus: generator.B.bus: there is no bus 9"),
         ("300", "", "row 3, column capacity_mw: generator.B.capacity_mw: is required"),
         ("false", "maybe", "row 3, column must_run: generator.B.must_run: must be true or false"),
