@@ -57,12 +57,14 @@ def duration(minutes: float) -> str:
     return count(minutes, "minute")
 
 
-def listed(items: Iterable[str], most: int | None = None) -> str:
+def listed(items: Iterable[str], most: int | None = None, last: str = "and") -> str:
     """`A, B and C`, or `A, B and 5 others` when there are well over `most`."""
     items = list(items)
     if most is not None and len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most:,} others"]
-    return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
+    return (
+        f" {last} ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
+    )
 
 
 def agreeing(n: int, one: str, several: str) -> str:

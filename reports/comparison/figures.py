@@ -16,6 +16,7 @@ from ..words import capitalised
 from .findings import Runs
 
 MOST_UNITS = 12
+MOST_TIMES_COST = 5
 
 Panels = dict[str, dict[Part, pd.Series]]
 
@@ -56,6 +57,8 @@ def cost_recovery(runs: Runs) -> Chart | None:
         "A bar that stops short of the line at 100% does not cover the unit's true cost. "
         "The scales differ from unit to unit, and make-whole payments are not counted."
     )
+    if table.cost_recovery.max() > MOST_TIMES_COST:
+        caption += f" Bars are cut off at {MOST_TIMES_COST:.0%}."
     if len(names) < len(sums):
         caption += f" Of {len(sums)} units, the {len(names)} with most missing money are shown."
     title, label = "Cost recovery, by unit", "Revenue (% of true cost)"
@@ -63,9 +66,10 @@ def cost_recovery(runs: Runs) -> Chart | None:
 
 
 def binding(runs: Runs) -> Chart | None:
-    states = pd.concat({label: run.readings for label, run in runs.items()}, names=["run", None])
-    if states.empty:
+    measured = {label: run.readings for label, run in runs.items() if len(run.readings)}
+    if not measured:
         return None
+    states = pd.concat(measured, names=["run", None])
     panels: Panels = {}
     for key, readings in states.groupby("criterion", sort=False):
         panels[capitalised(criterion(str(key)).name)] = {
@@ -99,7 +103,8 @@ def _chart(
             ax.set_title(sheet.wrapped(heading, 0.7 / columns))
             if break_even:
                 ax.axvline(break_even, color=RED, linewidth=1.3)
-                ax.set_xlim(right=max(ax.get_xlim()[1], 1.1 * break_even))
+                times = min(max(ax.get_xlim()[1] / break_even, 1.1), MOST_TIMES_COST)
+                ax.set_xlim(right=times * break_even)
         if break_even:
             sheet.key["True cost"] = stroke(RED, linewidth=1.3)
 

@@ -14,6 +14,7 @@ def one_currency(runs: Runs) -> bool:
 
 
 def findings(runs: Runs) -> list[str]:
+    runs = {f"“{label}”": run for label, run in runs.items()}
     sentences = [WARNING + warning for warning in _warnings(runs)]
     measures: dict[str, Callable[[Run], float | None]] = {
         "The total cost": lambda run: run.summary["total_cost"],

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from ..page import Section, Table, write_page
+from ..results import Summary, Tables
 from ..run.findings import run_findings
 from ..run.report import repeating_command
-from ..run.view import Run, Summary, Tables
-from ..words import MISSING, number
+from ..run.view import Run
+from ..words import number
 from . import figures
 from .findings import Runs, findings, one_currency
 
@@ -63,5 +64,5 @@ def _profits(runs: Runs) -> Table:
         [unit, *(number(run.units.profit.get(unit)) for run in runs.values())] for unit in units
     ]
     header = ["Unit", *(f"{label} ({run.currency})" for label, run in runs.items())]
-    note = f"Profit includes any make-whole payment. {MISSING} marks a unit that a run lacks."
+    note = "Profit includes any make-whole payment. A dash marks a unit that a run lacks."
     return Table("Each unit's profit", header, lines, note)

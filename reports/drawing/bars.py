@@ -43,7 +43,7 @@ def stacked_bars(
             right, left = right + sums.clip(min=0), left + sums.clip(max=0)
             if part.label:
                 sheet.key[part.label] = swatch(part.colour, hatch=part.hatch)
-    for row in np.flatnonzero(np.isnan(list(parts.values())).all(axis=0)):
+    for row in np.flatnonzero(np.isnan(list(parts.values())).all(axis=0)).tolist():
         place = ax.get_yaxis_transform()
         ax.text(0.02, row, blank, transform=place, va="center", color="0.4", style="italic")
     rows(ax, list(names))

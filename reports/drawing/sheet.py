@@ -123,8 +123,8 @@ class Sheet:
         return legend
 
 
-def swatch(colour: Any, **style: Any) -> Artist:
-    return Patch(facecolor=colour, **({"linewidth": 0} | style))
+def swatch(colour: Any, linewidth: float = 0, **style: Any) -> Artist:
+    return Patch(facecolor=colour, linewidth=linewidth, **style)
 
 
 def stroke(colour: Any, **style: Any) -> Artist:

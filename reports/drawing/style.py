@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib.style
 import pandas as pd
@@ -28,8 +29,8 @@ _UNIT_COLOURS = [
     "#663333",
     "#ee8866",
     "#aa4499",
-    "#bbcc33",
-    "#666633",
+    "#eedd88",
+    "#997700",
     "#ffaabb",
     "#0077bb",
     "#44bb99",
@@ -63,7 +64,7 @@ _SETTINGS = {
 @contextmanager
 def house_style() -> Iterator[None]:
     """Set the caller's matplotlib settings aside, and put them back afterwards."""
-    styles = ["default", dict(sns.axes_style("whitegrid")), _SETTINGS]
+    styles: list[Any] = ["default", dict(sns.axes_style("whitegrid")), _SETTINGS]
     with matplotlib.style.context(styles), warnings.catch_warnings():
         # The page draws text with the browser's fonts, which cover more scripts than matplotlib's.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")

@@ -8,8 +8,9 @@ from matplotlib.ticker import NullLocator, SymmetricalLogLocator
 from ..drawing.axes import Clock, held, quantity
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
 from ..drawing.style import BLUE, GREY, INK, PALE, RED, unit_colours
+from ..results import NOISE_MW
 from ..words import amount, number
-from .view import NOISE_MW, Run
+from .view import Run
 
 
 def clock_of(run: Run) -> Clock:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..criteria import criterion
+from ..results import Summary, Tables
 from ..words import (
     WARNING,
     agreeing,
@@ -14,7 +15,7 @@ from ..words import (
     percent,
     printable,
 )
-from .view import Run, Summary, Tables
+from .view import Run
 
 MOST_NAMED = 3
 
@@ -42,8 +43,8 @@ def warnings(run: Run) -> Iterator[str]:
     insecure = run.readings[~run.readings.secure]
     broken, measured = insecure[insecure.enforced], insecure[~insecure.enforced]
     if short := {*run.intervals.index[run.intervals.shortfall > 0], *broken.interval}:
-        which = f", which fell short on {_tally(run, broken)}" if len(broken) else ""
-        yield f"no secure schedule was found in {run.during(len(short))}{which}."
+        which = f". The run fell short on {_tally(run, broken)}" if len(broken) else ""
+        yield f"{run.during(len(short))} had no secure schedule{which}."
     if len(measured):
         yield (
             "the system was insecure on criteria that were measured but not enforced: "

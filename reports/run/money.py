@@ -37,7 +37,7 @@ def stability_prices(run: Run) -> Chart | None:
         scale.explain(sheet, run.currency, pivotal=bool(pivotal.any()))
 
     caption = (
-        "A provider's price is what the system would have to spend to stay secure without "
+        "A provider's price is how much more the system would spend to stay secure without "
         "counting on it. Each labelled step of the colour scale is ten times the last. "
         f"The highest price was {run.money(table.price.max())} an hour."
     )
@@ -71,14 +71,14 @@ def revenue_and_cost(run: Run) -> Chart | None:
             min(left, 1.04 * units.true_cost.min()), max(right, 1.04 * units.true_cost.max())
         )
         for row, unit in enumerate(units.itertuples()):
-            style = {"color": RED, "weight": "bold"} if unit.missing else {}
-            place = {"xy": (1.02, row), "xycoords": ax.get_yaxis_transform(), "va": "center"}
-            ax.annotate(percent(unit.cost_recovery), **place, **style)
+            colour, weight = (RED, "bold") if unit.missing else (INK, "normal")
+            text, beside = percent(unit.cost_recovery), ax.get_yaxis_transform()
+            ax.text(1.02, row, text, transform=beside, va="center", color=colour, weight=weight)
         ax.annotate("Recovery", (1.02, 1), xycoords="axes fraction", va="bottom")
 
     caption = (
         "Bars are revenue. A bar that stops short of its diamond is a loss. Recovery is energy "
-        "and stability revenue as a share of true cost, and is blank for a unit with no cost."
+        "and stability revenue as a share of true cost, and is a dash for a unit with no cost."
     )
     if idle := len(run.units) - len(active):
         caption += f" Left out: {count(idle, 'unit')} with no output, cost or revenue."
@@ -120,5 +120,5 @@ def settlement_table(run: Run) -> Table:
         f"{kinds}. Consumers' bill is the units' receipts plus the network's surplus, which was "
         f"{run.money(run.summary['network_surplus'])}.",
         text_columns=2,
-        total=["All units", "", *(number(units[column].sum()) for column in columns), ""],
+        total=["Total", "", *(number(units[column].sum()) for column in columns), ""],
     )

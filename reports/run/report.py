@@ -4,9 +4,10 @@ import shlex
 from pathlib import Path
 
 from ..page import Section, write_page
+from ..results import Summary, Tables
 from . import dispatch, money, security
 from .findings import run_findings
-from .view import Run, Summary, Tables
+from .view import Run
 
 
 def write_run_report(tables: Tables, summary: Summary, folder: Path) -> Path:

@@ -1,5 +1,7 @@
 """How close the system came to each limit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -19,8 +21,8 @@ _MOST_TIMES_LIMIT = 8
 TWO_SENSES = (
     "A criterion binds when it is enforced and its index is within 0.01% of the limit, or past "
     "it. Fault current and voltage dip move in steps as units start and stop, so they can keep a "
-    "unit running and never touch their limits. The weaker test shows that: the dispatch would "
-    "fail the criterion if one of the paid providers were not counted."
+    "unit running and never touch their limits. So a weaker test is shown too: whether the "
+    "dispatch would fail the criterion if one of the paid providers were not counted."
 )
 
 
@@ -72,7 +74,7 @@ def _index(sheet: Sheet, ax: Axes, clock: Clock, key: str, readings: pd.DataFram
         ("Insecure, off the scale", ~on_scale & ~readings.secure, "^", RED),
     ):
         if marked.any():
-            style = {"marker": marker, "linestyle": "", "markeredgewidth": 0, "zorder": 4}
+            style: dict[str, Any] = {"marker": marker, "linestyle": "", "mew": 0, "zorder": 4}
             ax.plot(
                 clock.middles[marked], heights[marked], color=colour, ms=6 if few else 3, **style
             )
@@ -107,7 +109,7 @@ def criteria_table(run: Run) -> Table:
                 capitalised(about.name),
                 "Enforced" if worst.enforced else "Measured only",
                 f"{'at least' if about.is_floor else 'at most'} {worst.limit:g}",
-                f"{worst.value:.4g}".replace("inf", "infinite"),
+                f"{worst.value:.{4 if worst.secure else 6}g}".replace("inf", "infinite"),
                 *(f"{flag.sum():,}" for flag in (readings.binds, readings.needs_provider)),
                 f"{(~readings.secure).sum():,}",
             ]

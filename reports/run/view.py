@@ -1,32 +1,16 @@
 """A run's tables, with what the findings and the figures both work out from them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
 from .. import words
 from ..accounts import accounts
 from ..criteria import readings
-
-Tables = Mapping[str, pd.DataFrame]
-Summary = Mapping[str, Any]
-
-NOISE_MW = 1e-3
-"""Shedding or curtailment below this is the solver's tolerance."""
+from ..results import Results, denoised
 
 
-@dataclass(frozen=True)
-class Run:
-    tables: Tables
-    summary: Summary
-
-    @property
-    def currency(self) -> str:
-        return str(self.summary["currency"])
-
+class Run(Results):
     @property
     def hours(self) -> float:
         """The length of an interval."""
@@ -58,14 +42,6 @@ class Run:
     def served_mwh(self) -> float:
         return self.energy("demand_mw") - self.energy("shed_mw")
 
-    def money(self, value: float) -> str:
-        return words.amount(value, self.currency)
-
     def during(self, n: int) -> str:
         """A count of intervals, out of the run's."""
         return words.some_of(int(n), len(self.intervals), "interval")
-
-
-def denoised(intervals: pd.DataFrame) -> pd.DataFrame:
-    power = intervals[["shed_mw", "curtailed_mw"]]
-    return intervals.assign(**power.where(power >= NOISE_MW, 0.0))

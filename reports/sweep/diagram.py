@@ -1,6 +1,5 @@
 """A one-line diagram of the grid, with providers sized by what they earn."""
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,19 +8,17 @@ from matplotlib.collections import LineCollection
 from ..drawing.axes import compact
 from ..drawing.sheet import Chart, Sheet, stroke
 from ..drawing.style import GREY, INK, unit_colours
+from .layout import Places, layout
 from .view import Sweep
 
 MOST_BUSES_NUMBERED = 45
 MOST_UNITS_NAMED = 16
-MOST_NODES_FOR_SPRINGS = 400
 
 _SHAPES = {
     "sg": ("Synchronous generator", "o"),
     "gfm": ("Grid-forming inverter", "s"),
     "gfl": ("Grid-following inverter (unpaid)", "^"),
 }
-
-Places = dict[object, np.ndarray]
 
 
 def grid_diagram(sweep: Sweep) -> Chart | None:
@@ -36,18 +33,19 @@ def grid_diagram(sweep: Sweep) -> Chart | None:
 
     def draw(sheet: Sheet) -> None:
         turned = {node: xy[::-1] for node, xy in places.items()} if sheet.narrow else places
-        height = min(2.6 + len(places) / 25, 4.6) * (1.35 if sheet.narrow else 1)
+        height = min(2.8 + len(places) / 22, 5.2) * (1.35 if sheet.narrow else 1)
         panels = sheet.panels(len(fleets), height, extra=0)
         for ax, (setting, fleet) in zip(panels, fleets.items(), strict=True):
+            _frame(ax, turned, sheet.width, height - 0.3)
             _network(ax, branches, turned)
             _units(sheet, ax, fleet, turned, colours, most)
-            title = f"At {sweep.setting_name(setting)}: {sweep.money(payments[setting])} in all"
+            title = f"{sweep.money(payments[setting])} in all, {sweep.at([setting])}"
             ax.set_title(sheet.wrapped(title, 0.9, 11))
         sheet.subtitle = f"Stability revenue, in {sweep.money_label}"
 
     caption = (
         "A filled symbol's area is in proportion to the unit's stability revenue, down to a least "
-        "size. An open one earned none. The layout follows the branches' reactances, and is not a map."
+        "size. An open one earned none. Grey lines are branches between buses. This is not a map."
     )
     if len(settings) > 1:
         caption += " The panels share a scale, and show the least and the greatest total paid."
@@ -58,27 +56,6 @@ def grid_diagram(sweep: Sweep) -> Chart | None:
     return Chart("grid", "Where stability is paid for", caption, draw)
 
 
-def layout(branches: pd.DataFrame, units: pd.DataFrame) -> Places:
-    """Places for each bus, and each `(unit, bus)` beside it, with the long axis across.
-
-    Nothing is random, so the same grid is always drawn alike.
-    """
-    reach = np.sqrt(branches.x_pu.abs().clip(lower=1e-6))
-    reach = (reach / reach.median()).clip(0.7, 1.8)
-    graph = nx.Graph()
-    graph.add_weighted_edges_from(zip(branches.from_bus, branches.to_bus, reach, strict=True))
-    graph.add_weighted_edges_from(((unit, bus), bus, 1.0) for unit, bus in units.bus.items())
-    first, *islands = (min(part, key=str) for part in nx.connected_components(graph))
-    graph.add_weighted_edges_from((first, island, 3.0) for island in islands)  # Never drawn.
-    if len(graph) <= MOST_NODES_FOR_SPRINGS:
-        places = nx.kamada_kawai_layout(graph)
-    else:
-        places = nx.spring_layout(graph, weight=None, iterations=20, seed=0)
-    xy = np.array(list(places.values()))
-    xy -= xy.mean(axis=0)
-    return dict(zip(places, xy @ np.linalg.svd(xy, full_matrices=False).Vh.T, strict=True))
-
-
 def _fleet(sweep: Sweep, setting: int) -> pd.DataFrame:
     points = sweep.done.index[sweep.done.setting == setting]
     units = sweep.table("units")
@@ -86,17 +63,26 @@ def _fleet(sweep: Sweep, setting: int) -> pd.DataFrame:
     return units[units.point == points[0]].set_index("unit").assign(earned=earned.mean())
 
 
+def _frame(ax: Axes, places: Places, width: float, height: float) -> None:
+    """Leave room for a symbol and its label on every side of a panel of so many inches."""
+    xy = np.array(list(places.values()))
+    middle, span = (xy.max(axis=0) + xy.min(axis=0)) / 2, np.ptp(xy, axis=0).clip(min=0.1)
+    inches = np.array([width, height])
+    half = span / 2 * inches / (inches - [0.9, 1.2])
+    ax.set(xlim=(middle[0] - half[0], middle[0] + half[0]))
+    ax.set(ylim=(middle[1] - half[1], middle[1] + half[1]))
+    ax.set_axis_off()
+
+
 def _network(ax: Axes, branches: pd.DataFrame, places: Places) -> None:
     ends = zip(branches.from_bus, branches.to_bus, strict=True)
-    ax.add_collection(LineCollection([(places[a], places[b]) for a, b in ends], color=GREY, lw=1))
+    ax.add_collection(LineCollection([(places[a], places[b]) for a, b in ends], color=GREY, lw=1.4))
     buses = {node: xy for node, xy in places.items() if not isinstance(node, tuple)}
     numbered = len(buses) <= MOST_BUSES_NUMBERED
-    style = {"ms": 13, "mfc": "white", "mec": "0.75"} if numbered else {"ms": 2.5}
+    style = {"ms": 14, "mfc": "white", "mec": "0.75"} if numbered else {"ms": 2.5}
     ax.plot(*np.array(list(buses.values())).T, "o", color=GREY, **style)
     for bus, (x, y) in buses.items() if numbered else ():
-        ax.text(x, y, str(bus), size=8, color="0.35", ha="center", va="center_baseline")
-    ax.margins(0.13)
-    ax.set_axis_off()
+        ax.text(x, y, str(bus), size=8.5, color="0.35", ha="center", va="center_baseline")
 
 
 def _units(
@@ -125,4 +111,5 @@ def _units(
                 va="bottom" if side > 0 else "top",
                 size=8.5,
                 linespacing=1,
+                in_layout=False,
             )

@@ -5,13 +5,11 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..run.view import Summary, Tables
+from ..results import Summary, Tables
 from ..words import (
     WARNING,
-    agreeing,
     amount,
     capitalised,
-    count,
     listed,
     percent,
     printable,
@@ -43,12 +41,10 @@ def _unfinished(sweep: Sweep) -> Iterator[str]:
     unfinished = points[points.status != "done"]
     if unfinished.empty:
         return
-    causes = []
-    for status, group in unfinished.groupby("status", sort=False):
-        where = f"at {count(len(group), 'point')}"
-        if len(sweep.cases) == 1 and not sweep.replicated and len(group) <= 12:
-            where = sweep.levels.at(group.level)
-        causes.append(f"{STATUSES.get(str(status), status)} {where}")
+    causes = [
+        f"{STATUSES.get(str(status), status)} {sweep.among(group.index)}"
+        for status, group in unfinished.groupby("status", sort=False)
+    ]
     rest = " The findings leave those out." if len(sweep.done) else ""
     yield (
         f"there is no result for {some_of(len(unfinished), len(points), 'point')}: "
@@ -60,14 +56,14 @@ def _insecurity(sweep: Sweep) -> Iterator[str]:
     totals, readings = sweep.totals, sweep.readings
     if len(shed := totals.shed_mwh[totals.shed_mwh > 0]):
         yield (
-            f"demand was shed {sweep.among(shed.index)}, {'up to ' * (len(shed) > 1)}"
+            f"demand is shed {sweep.among(shed.index)}, {'up to ' * (len(shed) > 1)}"
             f"{amount(shed.max(), 'MWh')}. Costs include the penalty for shedding it."
         )
     if len(short := totals.index[totals.shortfall > 0]):
-        yield f"at least one interval had no secure schedule {sweep.among(short)}."
+        yield f"at least one interval has no secure schedule {sweep.among(short)}."
     if len(measured := readings[~readings.secure & ~readings.enforced]):
         yield (
-            "the system was insecure on criteria that were measured but not enforced: "
+            "the system is insecure on criteria that are measured but not enforced: "
             f"{_tally(sweep, measured)}."
         )
 
@@ -82,55 +78,55 @@ def _scope(sweep: Sweep) -> str:
         levels.name(last) if first == last else f"{levels.bare(first)} to {levels.name(last)}"
     )
     share = low if low == high else f"{low} to {high}"
-    return f"With a capacity of {capacity}, wind output was {share} of the energy served."
+    return f"With a capacity of {capacity}, wind output is {share} of the energy served."
 
 
 def _rescues(sweep: Sweep) -> str:
     table = sweep.accounts
     if not table.missing_on_energy.any():
-        return "No unit needs a stability payment to recover its costs at any finished point."
+        return f"No unit needs a stability payment to recover its costs at any {sweep.point}."
     if not (table.stability_revenue > 0).any():
-        return "No unit is paid for stability at any finished point."
-    rescued = table[table.rescued].groupby("unit", sort=False).point
-    if not len(rescued):
-        return "Stability payments never bring a unit that falls short on energy up to its costs."
-    names = rescued.size().sort_values(ascending=False, kind="stable").index
-    who = listed((f"{name} ({sweep.among(rescued.get_group(name))})" for name in names), MOST_NAMED)
-    return f"Stability payments turn a shortfall on energy into full cost recovery for {who}."
+        return f"No unit is paid for stability at any {sweep.point}."
+    if not table.rescued.any():
+        return "Stability payments never turn a loss on energy alone into full cost recovery."
+    return (
+        "Stability payments turn a loss on energy alone into full cost recovery for "
+        f"{_who(sweep, table[table.rescued])}."
+    )
 
 
 def _stories(sweep: Sweep) -> list[str]:
     """A sentence for each group of units that fare alike, with those that change first."""
-    sentences = []
+    cases: dict[tuple[str, tuple], list[int]] = {}
     for case, by_unit in verdicts(sweep).items():
-        groups: dict[tuple, list[str]] = {}
         for unit, story in by_unit.items():
-            groups.setdefault(tuple(story.items()), []).append(unit)
-        opening = f"With {sweep.case_name(case)}, " if len(sweep.cases) > 1 else ""
-        sentences += [
-            f"{opening}{listed(units, MOST_NAMED)} "
-            f"{described(dict(story), sweep.levels, len(units))}."
-            for story, units in sorted(
-                groups.items(), key=lambda group: not changes(dict(group[0]))
-            )
-        ]
-    if len(sentences) <= MOST_STORIES:
-        return sentences
-    short = sweep.accounts[sweep.accounts.missing > 0].groupby("unit", sort=False).point
-    if not len(short):
-        return ["With stability payments, every unit that runs recovers its costs."]
-    names = short.size().sort_values(ascending=False, kind="stable").index
-    who = listed((f"{name} ({sweep.among(short.get_group(name))})" for name in names), MOST_NAMED)
+            cases.setdefault((unit, tuple(story.items())), []).append(case)
+    groups: dict[tuple[tuple, tuple], list[str]] = {}
+    for (unit, course), alike in sorted(cases.items(), key=lambda c: not changes(dict(c[0][1]))):
+        groups.setdefault((course, tuple(alike)), []).append(unit)
+    if len(groups) > MOST_STORIES or len(sweep.cases) > MOST_NAMED:
+        return [_still_short(sweep)]
     return [
-        f"Even with stability payments, {who} {agreeing(len(names), 'falls', 'fall')} short of "
-        "cost. The report's table says where each unit recovers its costs."
+        (f"{capitalised(sweep.with_cases(where))}, " if len(sweep.cases) > 1 else "")
+        + f"{listed(units, MOST_NAMED)} {described(dict(course), sweep.levels, len(units))}."
+        for (course, where), units in groups.items()
     ]
+
+
+def _still_short(sweep: Sweep) -> str:
+    short = sweep.accounts[sweep.accounts.missing > 0]
+    if short.empty:
+        return "Once any stability payment is counted, every unit that runs recovers its costs."
+    return (
+        f"Counting any stability payment, costs are still not recovered by {_who(sweep, short)}. "
+        "A table in the report gives each unit's thresholds."
+    )
 
 
 def _ranges(sweep: Sweep) -> Iterator[str]:
     totals = sweep.totals
     if totals.missing_on_energy.any():
-        yield _range(sweep, "the money missing after stability payments", totals.missing)
+        yield _range(sweep, "the cost that units fail to recover (missing money)", totals.missing)
     yield _range(sweep, "the cost of stability", totals.cost_of_stability)
     if len(unknown := totals.index[totals.cost_of_stability.isna()]):
         yield (
@@ -147,32 +143,29 @@ def _range(
     means, say = sweep.by_setting(values).dropna(), say or sweep.money
     if means.empty:
         return ""
-    subject = capitalised("averaged over replications, " * sweep.replicated + subject)
+    subject = capitalised(subject) + ", as a mean of replications," * sweep.replicated
     low, high = say(means.min()), say(means.max())
     if low == high:
-        return f"{subject} is {low} {sweep.among(values.dropna().index)}."
+        return f"{subject} is {low} {sweep.at(means.index) or 'wherever it is known'}."
 
     def where(value: float) -> str:
         settings = means.index[means == value]
-        if len(sweep.cases) == 1:
-            return sweep.levels.at(settings)
-        return f"at {sweep.setting_name(settings[0])}" + ", among others" * (len(settings) > 1)
+        return sweep.at(settings) or f"{sweep.at(settings[:1])}, among others"
 
     return f"{subject} ranges from {low} ({where(means.min())}) to {high} ({where(means.max())})."
 
 
 def _pivotal(sweep: Sweep) -> str:
     prices = sweep.table("stability_prices")
-    pivotal = prices[prices.pivotal > 0].groupby("unit", sort=False).point
-    if not len(pivotal):
-        return "No unit is pivotal at any finished point." if sweep.readings.enforced.any() else ""
-    who = listed((f"{name} ({sweep.among(points)})" for name, points in pivotal), MOST_NAMED)
+    pivotal = prices[prices.pivotal > 0]
+    if pivotal.empty:
+        return f"No unit is pivotal at any {sweep.point}." if sweep.readings.enforced.any() else ""
     worst = sweep.totals.loc[sweep.totals.capped_revenue.idxmax()]
     share = worst.capped_revenue / worst.stability_payment if worst.stability_payment else None
     return (
-        f"{who} {agreeing(len(pivotal), 'is', 'are')} pivotal in at least one interval, and then "
-        f"paid the price cap. The most paid at the cap is {sweep.money(worst.capped_revenue)}, at "
-        f"{sweep.setting_name(worst.setting)}{' in one replication' * sweep.replicated}"
+        f"Pivotal in at least one interval, and so paid the price cap: {_who(sweep, pivotal)}. "
+        f"Money paid at the cap reaches {sweep.money(worst.capped_revenue)} "
+        f"{sweep.at([worst.setting])}{' in one replication' * sweep.replicated}"
         + (f", which is {percent(share)} of the stability payments there." if share else ".")
     )
 
@@ -180,7 +173,7 @@ def _pivotal(sweep: Sweep) -> str:
 def _criteria(sweep: Sweep) -> str:
     table = sweep.readings
     if not table.enforced.any():
-        return "No stability criterion is enforced at any finished point."
+        return f"No stability criterion is enforced at any {sweep.point}."
     binding = table[table.binds]
     verdict = "No enforced criterion reaches its limit."
     if len(binding):
@@ -191,6 +184,13 @@ def _criteria(sweep: Sweep) -> str:
             f"{_tally(sweep, others)}."
         )
     return verdict
+
+
+def _who(sweep: Sweep, rows: pd.DataFrame) -> str:
+    """The units in some rows, each with its points, the commonest first."""
+    points = rows.groupby("unit", sort=False).point
+    names = points.nunique().sort_values(ascending=False, kind="stable").index
+    return listed((f"{name} ({sweep.among(points.get_group(name))})" for name in names), MOST_NAMED)
 
 
 def _tally(sweep: Sweep, readings: pd.DataFrame) -> str:

@@ -15,7 +15,7 @@ from .labels import setting_labels, settings_legend
 from .money import MOST_UNITS
 from .view import Sweep
 
-MOST_ROWS_NAMED = 20
+MOST_ROWS_NAMED = 30
 
 
 def stability_prices(sweep: Sweep) -> Chart | None:
@@ -95,7 +95,7 @@ def _draw(
         cells(ax, colours, 0, clock.span, gaps=gaps)
         rows(ax, labels, MOST_ROWS_NAMED, hide=i % columns)
         clock.mark(ax, 4, label=False)
-        ax.set_title(sheet.wrapped(title(name), 0.8 / columns))
+        ax.set_title(sheet.wrapped(title(name), 0.72 / columns, 11))
         if i >= len(maps) - columns:
             ax.set_xlabel("Hours from start" if alike else "Interval")
         if ((colours == 1).all(axis=2) & ~gaps).any():

@@ -22,7 +22,7 @@ def level_label(sweep: Sweep, *, shares: bool) -> str:
     levels = sweep.levels
     if not levels.is_wind:
         return levels.key
-    return f"Wind capacity ({levels.unit})" + ", over wind's share of the energy served" * shares
+    return f"Wind capacity ({levels.unit})" + " and wind's share of the energy served" * shares
 
 
 def mark_levels(

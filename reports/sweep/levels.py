@@ -20,6 +20,11 @@ def spelt(value: object) -> str:
     return exact(float(value)) if isinstance(value, int | float | np.number) else str(value)
 
 
+def brief(key: str) -> str:
+    """A key without the table that it shares with many, such as `gscr.limit`."""
+    return key.partition(".")[2] if key.count(".") > 1 else key
+
+
 @dataclass(frozen=True)
 class Levels:
     """A level is a place in `values`, which rise if they are numbers."""
@@ -60,7 +65,8 @@ class Levels:
         return self._named(self.bare(level))
 
     def between(self, low: int, high: int) -> str:
-        return "between " + self._named(f"{self.bare(low)} and {self.bare(high)}")
+        ends = self._named(f"{self.bare(low)} and {self.bare(high)}")
+        return f"between {ends}" + " of wind" * self.is_wind
 
     def at(self, levels: Iterable[int]) -> str:
         """`at 1 to 3 and 5 GW`. A range never passes over a level that is not given."""
@@ -71,4 +77,4 @@ class Levels:
         return "at " + self._named(listed(items))
 
     def _named(self, values: str) -> str:
-        return f"{values} {self.unit}" if self.is_wind else f"{self.key} = {values}"
+        return f"{values} {self.unit}" if self.is_wind else f"{brief(self.key)} = {values}"

@@ -14,7 +14,8 @@ from .view import Sweep
 MOST_UNITS = 12
 MOST_BARS = 40
 
-_ENERGY_ALONE = {"linestyle": "--", "mfc": "white", "lw": 1.3}
+_ENERGY_ALONE = {"linestyle": "--", "mfc": "white", "lw": 1.3, "zorder": 2.5}
+"""Its rings show round the other line's dots where the two agree."""
 
 
 def cost_recovery(sweep: Sweep) -> Chart | None:
@@ -100,10 +101,9 @@ def earnings(sweep: Sweep) -> Chart | None:
     if paid.empty:
         return None
     title = "Stability payments"
-    caption = (
-        "A pivotal unit is paid the price cap, so that money reflects the cap that was chosen, "
-        "and not competition."
-    )
+    caption = "What providers receive for stability: their prices and their accepted bids."
+    if sweep.totals.capped_revenue.any():
+        caption += " Money paid at the cap reflects the cap that was chosen, and not competition."
     if len(sweep.settings) > MOST_BARS:
         lines = [
             Line("All payments", sweep.totals.stability_payment, STABILITY.colour),

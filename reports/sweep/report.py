@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..page import Section, write_page
-from ..run.view import Summary, Tables
+from ..results import Summary, Tables
 from . import hours, money
 from . import tables as tabulate
 from .diagram import grid_diagram

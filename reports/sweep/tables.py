@@ -1,9 +1,10 @@
 """The tables in a sweep's report."""
 
-import pandas as pd
+from typing import Any
 
 from ..page import Table
 from ..words import capitalised, count, number, percent
+from .levels import brief
 from .thresholds import described, verdicts
 from .view import STATUSES, Sweep
 
@@ -15,25 +16,30 @@ def unfinished(sweep: Sweep) -> Table | None:
     if points.empty:
         return None
     lines = [
-        [_name(sweep, point), capitalised(STATUSES.get(point.status, point.status)), point.reason]
+        [
+            *_values(sweep, point),
+            capitalised(STATUSES.get(point.status, point.status)),
+            point.reason,
+        ]
         for point in points.fillna({"reason": ""}).head(MOST_ROWS).itertuples()
     ]
     note = _cut(len(points), "points.csv")
-    return Table("Points with no result", ["Point", "Outcome", "Reason"], lines, note, 3)
+    header = [*_keys(sweep), "Outcome", "Reason"]
+    return Table("Points with no result", header, lines, note, len(header))
 
 
 def thresholds(sweep: Sweep) -> Table | None:
-    on_energy, several = verdicts(sweep, "missing_on_energy"), len(sweep.cases) > 1
+    on_energy = verdicts(sweep, "missing_on_energy")
     lines = [
         [
             unit,
-            *[sweep.case_name(case)] * several,
+            *sweep.cases[case],
             *(capitalised(described(s, sweep.levels)) for s in (on_energy[case][unit], story)),
         ]
         for case, by_unit in verdicts(sweep).items()
         for unit, story in by_unit.items()
     ]
-    header = ["Unit", *["With"] * several, "On energy alone", "With stability payments"]
+    header = ["Unit", *map(brief, sweep.other_keys), "On energy alone", "With stability payments"]
     note = "Nothing is known between the points. " + _cut(len(lines), "settlement.csv")
     title = "Where each unit recovers its costs"
     return Table(title, header, lines[:MOST_ROWS], note, len(header)) if lines else None
@@ -49,14 +55,20 @@ def pivotal(sweep: Sweep) -> Table | None:
     lines = [
         [
             row.unit,
-            _name(sweep, row),
+            *_values(sweep, row),
             *map(number, (row.intervals, row.capped_revenue, row.uncapped_revenue)),
         ]
         for row in table.head(MOST_ROWS).itertuples()
     ]
-    header = ["Unit", "Point", "Intervals pivotal", "Paid at the cap", "Other stability revenue"]
+    header = [
+        "Unit",
+        *_keys(sweep),
+        "Intervals pivotal",
+        "Paid at the cap",
+        "Other stability revenue",
+    ]
     note = _cut(len(table), "settlement.csv")
-    return Table(f"Pivotal units, in {sweep.money_label}", header, lines, note, 2)
+    return Table(f"Pivotal units, in {sweep.money_label}", header, lines, note)
 
 
 def totals(sweep: Sweep) -> Table:
@@ -73,18 +85,24 @@ def totals(sweep: Sweep) -> Table:
         columns["shed_mwh"] = "Shed (MWh)", number
     table = sweep.totals.sort_values(["setting", "replication"])
     lines = [
-        [_name(sweep, point), *(say(getattr(point, name)) for name, (_, say) in columns.items())]
+        [*_values(sweep, point), *(say(getattr(point, name)) for name, (_, say) in columns.items())]
         for point in table.head(MOST_ROWS).itertuples()
     ]
-    header = ["Point", *(heading for heading, _ in columns.values())]
+    header = [*_keys(sweep), *(heading for heading, _ in columns.values())]
     note = _cut(len(table), "points.csv")
     return Table(f"Each finished point, in {sweep.money_label}", header, lines, note)
 
 
-def _name(sweep: Sweep, point: pd.Series) -> str:
-    return (
-        sweep.setting_name(point.setting) + f", replication {point.replication}" * sweep.replicated
-    )
+def _keys(sweep: Sweep) -> list[str]:
+    """The headings of the columns that say which point a row is."""
+    first = "Wind" if sweep.levels.is_wind else brief(sweep.levels.key)
+    return [first, *map(brief, sweep.other_keys), *["Replication"] * sweep.replicated]
+
+
+def _values(sweep: Sweep, row: Any) -> list[str]:
+    case, level = divmod(row.setting, len(sweep.levels))
+    first = f"{sweep.levels.bare(level)}\N{NO-BREAK SPACE}{sweep.levels.unit}".strip()
+    return [first, *sweep.cases[case], *[str(row.replication)] * sweep.replicated]
 
 
 def _cut(rows: int, file: str) -> str:

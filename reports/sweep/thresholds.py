@@ -56,7 +56,7 @@ def described(story: Verdicts, levels: Levels, units: int = 1) -> str:
     phrases = {
         Verdict.RECOVERS: f"recover{s} {costs}",
         Verdict.SHORT: f"fall{s} short of {costs}",
-        Verdict.MIXED: f"fare{s} differently from one replication to another",
+        Verdict.MIXED: agreeing(units, "has", "have") + " mixed results across replications",
         Verdict.IDLE: agreeing(units, "does not run", "do not run"),
     }
     where = {v: [level for level in story if story[level] is v] for v in story.values()}
@@ -64,8 +64,6 @@ def described(story: Verdicts, levels: Levels, units: int = 1) -> str:
     course = [verdict for verdict, _ in groupby(v for v in story.values() if v is not Verdict.IDLE)]
     firm = [verdict for verdict in course if verdict is not Verdict.MIXED]
 
-    if len(story) > 1 and len(where) == 1 and firm == course:
-        return f"{phrases[next(iter(where))]} at {'every' if course else 'any'} finished point"
     if levels.ordered and len(set(firm)) == len(firm) == 2 and [course[0], course[-1]] == firm:
         before, after = firm
         verb = f"stop{s}" if after is Verdict.SHORT else f"start{s}"

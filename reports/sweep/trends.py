@@ -1,6 +1,6 @@
 """Quantities along a sweep: as lines, with a facet for each of a few cases, or as heat maps."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -18,6 +18,7 @@ from ..drawing.sheet import Chart, Sheet, stroke, swatch
 from ..drawing.style import BLUSH, GREY, INK, RED
 from ..words import listed
 from .labels import case_label, level_label, mark_levels, to_scale
+from .levels import brief
 from .view import Sweep
 
 MOST_FACETS = 4
@@ -36,7 +37,7 @@ class Line:
 @dataclass(frozen=True)
 class Trend:
     label: str
-    panels: dict[str, Sequence[Line]]
+    panels: Mapping[str, Sequence[Line]]
     """By title, which is empty for a lone panel."""
     blank: str = "No value"
     break_even: float | None = None
@@ -48,8 +49,6 @@ def trend_chart(sweep: Sweep, name: str, title: str, caption: str, trend: Trend)
     if sweep.replicated:
         caption += " Values are means over the finished replications"
         caption += ", and bands reach from the least to the greatest." if as_lines else "."
-    if as_lines and len(trend.panels) > 1:
-        caption += " The vertical scales differ from unit to unit."
     title += f", by {listed([sweep.levels.subject, *(sweep.other_keys if cases > 1 else [])])}"
     return Chart(name, title, caption, partial(_facets if as_lines else _maps, sweep, trend))
 
@@ -61,7 +60,7 @@ def _facets(sweep: Sweep, trend: Trend, sheet: Sheet) -> None:
         columns = 1 if n <= 3 or cases == 3 else 2
     else:
         columns = cases if cases > 1 else 2 if n in (2, 4) else min(n, 3)
-    panels = iter(sheet.panels(n, 2.5 if n == 1 else 1.85 + 0.2 * (cases > 1), columns, 0.4))
+    panels = iter(sheet.panels(n, 2.2 if n == 1 else 1.95 + 0.2 * (cases > 1), columns, 0.4))
     inches = (sheet.width - 0.3) / columns - 0.55
     for title, lines in trend.panels.items():
         for case in range(cases):
@@ -71,13 +70,16 @@ def _facets(sweep: Sweep, trend: Trend, sheet: Sheet) -> None:
             heading = [title, _facet_name(sweep, case) if cases > 1 else ""]
             share = (inches + 0.2) / sheet.width
             ax.set_title("\n".join(sheet.wrapped(text, share, 11) for text in heading if text))
+    notes = ["Each unit has its own vertical scale."] * (len(trend.panels) > 1)
+    sheet.subtitle = " ".join(notes + ["Bands span the replications."] * sweep.replicated)
     uneven = sweep.levels.ordered and not to_scale(sweep)
     sheet.label(level_label(sweep, shares=True) + " (not to scale)" * uneven, trend.label)
 
 
 def _facet_name(sweep: Sweep, case: int) -> str:
-    keys = (key.rpartition(".")[2] for key in sweep.other_keys)
-    return ", ".join(f"{key} = {value}" for key, value in zip(keys, sweep.cases[case], strict=True))
+    keys = [key.rpartition(".")[2] for key in sweep.other_keys]
+    keys = keys if len(set(keys)) == len(keys) else list(map(brief, sweep.other_keys))
+    return ", ".join(map(" = ".join, zip(keys, sweep.cases[case], strict=True)))
 
 
 def _facet(
@@ -90,9 +92,10 @@ def _facet(
     blank = np.ones(len(x), dtype=bool)
     for line in lines:
         mean, low, high = (sweep.by_case(line.values, how)[case] for how in ("mean", "min", "max"))
-        style = {"marker": "o", "ms": 5 if len(x) <= 20 else 2.5, "lw": 1.8} | line.style
-        style |= {} if levels.ordered else {"linestyle": "", "ms": 7}
-        ax.plot(x, mean, color=line.colour, zorder=3, **style)
+        size = (4.5 if len(x) <= 15 else 2) * (1.8 if "mfc" in line.style else 1)
+        style: dict[str, Any] = {"marker": "o", "ms": size, "lw": 1.8, "zorder": 3} | line.style
+        style |= {} if levels.ordered else {"linestyle": "", "ms": 1.4 * size}
+        ax.plot(x, mean, color=line.colour, **style)
         if sweep.replicated:
             ax.vlines(x, low, high, color=line.colour, alpha=0.35, linewidth=3)
             if levels.ordered:
@@ -106,7 +109,7 @@ def _facet(
     low, high = values.min(initial=0), values.max(initial=1.1 * (trend.break_even or 0))
     span = high - low or 1.0
     ax.set(xlim=(x[0] - step / 2, x[-1] + step / 2), ylim=(low - 0.07 * span, low + 1.07 * span))
-    quantity(ax.yaxis, ticks=4)
+    quantity(ax.yaxis, ticks=6)
     if trend.break_even:
         ax.axhspan(ax.get_ylim()[0], trend.break_even, color=BLUSH, linewidth=0, zorder=0)
         ax.axhline(trend.break_even, color=RED, linewidth=0.8)

@@ -5,7 +5,7 @@ keys is a *case*. A level in a case is a *setting*, and has a point for each rep
 replications are ever averaged.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -14,8 +14,10 @@ import pandas as pd
 from .. import words
 from ..accounts import accounts
 from ..criteria import readings
-from ..run.view import Summary, Tables, denoised
-from .levels import WIND, Levels, spelt
+from ..results import Results, denoised
+from .levels import WIND, Levels, brief, spelt
+
+_MOST_CHARACTERS = 70
 
 STATUSES = {
     "done": "finished",
@@ -27,18 +29,7 @@ STATUSES = {
 }
 
 
-@dataclass(frozen=True)
-class Sweep:
-    tables: Tables
-    summary: Summary
-
-    @property
-    def currency(self) -> str:
-        return str(self.summary["currency"])
-
-    def money(self, value: float) -> str:
-        return words.amount(value, self.currency)
-
+class Sweep(Results):
     @cached_property
     def levels(self) -> Levels:
         points, keys = self.tables["points"], self.summary["keys"]
@@ -80,6 +71,11 @@ class Sweep:
     @cached_property
     def replicated(self) -> bool:
         return bool(self.points.setting.duplicated().any())
+
+    @property
+    def point(self) -> str:
+        """What to call a point that the findings cover."""
+        return "point" if len(self.done) == len(self.points) else "finished point"
 
     def table(self, name: str) -> pd.DataFrame:
         """A stacked table's rows for the finished points."""
@@ -155,19 +151,33 @@ class Sweep:
     def wind_shares(self) -> np.ndarray:
         return self.by_case(self.done.wind_share)
 
-    def case_name(self, case: int) -> str:
-        pairs = zip(self.other_keys, self.cases[case], strict=True)
-        return words.listed(f"{key} = {value}" for key, value in pairs)
+    def with_cases(self, cases: Iterable[int]) -> str:
+        """`with gscr.limit = 2 or 3`."""
+        keys, values = list(map(brief, self.other_keys)), [self.cases[case] for case in cases]
+        if len(keys) == 1:
+            return f"with {keys[0]} = {words.listed((value for (value,) in values), last='or')}"
+        pairs = (zip(keys, case, strict=True) for case in values)
+        return "with " + ", or ".join(words.listed(map(" = ".join, case)) for case in pairs)
 
-    def setting_name(self, setting: int) -> str:
-        case, level = divmod(int(setting), len(self.levels))
-        return self.levels.name(level) + f" with {self.case_name(case)}" * (len(self.cases) > 1)
+    def at(self, settings: Iterable[int]) -> str | None:
+        """Name some settings in a few words, if they are certain levels in certain cases."""
+        pairs = {divmod(int(setting), len(self.levels)) for setting in settings}
+        cases, levels = (sorted(set(column)) for column in zip(*pairs, strict=True))
+        if len(pairs) < len(cases) * len(levels):
+            return None
+        if len(cases) == len(self.cases):
+            where = self.levels.at(levels)
+        elif len(levels) == len(self.levels):
+            where = self.with_cases(cases)
+        else:
+            where = f"{self.levels.at(levels)} {self.with_cases(cases)}"
+        return where if len(pairs) == 1 or len(where) <= _MOST_CHARACTERS else None
 
     def among(self, points: pd.Index | pd.Series) -> str:
-        """Where something holds: the levels if they say it all, or else a count of points."""
-        chosen = self.done[self.done.index.isin(points)]
-        if len(chosen) == len(self.done) > 1:
-            return "at every finished point"
-        if len(self.cases) == 1 and not self.replicated and len(chosen) <= 12:
-            return self.levels.at(chosen.level)
-        return "at " + words.some_of(len(chosen), len(self.done), "finished point")
+        """Where something holds: the settings if it holds at all their points, or else a count."""
+        chosen = self.points[self.points.index.isin(points)]
+        if len(chosen) > 1 and chosen.index.equals(self.done.index):
+            return f"at every {self.point}"
+        whole = self.points.setting.isin(chosen.setting).sum() == len(chosen)
+        share = f"at {words.some_of(len(chosen), len(self.points), 'point')}"
+        return (whole and self.at(chosen.setting)) or share

@@ -1,0 +1,33 @@
+"""What a run's results and a sweep's have in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from .words import amount
+
+Tables = Mapping[str, pd.DataFrame]
+Summary = Mapping[str, Any]
+
+NOISE_MW = 1e-3
+"""Power below this is the solver's tolerance."""
+
+
+@dataclass(frozen=True)
+class Results:
+    tables: Tables
+    summary: Summary
+
+    @property
+    def currency(self) -> str:
+        return str(self.summary["currency"])
+
+    def money(self, value: float) -> str:
+        return amount(value, self.currency)
+
+
+def denoised(intervals: pd.DataFrame) -> pd.DataFrame:
+    power = intervals[["shed_mw", "curtailed_mw"]]
+    return intervals.assign(**power.where(power >= NOISE_MW, 0.0))
