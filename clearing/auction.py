@@ -8,10 +8,10 @@ from .engine.search import Answer, Search
 from .engine.stack import Stack
 from .engine.terms import Terms
 from .engine.ties import first_among_equals
-from .engine.window import stage_of
 from .plan import Plan
+from .ramps import tie_ramps
 from .state import State
-from .timings import linked_machines, tie_ramps
+from .timings import linked_machines
 
 
 class Auction:
@@ -21,10 +21,12 @@ class Auction:
         (self.problem,) = search.stack.problems
         self.state, self.plan = state, plan
         self.search = search
-        self._linked = linked_machines(plan.intervals, state) if plan else []
+        machines = self.problem.interval.system.machines
+        linked = linked_machines(plan.intervals, state) if plan else []
+        self._linked = [g for g in linked if not machines[g].must_run]
         self._as_planned = Terms()
         if plan:
-            ramps = tie_ramps([stage_of(self.problem)], state, plan.next_outputs(state))
+            ramps = tie_ramps([self.problem.stage], state, plan.next_outputs(state))
             if len(ramps.rows):
                 self.search = Search(Stack([self.problem], ramps), search.solver, search.gap)
             self._as_planned = Terms().fixing({self._on(g): plan.on[0, g] for g in self._linked})

@@ -107,7 +107,9 @@ def _injections(
 
 def _hourly_cost(m: pyo.ConcreteModel, interval: Interval) -> Expression:
     system, bids, base = interval.system, interval.bids, interval.system.network.base_mva
-    m.convex = pyo.VarList(within=pyo.NonNegativeReals)
+    steps = [(g, k) for g in system.machines for k in range(len(bids[g].energy.steps))]
+    m.excess = pyo.Var(steps, within=pyo.NonNegativeReals)
+    m.square = pyo.VarList(within=pyo.NonNegativeReals)
     terms = [system.shedding_cost * base * shed for shed in m.shed.values()]
     terms += [bid.energy.price * base * m.p[u] for u, bid in enumerate(bids)]
     terms += [bids[u].stability.price * m.counted[u] for u in system.providers]
@@ -115,12 +117,11 @@ def _hourly_cost(m: pyo.ConcreteModel, interval: Interval) -> Expression:
         energy = bids[g].energy
         terms.append(energy.no_load_price * m.on[g])
         terms.append(bids[g].stability.response_price * base * m.response[g])
-        for above_mw, extra_price in energy.increments:
-            excess = m.convex.add()
-            m.limits.add(excess >= m.p[g] - above_mw / base * m.on[g])
-            terms.append(extra_price * base * excess)
+        for k, (above_mw, extra_price) in enumerate(energy.increments):
+            m.limits.add(m.excess[g, k] >= m.p[g] - above_mw / base * m.on[g])
+            terms.append(extra_price * base * m.excess[g, k])
         if energy.quadratic_price:
-            square = m.convex.add()
+            square = m.square.add()
             m.limits.add(squares_at_most([m.p[g]], square, 1))
             terms.append(energy.quadratic_price * base**2 * square)
     return pyo.quicksum(terms)

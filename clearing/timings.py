@@ -1,42 +1,13 @@
-"""What ties one interval to the next, in Pyomo: starts, minimum times and ramps."""
+"""What ties one interval to the next, in Pyomo: starts, their costs and minimum times."""
 
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple, Self
 
 import pyomo.environ as pyo
 
 from .algebra import Expression
-from .declarations import Machine
 from .interval import Interval
+from .ramps import Stage, tie_ramps
 from .state import History, State
-
-Stage = tuple[Interval, pyo.ConcreteModel]
-"""An interval and its model."""
-
-
-class Output(NamedTuple):
-    """A machine in one interval, in MW: a model's variables, or numbers once it is settled."""
-
-    on: Expression
-    above_min: Expression
-    reserve: Expression
-    span: float
-    """The most that `above_min + reserve` can be."""
-
-    @classmethod
-    def modelled(cls, stage: Stage, g: int) -> Self:
-        interval, m = stage
-        base, least = interval.system.network.base_mva, interval.system.machines[g].min_mw
-        span = max(0.0, interval.bids[g].available_mw - least)
-        return cls(m.on[g], base * m.p[g] - least * m.on[g], base * m.reserve[g], span)
-
-    @classmethod
-    def settled(cls, history: History) -> Self | None:
-        if history.above_min_mw is None:
-            return None
-        held = history.above_min_mw, history.reserve_mw
-        return cls(int(history.on), *held, span=sum(held))
 
 
 def linked_machines(intervals: Sequence[Interval], state: State) -> list[int]:
@@ -82,58 +53,6 @@ def tie_window(stages: Sequence[Stage], state: State) -> pyo.ConcreteModel:
         )
     )
     return ties
-
-
-def tie_ramps(
-    stages: Sequence[Stage],
-    before: State | None = None,
-    after: State | None = None,
-    switched: Sequence[int] = (),
-) -> pyo.ConcreteModel:
-    """The ramps between these intervals, and to the settled states on either side.
-
-    The `switched` machines get start and stop variables, which make their ramps tighter.
-    """
-    ties = pyo.ConcreteModel()
-    ties.rows = pyo.ConstraintList()
-    ties.start = pyo.Var(switched, range(len(stages)), bounds=(0, 1))
-    ties.stop = pyo.Var(switched, range(len(stages)), bounds=(0, 1))
-    for g, machine in stages[0][0].system.machines.items():
-        if not machine.has_ramps:
-            continue
-        first, last = (Output.settled(s.histories[g]) if s else None for s in (before, after))
-        outputs = [first, *(Output.modelled(stage, g) for stage in stages), last]
-        for k, (earlier, later) in enumerate(pairwise(outputs)):
-            if earlier and later:
-                change = later.on - earlier.on
-                has_switches = (g, k) in ties.start
-                start, stop = (
-                    (ties.start[g, k], ties.stop[g, k]) if has_switches else (change, -change)
-                )
-                for row in _ramps(machine, earlier, later, start, stop):
-                    ties.rows.add(row)
-    return ties
-
-
-def _ramps(
-    machine: Machine, earlier: Output, later: Output, start: Expression, stop: Expression
-) -> list[Expression]:
-    """Ramps limit the output above minimum, so a machine can always reach or leave its minimum."""
-    up, down = machine.ramp_up_mw, machine.ramp_down_mw
-    first = min(up, machine.startup_mw - machine.min_mw)
-    last = machine.shutdown_mw - machine.min_mw
-    rows = []
-    if up < later.span:
-        rise = later.above_min + later.reserve - earlier.above_min
-        rows.append(rise <= up * later.on - (up - first) * start)
-    if down < earlier.span:
-        fall = earlier.above_min - later.above_min
-        rows.append(fall <= down * earlier.on - max(0.0, down - last) * stop)
-    for output, most, switch in (later, first, start), (earlier, last, stop):
-        if most < output.span - 1e-6:
-            held = output.above_min + output.reserve
-            rows.append(held <= output.span * output.on - (output.span - most) * switch)
-    return rows
 
 
 def _start_cost(

@@ -19,8 +19,8 @@ MOST_UNITS_SHOWN = 20
 
 
 class RouteName(StrEnum):
-    split = "split"
-    whole = "whole"
+    SPLIT = "split"
+    WHOLE = "whole"
 
 
 def run(
@@ -33,7 +33,7 @@ def run(
     solver: SolverChoice = SolverName.highs,
     route: Annotated[
         RouteName, typer.Option(help="whole hands each window to the solver in one piece.")
-    ] = RouteName.split,
+    ] = RouteName.SPLIT,
     workers: Annotated[
         int,
         typer.Option(min=1, help="With 2 or more, the cost without stability is found alongside."),

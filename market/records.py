@@ -1,10 +1,14 @@
 """A cleared interval as rows of the result tables, in MW and with units' names."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..clearing.outcome import Outcome
+from ..scenarios.network import Branch
+from ..scenarios.units import DcLine
 from .pricing.price import StabilityPrice
 
 Row = dict[str, Any]
@@ -112,6 +116,10 @@ def _flow_rows(outcome: Outcome) -> list[Row]:
     network, flows = outcome.interval.system.network, outcome.flows
     if network.model == "copper":
         return []
+    kinds: list[tuple[str, Sequence[Branch | DcLine], np.ndarray, np.ndarray]] = [
+        ("branch", network.branches, flows.from_end, flows.to_end),
+        ("dc_line", network.dc_lines, outcome.links, -outcome.links),
+    ]
     return [
         {
             "kind": kind,
@@ -123,10 +131,7 @@ def _flow_rows(outcome: Outcome) -> list[Row]:
             "p_to_mw": rounded(to_end[k].real * network.base_mva),
             "q_to_mvar": rounded(to_end[k].imag * network.base_mva),
         }
-        for kind, lines, from_end, to_end in (
-            ("branch", network.branches, flows.from_end, flows.to_end),
-            ("dc_line", network.dc_lines, outcome.links, -outcome.links),
-        )
+        for kind, lines, from_end, to_end in kinds
         for k, line in enumerate(lines)
     ]
 

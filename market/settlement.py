@@ -20,7 +20,7 @@ def settle(rows: Rows, outcome: Outcome, agents: Sequence[UnitAgent]) -> Rows:
     interval, hours = outcome.interval, outcome.interval.system.hours
     energy_price = {row["bus"]: row["price"] for row in rows["energy_prices"]}
     stability_price = {row["unit"]: row for row in rows["stability_prices"]}
-    payments = []
+    payments: list[Row] = []
     for u, (agent, bid, did) in enumerate(
         zip(agents, interval.bids, rows["schedule"], strict=True)
     ):

@@ -23,6 +23,10 @@ def constraints_of(block: pyo.Block) -> list[ConstraintData]:
     return list(block.component_data_objects(pyo.Constraint))
 
 
+def is_cone(constraint: ConstraintData) -> bool:
+    return isinstance(constraint.expr.args[0], UnaryFunctionExpression)
+
+
 class Columns:
     """A numbering of Pyomo variables, with their bounds."""
 
@@ -51,9 +55,9 @@ class Columns:
         """Linear constraints become rows, in order, and those of `algebra.norm` become cones."""
         bodies, sides, entries, shapes = [], [], [], []
         for constraint in constraints:
-            left, right = constraint.expr.args[:2]
-            if isinstance(left, UnaryFunctionExpression):
-                terms = [right, *_under_root(left)]
+            if is_cone(constraint):
+                norm, bound = constraint.expr.args
+                terms = [bound, *_under_root(norm)]
                 entries += terms
                 shapes.append(("second_order", len(terms)))
             else:

@@ -4,6 +4,8 @@ from collections import defaultdict, deque
 from collections.abc import Hashable
 from typing import Any
 
+from .watchlist import Watchlist
+
 DEPTH = 200
 
 
@@ -13,6 +15,7 @@ class Pool:
     def __init__(self) -> None:
         self._lessons: dict[Hashable, deque] = defaultdict(lambda: deque(maxlen=DEPTH))
         self.count = 0
+        self.watchlist = Watchlist()
 
     def add(self, topic: Hashable, lesson: Any) -> None:
         self._lessons[topic].append((self.count, lesson))

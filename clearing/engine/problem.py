@@ -1,120 +1,57 @@
-"""One interval's model, compiled, with the cuts that the master has for it."""
+"""One interval, and what the master has been taught about it."""
 
 from collections import Counter
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Hashable, Sequence
 
 import numpy as np
-import pyomo.environ as pyo
-from scipy import sparse
 
 from ..interval import Interval
-from ..model import build
 from ..solvers.program import Cones, Rows
 from ..stability import Criterion, OperatingPoint
 from ..stability.criterion import TOLERANCE, Lesson
-from .compiler import Columns, constraints_of, variables_of
+from .compiled import Compiled
 from .pool import Pool
-from .projection import Projection
 
 RECALLED_AT_ONCE = 4
 WORTH_A_CUT = 1e-4
+"""By how much, per unit, a proposal must break a cut that is already in the pool."""
+WORTH_A_LESSON = 1e-2
+"""The same for a new one. Smaller faults are left for the exact dispatch to find."""
 PATIENCE = 20
 """How many dispatches may reach a limit before the master gets its costly statement."""
 
+Cuts = tuple[np.ndarray, np.ndarray]
+"""`weights @ z >= least`, as dense arrays."""
 
-class Problem:
-    """An interval in two forms: exact once its binaries are fixed, and relaxed for the master."""
+
+class Problem(Compiled):
+    """The master starts with the linear core, and learns the rest as cuts."""
 
     def __init__(self, interval: Interval, pool: Pool, *, whole: bool = False) -> None:
-        self.interval = interval
-        m = self.model = build(interval)
-        columns = self.columns = Columns(variables_of(m))
-        self.cost = columns.coefficients(m.cost.expr)
-        self.outputs = columns.of(m.p.values())
-        self._by_unit = {
-            variable.local_name: (list(variable), columns.of(variable.values()))
-            for variable in (m.on, m.counted, m.p, m.q, m.response, m.reserve, m.synthetic_inertia)
-        }
-
-        self._costly = {
-            criterion: constraints_of(block.costly)
-            for criterion, block in zip(interval.criteria, m.stability.values(), strict=True)
-            if hasattr(block, "costly")
-        }
-        network = constraints_of(m.network)
-        apart = {id(c) for part in (network, *self._costly.values()) for c in part}
-        core_rows, core_cones = columns.compile(c for c in constraints_of(m) if id(c) not in apart)
-        self._network = Projection(
-            *columns.compile(network), columns.of(variables_of(m.network)), columns
-        )
-        self.rows = Rows.join([self._network.rows, core_rows])
-        self._cones = Cones.join([self._network.cones, core_cones])
-        linear = [c for c in network if c.body.polynomial_degree() is not None]
-        self.balances = np.flatnonzero([c.parent_component() is m.network.balance for c in linear])
-
-        self._projected = bool(self._network.cones) and not whole
-        self.master_rows = [core_rows if self._projected else self.rows]
+        super().__init__(interval)
+        self.whole, self.watchlist, self._pool = whole, pool.watchlist, pool
+        self._projected = bool(self.network.cones) and not whole
+        self.master_rows = [self.core_rows if self._projected else self.rows]
         """It only ever grows."""
-        self.master_cones = core_cones if self._projected else self._cones
-        self.whole = whole
+        self.master_cones = self.core_cones
         if whole:
-            for criterion in list(self._costly):
+            self.master_cones = Cones.join([self.core_cones, self.network.cones])
+            for criterion in list(self.costly):
                 self._state_in_full(criterion)
 
-        self._pool, self._recalled = pool, 0
-        self._spare = [Rows.none(len(columns))]
-        self._admitted: dict[bytes, bool] = {}
+        self._recalled = 0
+        self._spare: Cuts = np.zeros((0, len(self.columns))), np.zeros(0)
+        self._secure = np.zeros((0, len(self.outputs)), dtype=bool)
         self._times_reached: Counter[Criterion] = Counter()
 
-    @property
-    def is_linear(self) -> bool:
-        """Whether the master knows all there is to know from the start."""
-        return not (self._cones or self.interval.criteria)
+    def other_cones(self, proposal: np.ndarray) -> Cones:
+        """The cones of a dispatch, but for the network's."""
+        counted = self.per_unit(self.model.counted, proposal)
+        return Cones.join([self.core_cones, self.stability_cones(counted)])
 
-    @cached_property
-    def choices(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each provider, the columns of its binaries and the values they can take together."""
-        m, choices = self.model, []
-        for u in self.interval.system.providers:
-            free = self.interval.bids[u].stability.price == 0
-            options = np.array([[1, 0, 1], [0, free, 1], [0, 0, 0]])
-            if u in m.on:
-                choices.append((self.columns.of([m.counted[u], m.waived[u], m.on[u]]), options))
-            else:
-                choices.append((self.columns.of([m.counted[u], m.waived[u]]), options[:2, :2]))
-        return choices
-
-    def per_unit(self, variable: pyo.Var, values: np.ndarray) -> np.ndarray:
-        """A variable's value for every unit, with 0 for units that do not have it."""
-        units, columns = self._by_unit[variable.local_name]
-        result = np.zeros(len(self.outputs))
-        result[units] = values[columns]
-        return result
-
-    def point(self, values: np.ndarray) -> OperatingPoint:
-        m = self.model
-        variables = m.counted, m.p, m.q, m.response, m.synthetic_inertia
-        return OperatingPoint(*(self.per_unit(variable, values) for variable in variables))
-
-    def cones_at(self, values: np.ndarray, also_counting: np.ndarray | None = None) -> Cones:
-        """Every cone of the exact dispatch, given who is counted. The network's come first."""
-        grid, parts = self.interval.grid, [self._cones]
-        gfl = np.append(*(self._by_unit[name][1][grid.following] for name in ("p", "q")))
-        counted = self.per_unit(self.model.counted, values)
-        cones = [
-            cone
-            for who in ([counted] if also_counting is None else [counted, also_counting])
-            for criterion in self.interval.criteria
-            for cone in criterion.cones(grid, who)
-        ]
-        if cones:
-            offset = np.concatenate([cone.offset for cone in cones])
-            matrix = np.zeros((len(offset), len(self.columns)))
-            matrix[:, gfl] = np.vstack([np.hstack([cone.p, cone.q]) for cone in cones])
-            shapes = tuple((cone.kind, len(cone.offset)) for cone in cones)
-            parts.append(Cones(sparse.csr_array(matrix), offset, shapes))
-        return Cones.join(parts)
+    def overlooked(self, values: np.ndarray) -> bool:
+        """Whether a dispatch broke a limit that the watchlist had left out."""
+        return bool(self.network.cones) and self.watchlist.missed(self.network, values)
 
     def separate(self, proposal: np.ndarray) -> bool:
         """Give the master cuts that a proposal breaks, the cheapest to find first. True if any."""
@@ -127,45 +64,47 @@ class Problem:
     def admits(self, proposal: np.ndarray) -> bool:
         """Whether the providers that are counted meet the criteria that no dispatch can change."""
         point = self.point(proposal)
-        key = point.counted.astype(bool).tobytes()
-        if key not in self._admitted:
-            rigid = [c for c in self.interval.criteria if c.commitment_only]
-            self._admitted[key] = not any(self._study(c, point) for c in rigid)
-        return self._admitted[key]
+        counted = point.counted.astype(bool)
+        if (self._secure <= counted).all(axis=1).any():  # More providers never do harm here.
+            return True
+        if any(self._study(c, point) for c in self.interval.criteria if c.commitment_only):
+            return False
+        self._secure = np.vstack([self._secure, counted])
+        return True
 
     def recall(self, proposal: np.ndarray) -> bool:
         """Give the master the tangents and pooled cuts that a proposal breaks. True if any."""
-        if self._recalled < self._pool.count:
-            self._spare += self._pooled_since(self._recalled)
-            self._spare, self._recalled = [Rows.join(self._spare)], self._pool.count
-        violations = self._spare[0].violations(proposal)
+        self._catch_up()
+        weights, least = self._spare
+        violations = least - weights @ proposal
         worst = np.argsort(-violations)[: min(RECALLED_AT_ONCE, (violations > WORTH_A_CUT).sum())]
-        cuts = [self._spare[0][worst]] if len(worst) else []
-        cuts += filter(None, [self.master_cones.tangents(proposal, beyond=WORTH_A_CUT)])
-        self.master_rows += cuts
-        return bool(cuts)
+        before = len(self.master_rows)
+        self._teach(Rows.at_least(weights[worst], least[worst]) if len(worst) else None)
+        self._teach(self.master_cones.tangents(proposal, beyond=WORTH_A_CUT))
+        return len(self.master_rows) > before
 
-    def learn(
-        self, values: np.ndarray | None, row_duals: np.ndarray, cone_duals: np.ndarray
-    ) -> None:
-        """Give the master what a dispatch showed, or the proof that there is none."""
+    def learn_network(self, row_duals: np.ndarray, rows: np.ndarray, duals: np.ndarray) -> None:
+        """Learn from a dispatch's duals: those of its rows, and of these rows of its cones."""
         if self._projected:
-            network = self._network
-            duals = np.append(row_duals[: len(network.rows)], cone_duals[: len(network.cones)])
-            self._teach(network.cuts(duals[None]))
-            self._pool.add("network", duals)
+            on_cones = np.zeros(len(self.network.cones))
+            on_cones[rows] = duals
+            lesson = np.append(row_duals[: len(self.network.rows)], on_cones)
+            self._share("network", [lesson], _scaled(*self.network.cuts(lesson[None])))
+
+    def learn_criteria(self, values: np.ndarray | None) -> None:
+        """Learn from a dispatch, or from the lack of one."""
+        reached = list(self.costly)
         if values is not None:
+            grid, point = self.interval.grid, self.point(values)
+            reached = [c for c in reached if c.read(grid, point).margin < TOLERANCE]
             self._teach(self.master_cones.tangents(values, beyond=-1e-6))
-        point = None if values is None else self.point(values)
-        for criterion in self.interval.criteria:
-            if point is not None and not criterion.commitment_only:
-                self._study(criterion, point)
-            if criterion in self._costly and (
-                point is None or criterion.read(self.interval.grid, point).margin < TOLERANCE
-            ):
-                self._times_reached[criterion] += 1
-                if self._times_reached[criterion] > PATIENCE:
-                    self._state_in_full(criterion)
+            for criterion in self.interval.criteria:
+                if not criterion.commitment_only:
+                    self._study(criterion, point)
+        self._times_reached.update(reached)
+        for criterion in reached:
+            if self._times_reached[criterion] > PATIENCE:
+                self._state_in_full(criterion)
 
     def _study(
         self, criterion: Criterion, point: OperatingPoint, to_remove: np.ndarray | None = None
@@ -174,34 +113,52 @@ class Problem:
         lessons = criterion.lessons(self.interval.grid, point)
         if not lessons:
             return False
-        cuts = self._cuts(lessons)
-        if to_remove is not None and cuts.violations(to_remove).max() < 100 * WORTH_A_CUT:
+        weights, least = cuts = self._cuts(lessons)
+        if to_remove is not None and not (least - weights @ to_remove > WORTH_A_LESSON).any():
             return False
-        self._teach(cuts)
-        for lesson in lessons:
-            self._pool.add(criterion, lesson)
+        self._share(criterion, lessons, cuts)
         return True
 
     def _state_in_full(self, criterion: Criterion) -> None:
-        rows, cones = self.columns.compile(self._costly.pop(criterion))
+        rows, cones = self.columns.compile(self.costly.pop(criterion))
         self._teach(rows)
         self.master_cones = Cones.join([self.master_cones, cones])
 
-    def _teach(self, cuts: Rows) -> None:
+    def _teach(self, cuts: Rows | None) -> None:
         if cuts:
             self.master_rows.append(cuts)
 
-    def _pooled_since(self, count: int) -> Iterable[Rows]:
-        if self._projected and (duals := self._pool.since(count, "network")):
-            yield self._network.cuts(np.array(duals))
-        criteria = self.interval.criteria
-        yield self._cuts(lesson for c in criteria for lesson in self._pool.since(count, c))
+    def _share(self, topic: Hashable, lessons: Sequence[object], cuts: Cuts) -> None:
+        """Teach this master, and pool the lessons for the others."""
+        self._catch_up()
+        self._teach(Rows.at_least(*cuts))
+        for lesson in lessons:
+            self._pool.add(topic, lesson)
+        self._recalled = self._pool.count
 
-    def _cuts(self, lessons: Iterable[Lesson]) -> Rows:
+    def _catch_up(self) -> None:
+        """Turn what other intervals have pooled into spare cuts for this one."""
+        pool, since = self._pool, self._recalled
+        if since == pool.count:
+            return
+        lessons = [lesson for c in self.interval.criteria for lesson in pool.since(since, c)]
+        parts = [self._spare, self._cuts(lessons)]
+        if self._projected and (duals := pool.since(since, "network")):
+            parts.append(_scaled(*self.network.cuts(np.array(duals))))
+        weights, least = zip(*parts, strict=True)
+        self._spare, self._recalled = (np.vstack(weights), np.concatenate(least)), pool.count
+
+    def _cuts(self, lessons: Sequence[Lesson]) -> Cuts:
         cuts = [cut for lesson in lessons if (cut := lesson(self.interval.grid))]
-        providers, counted = self._by_unit["counted"]
-        matrix = np.zeros((len(cuts), len(self.columns)))
-        for row, cut in zip(matrix, cuts, strict=True):
+        providers, counted = self.places(self.model.counted)
+        weights = np.zeros((len(cuts), len(self.columns)))
+        for row, cut in zip(weights, cuts, strict=True):
             row[counted], row[self.outputs] = cut.counted[providers], cut.p
-        scale = np.abs(matrix).max(axis=1).clip(min=1e-6)
-        return Rows.at_least(matrix / scale[:, None], np.array([cut.least for cut in cuts]) / scale)
+        return _scaled(weights, np.array([cut.least for cut in cuts]))
+
+
+def _scaled(weights: np.ndarray, least: np.ndarray) -> Cuts:
+    """Cuts with a largest weight of 1, and without weights too small for a solver to keep."""
+    scale = np.abs(weights).max(axis=1).clip(min=1e-6)
+    weights = weights / scale[:, None]
+    return np.where(np.abs(weights) > 1e-9, weights, 0.0), least / scale

@@ -1,10 +1,12 @@
 """Cuts on the buses' injections, which stand in the master for a network with cones."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from ..solvers.program import Cones, Rows
+from ..solvers.program import Cones, Rows, stacked
 from .compiler import Columns
 
 
@@ -17,14 +19,14 @@ class Projection:
     private: np.ndarray
     columns: Columns
 
-    def cuts(self, duals: np.ndarray) -> Rows:
-        """Sum the block's constraints, weighted by each row of `duals`, rows first then cones.
+    def cuts(self, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`weights @ z >= least`: the block's rows then its cones, summed by each row of `duals`.
 
         Any duals give a valid inequality, so those of one interval serve in every other. Optimal
         ones cancel the private columns, all but what their bounds absorb.
         """
         on_rows, on_cones = np.hsplit(duals, [len(self.rows)])
-        weights = on_rows @ self.rows.matrix + on_cones @ self.cones.matrix
+        weights = (self._transposed @ duals.T).T
         sides = np.where(on_rows > 0, self.rows.lower, np.where(on_rows < 0, self.rows.upper, 0))
         least = (on_rows * sides).sum(axis=1) - on_cones @ self.cones.offset
 
@@ -34,7 +36,8 @@ class Projection:
         )
         least -= (left * reach).sum(axis=1)
         weights[:, self.private] = 0
+        return weights, least
 
-        scale = np.abs(weights).max(axis=1)
-        useful = scale > 1e-9
-        return Rows.at_least(weights[useful] / scale[useful, None], least[useful] / scale[useful])
+    @cached_property
+    def _transposed(self) -> sparse.csc_array:
+        return stacked([self.rows.matrix, self.cones.matrix]).T

@@ -40,8 +40,7 @@ class Ranking:
         if picks is None:
             return None
         surcharge = picks @ (cost - self._stack.cost)[self._binaries]
-        bounds = _highest(self._floors, picks) + surcharge
-        bounds[_highest(self._walls, picks) > 1e-6] = math.inf
+        bounds = self._bounds(picks) + surcharge
         tightened = np.zeros(len(picks), dtype=int)
 
         def propose(cutoff: float) -> Proposal:
@@ -66,6 +65,16 @@ class Ranking:
             return Proposal(None, bounds.min(initial=math.inf))
 
         return propose
+
+    def bound(self, terms: Terms) -> float:
+        """The least that the model's cost can be on these terms, with nothing more solved."""
+        picks = self._picks(*terms.applied_to(self._stack)[1:])
+        return -math.inf if picks is None else self._bounds(picks).min(initial=math.inf)
+
+    def _bounds(self, picks: np.ndarray) -> np.ndarray:
+        return np.where(
+            _highest(self._walls, picks) > 1e-6, math.inf, _highest(self._floors, picks)
+        )
 
     def _solve(self, pick: np.ndarray) -> tuple[np.ndarray | None, Plane | None]:
         if self._simplex is None:

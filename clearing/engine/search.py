@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..solvers import Proposal, Solver
-from ..solvers.program import Rows
+from ..solvers.program import Program, Rows
 from .ranking import Ranking
 from .stack import Stack
 from .terms import Terms
@@ -43,6 +43,7 @@ class Search:
         self._excluded: list[Rows] = []
         self._costed: dict[bytes, Answer] = {}
         self._answers: dict[Terms, Answer] = {}
+        self._bounds: dict[Terms, float] = {}
 
         first, *others = stack.problems
         alone = not others and len(first.columns) == len(stack.columns)
@@ -54,6 +55,14 @@ class Search:
         if terms not in self._answers:
             self._answers[terms] = self.below(math.inf, terms)
         return self._answers[terms]
+
+    def bound(self, terms: Terms) -> float:
+        """A bound on the cost on these terms, from what is known already."""
+        if terms in self._answers:
+            return self._answers[terms].bound
+        if terms not in self._bounds:
+            self._bounds[terms] = self._ranking.bound(terms) if self._ranking else -math.inf
+        return self._bounds[terms]
 
     def below(
         self,
@@ -116,23 +125,22 @@ class Search:
         cost = float(self.stack.cost @ values)
         return Answer(values, cost, bound=cost)
 
+    def _master(self, terms: Terms) -> Program:
+        cost, lower, upper = terms.applied_to(self.stack)
+        return replace(self.stack.master(), cost=cost, lower=lower, upper=upper)
+
+    def _learn_from(self, proposal: np.ndarray) -> None:
+        for problem, part in self.stack.parts(proposal):
+            problem.recall(part)
+
     def _solve_master(self, terms: Terms, other_than: np.ndarray | None, cutoff: float) -> Proposal:
-        master, (cost, lower, upper) = self.stack.master(), terms.applied_to(self.stack)
+        master = self._master(terms)
         rows = [master.rows, *self.cuts, *self._excluded]
         if other_than is not None:
             rows.append(self.excluding(other_than, self.decisions))
-        master = replace(
-            master,
-            cost=cost,
-            lower=lower,
-            upper=upper,
-            integer=self.decisions,
-            rows=Rows.join(rows),
-        )
-        proposal = self.solver.solve(master, self.gap, cutoff)
+        proposal = self.solver.solve(replace(master, rows=Rows.join(rows)), self.gap, cutoff)
         if proposal.values is not None:
-            for problem, part in self.stack.parts(proposal.values):
-                problem.recall(part)
+            self._learn_from(proposal.values)
         return proposal
 
     def _cheapest_costed(self, terms: Terms, other_than: np.ndarray | None) -> Answer:

@@ -1,6 +1,7 @@
 """Consecutive intervals side by side, with the constraints that tie them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pyomo.environ as pyo
@@ -35,7 +36,11 @@ class Stack:
 
     def exact(self, values: np.ndarray, also_counting: np.ndarray | None = None) -> Program:
         """The cone program that dispatches the commitment in `values`."""
-        cones = [p.cones_at(part, also_counting) for p, part in self.parts(values)]
+        cones = []
+        for problem, part in self.parts(values):
+            cones.append(Cones.join([problem.network.cones, problem.other_cones(part)]))
+            if also_counting is not None:
+                cones[-1] = Cones.join([cones[-1], problem.stability_cones(also_counting)])
         return self._exact(values, cones)
 
     def dispatch(self, proposal: np.ndarray) -> np.ndarray | None:
@@ -43,14 +48,26 @@ class Stack:
         admitted = [problem.admits(part) for problem, part in self.parts(proposal)]
         if not all(admitted):
             return None
-        cones = [problem.cones_at(part) for problem, part in self.parts(proposal)]
-        solution = solve_conic(self._exact(proposal, cones))
+        others = [problem.other_cones(part) for problem, part in self.parts(proposal)]
+        while True:
+            watched = [problem.watchlist.cones(problem.network) for problem in self.problems]
+            cones = [
+                Cones.join([own, rest]) for (own, _), rest in zip(watched, others, strict=True)
+            ]
+            program = self._exact(proposal, cones)
+            for problem, span in zip(self.problems, self.spans, strict=True):
+                problem.watchlist.free(problem.network, program.lower[span], program.upper[span])
+            solution = solve_conic(program)
+            values = solution.values
+            if values is None or not any(p.overlooked(part) for p, part in self.parts(values)):
+                break
+
         row_duals = np.split(solution.row_duals, np.cumsum([len(p.rows) for p in self.problems]))
         cone_duals = np.split(solution.cone_duals, np.cumsum([len(part) for part in cones]))
-        for k, (problem, span) in enumerate(zip(self.problems, self.spans, strict=True)):
-            values = None if solution.values is None else solution.values[span]
-            problem.learn(values, row_duals[k], cone_duals[k])
-        return solution.values
+        for k, (problem, (_, rows)) in enumerate(zip(self.problems, watched, strict=True)):
+            problem.learn_network(row_duals[k], rows, cone_duals[k][: len(rows)])
+            problem.learn_criteria(None if values is None else values[self.spans[k]])
+        return values
 
     def parts(self, values: np.ndarray) -> list[tuple[Problem, np.ndarray]]:
         """Each problem with its share of the values."""
@@ -63,9 +80,19 @@ class Stack:
             np.where(integer, values, self.columns.lower),
             np.where(integer, values, self.columns.upper),
             integer,
-            self._rows([problem.rows for problem in self.problems]),
+            self._exact_rows,
             self._cones(cones),
+            priced=self._network_rows,
         )
+
+    @cached_property
+    def _network_rows(self) -> np.ndarray:
+        marks = [np.arange(len(p.rows)) < len(p.network.rows) for p in self.problems]
+        return np.concatenate([*marks, np.zeros(len(self.ties), dtype=bool)])
+
+    @cached_property
+    def _exact_rows(self) -> Rows:
+        return self._rows([problem.rows for problem in self.problems])
 
     def _rows(self, parts: list[Rows]) -> Rows:
         width = len(self.columns)

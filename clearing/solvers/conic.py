@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..errors import SolverError
 from .presolve import presolve
-from .program import Program
+from .program import Program, stacked
 
 _CONES = {
     "nonnegative": clarabel.NonnegativeConeT,
@@ -20,6 +20,7 @@ _CONES = {
 # A tolerance is out of reach where the feasible set has no interior, as when every unit sits on a
 # limit. So each of these is tried in turn, no tighter than its tolerance, until one is conclusive.
 _ATTEMPTS: tuple[tuple[float, dict[str, float]], ...] = (
+    (0.0, {"iterative_refinement_enable": False}),
     (0.0, {}),
     (1e-9, {"max_step_fraction": 0.9}),
     (1e-8, {"static_regularization_constant": 1e-10}),
@@ -52,7 +53,7 @@ def solve_conic(program: Program, tolerance: float = 1e-9) -> ConicSolution:
         return ConicSolution(reduction.decided, row_duals, np.zeros(0))
 
     # Clarabel's form is `b - A z` in a cone. Bounds are rows like any other.
-    matrix = sparse.vstack([rows.matrix, sparse.eye_array(width, format="csr")], format="csr")
+    matrix = stacked([rows.matrix, sparse.eye_array(width, format="csr")])
     lower, upper = np.append(rows.lower, small.lower), np.append(rows.upper, small.upper)
     equal = lower == upper
     sides = [equal, np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal]
@@ -60,7 +61,7 @@ def solve_conic(program: Program, tolerance: float = 1e-9) -> ConicSolution:
     sign = np.repeat([1.0, 1.0, -1.0], [side.sum() for side in sides])
     linear = matrix[which]
     linear.data *= np.repeat(sign, np.diff(linear.indptr))
-    a = -sparse.vstack([linear, cones.matrix], format="csr").tocsc()
+    a = -stacked([linear, cones.matrix]).tocsc()
     b = np.append(-sign * np.where(sign > 0, lower[which], upper[which]), cones.offset)
     kinds = [
         clarabel.ZeroConeT(int(equal.sum())),
@@ -95,7 +96,9 @@ def _run(
         for name, value in changes.items():
             setattr(settings, name, value)
         solution = clarabel.DefaultSolver(no_quadratic, cost, a, b, cones, settings).solve()
-        status = str(solution.status).removeprefix("Almost")
+        status = str(solution.status)
+        if settings.iterative_refinement_enable:  # Without it, only a full success is trusted.
+            status = status.removeprefix("Almost")
         if status == "Solved":
             return np.array(solution.x), np.array(solution.z)
         if status == "PrimalInfeasible":

@@ -35,6 +35,10 @@ def presolve(program: Program) -> Reduction | None:
     lower, upper = program.lower.copy(), program.upper.copy()
     kept_rows = np.ones(len(rows), dtype=bool)
 
+    may_go = np.abs(weight) > 1e-6
+    if program.priced is not None:
+        may_go &= ~program.priced[row]
+
     while True:
         if (lower > upper + FEASIBILITY).any():
             return None
@@ -43,7 +47,7 @@ def presolve(program: Program) -> Reduction | None:
         known = rows.matrix @ decided
         live = free[column] & kept_rows[row] & (weight != 0)
         unknowns = np.bincount(row[live], minlength=len(rows))
-        alone = live & (unknowns[row] == 1) & (np.abs(weight) > 1e-6)
+        alone = live & (unknowns[row] == 1) & may_go
         if not alone.any():
             break
         r, c = row[alone], column[alone]

@@ -2,13 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
 from scipy import sparse
 
 
+def compressed(dense: np.ndarray) -> sparse.csr_array:
+    """A dense matrix as a sparse one, several times faster than SciPy converts small ones."""
+    rows, columns = np.nonzero(dense)
+    starts = np.searchsorted(rows, np.arange(len(dense) + 1))
+    parts = dense[rows, columns], columns.astype(np.int32), starts.astype(np.int32)
+    return sparse.csr_array(parts, shape=dense.shape)
+
+
+def stacked(matrices: Sequence[sparse.csr_array]) -> sparse.csr_array:
+    """One matrix above another, likewise."""
+    if len(matrices) == 1:
+        return matrices[0]
+    lengths = np.concatenate([[0], *(m.indptr[1:] - m.indptr[:-1] for m in matrices)])
+    parts = (
+        np.concatenate([m.data for m in matrices]),
+        np.concatenate([m.indices for m in matrices]),
+        lengths.cumsum(dtype=np.int32),
+    )
+    return sparse.csr_array(parts, shape=(len(lengths) - 1, matrices[0].shape[1]))
+
+
 def _placed(matrix: sparse.csr_array, first: int, width: int) -> sparse.csr_array:
+    if width == matrix.shape[1]:
+        return matrix
     parts = matrix.data, matrix.indices + first, matrix.indptr
     return sparse.csr_array(parts, shape=(matrix.shape[0], width))
 
@@ -28,8 +53,8 @@ class Rows:
         return type(self)(self.matrix[which], self.lower[which], self.upper[which])
 
     @classmethod
-    def at_least(cls, matrix: np.ndarray | sparse.csr_array, lower: np.ndarray | float) -> Self:
-        matrix = sparse.csr_array(matrix if sparse.issparse(matrix) else np.atleast_2d(matrix))
+    def at_least(cls, weights: np.ndarray, lower: np.ndarray | float) -> Self:
+        matrix = compressed(np.atleast_2d(weights))
         height = matrix.shape[0]
         return cls(matrix, np.full(height, lower, dtype=float), np.full(height, np.inf))
 
@@ -40,7 +65,7 @@ class Rows:
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
         return cls(
-            sparse.vstack([part.matrix for part in parts], format="csr"),
+            stacked([part.matrix for part in parts]),
             np.concatenate([part.lower for part in parts]),
             np.concatenate([part.upper for part in parts]),
         )
@@ -72,7 +97,7 @@ class Cones:
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
         return cls(
-            sparse.vstack([part.matrix for part in parts], format="csr"),
+            stacked([part.matrix for part in parts]),
             np.concatenate([part.offset for part in parts]),
             tuple(shape for part in parts for shape in part.shapes),
         )
@@ -82,23 +107,39 @@ class Cones:
 
     def spans(self) -> list[slice]:
         """The rows of each cone."""
-        ends = np.cumsum([0, *(size for _, size in self.shapes)]).tolist()
+        ends = [0, *self._sizes.cumsum().tolist()]
         return list(map(slice, ends, ends[1:]))
 
-    def tangents(self, z: np.ndarray, beyond: float) -> Rows:
+    def chosen(self, which: np.ndarray) -> tuple[Self, np.ndarray]:
+        """The cones that a mask picks, and their rows among all."""
+        rows = np.flatnonzero(np.repeat(which, self._sizes))
+        shapes = tuple(compress(self.shapes, which))
+        return type(self)(self.matrix[rows], self.offset[rows], shapes), rows
+
+    def sides(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For second-order cones `|v| <= t`, each one's `t` and `|v|`."""
+        at, starts = self.matrix @ z + self.offset, self._sizes.cumsum() - self._sizes
+        bounds, at[starts] = at[starts], 0
+        return bounds, np.sqrt(np.add.reduceat(at**2, starts))
+
+    def tangents(self, z: np.ndarray, beyond: float) -> Rows | None:
         """A supporting plane for each second-order cone that `z` is outside by `beyond` or more."""
-        at = self.matrix @ z + self.offset
-        normals = []
-        for span in self.spans():
-            bound, vector = at[span][0], at[span][1:]
-            length = np.linalg.norm(vector)
-            if length > 1e-9 and length - bound >= beyond * max(1.0, length):
-                normals.append(np.zeros(len(at)))
-                normals[-1][span] = [1, *(-vector / length)]
-        if not normals:
-            return Rows.none(len(z))
-        weights = sparse.csr_array(np.array(normals))
-        return Rows.at_least(weights @ self.matrix, -weights @ self.offset)
+        if not self.shapes:
+            return None
+        bounds, lengths = self.sides(z)
+        outside = np.flatnonzero((lengths > 1e-9) & (lengths - bounds >= beyond * lengths.clip(1)))
+        if not len(outside):
+            return None
+        at, spans = self.matrix @ z + self.offset, self.spans()
+        normals = np.zeros((len(outside), len(at)))
+        for normal, k in zip(normals, outside, strict=True):
+            normal[spans[k]] = [1, *(-at[spans[k]][1:] / lengths[k])]
+        matrix = compressed(normals) @ self.matrix
+        return Rows(matrix, -normals @ self.offset, np.full(len(outside), np.inf))
+
+    @cached_property
+    def _sizes(self) -> np.ndarray:
+        return np.array([size for _, size in self.shapes], dtype=int)
 
 
 @dataclass(frozen=True)
@@ -112,3 +153,5 @@ class Program:
     rows: Rows
     cones: Cones
     constant: float = 0.0
+    priced: np.ndarray | None = None
+    """Marks the rows whose duals are wanted, which presolve must not turn into bounds."""

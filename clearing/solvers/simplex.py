@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import SolverError
-from .highs import Status, loaded
+from .highs import Status, loaded, run
 from .program import Program, Rows
 
 
@@ -42,8 +42,7 @@ class Simplex:
         highs = self._highs
         highs.changeColsBounds(len(pick), self._fixed, pick, pick)
         for _ in range(2):
-            highs.run()
-            status = highs.getModelStatus()
+            status = run(highs)
             if status == Status.kOptimal:
                 solution = highs.getSolution()
                 slope = np.array(solution.col_dual)[self._fixed]
@@ -56,7 +55,7 @@ class Simplex:
 
     def _proof(self, pick: np.ndarray) -> Plane | None:
         """Sum the rows by the dual ray, and give every other column its most helpful bound."""
-        _, found, ray = self._highs.getDualRay()
+        _, found, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
         if not found or not ray.any():
             return None
         self._rows = [Rows.join(self._rows)]

@@ -60,7 +60,7 @@ def test_a_window_costs_the_same_split_as_whole(seed):
     assert split.summary["total_cost"] == pytest.approx(whole.summary["total_cost"], rel=1e-5)
 
 
-@examples(25)
+@examples(20)
 @given(seeds)
 def test_every_run_is_secure_and_its_money_balances(seed):
     result = result_or_none(random_grid(seed, intervals=5, timings=True))

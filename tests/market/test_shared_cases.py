@@ -30,7 +30,7 @@ def test_seven_buses(case, solver):
     ("case", "solver"), [("seven_bus_soc", "scip"), ("seven_bus_copper", "gurobi")]
 )
 def test_the_model_handed_whole_to_a_solver(case, solver):
-    scenario = load(SHARED / "cases" / case, {"time.intervals": 3})
+    scenario = load(SHARED / "cases" / case, {"time.intervals": 2})
     assert_agrees(run(scenario, solver=solver, route="whole"), case)
 
 

@@ -1,0 +1,93 @@
+"""One interval's Pyomo model as matrices."""
+
+from functools import cached_property
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..interval import Interval
+from ..model import build
+from ..solvers.program import Cones, Rows, compressed
+from ..stability import OperatingPoint
+from .compiler import Columns, constraints_of, is_cone, variables_of
+from .projection import Projection
+
+
+class Compiled:
+    """The model in three parts: the network, the criteria's costly statements, and the core."""
+
+    def __init__(self, interval: Interval) -> None:
+        self.interval = interval
+        m = self.model = build(interval)
+        self.stage = interval, m
+        columns = self.columns = Columns(variables_of(m))
+        self.cost = columns.coefficients(m.cost.expr)
+        self.outputs = columns.of(m.p.values())
+        self._by_unit = {
+            id(variable): (np.array(list(variable), dtype=int), columns.of(variable.values()))
+            for variable in (m.on, m.counted, m.p, m.q, m.response, m.reserve, m.synthetic_inertia)
+        }
+
+        self.costly = {
+            criterion: constraints_of(block.costly)
+            for criterion, block in zip(interval.criteria, m.stability.values(), strict=True)
+            if hasattr(block, "costly")
+        }
+        network = constraints_of(m.network)
+        apart = {id(c) for part in (network, *self.costly.values()) for c in part}
+        core = (c for c in constraints_of(m) if id(c) not in apart)
+        self.core_rows, self.core_cones = columns.compile(core)
+        private = columns.of(variables_of(m.network))
+        self.network = Projection(*columns.compile(network), private, columns)
+
+        self.rows = Rows.join([self.network.rows, self.core_rows])
+        """The rows of a dispatch."""
+        linear = [c for c in network if not is_cone(c)]
+        self.balances = np.flatnonzero([c.parent_component() is m.network.balance for c in linear])
+        """Those of them whose duals are energy prices."""
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether a mixed-integer linear program can say all that there is to say."""
+        return not (self.network.cones or self.core_cones or self.interval.criteria)
+
+    @cached_property
+    def choices(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each provider, the columns of its binaries and the values they can take together."""
+        m, choices = self.model, []
+        for u in self.interval.system.providers:
+            free = self.interval.bids[u].stability.price == 0
+            options = np.array([[1, 0, 1], [0, free, 1], [0, 0, 0]])
+            if u in m.on:
+                choices.append((self.columns.of([m.counted[u], m.waived[u], m.on[u]]), options))
+            else:
+                choices.append((self.columns.of([m.counted[u], m.waived[u]]), options[:2, :2]))
+        return choices
+
+    def places(self, variable: pyo.Var) -> tuple[np.ndarray, np.ndarray]:
+        """The units that have a variable, and its column for each."""
+        return self._by_unit[id(variable)]
+
+    def per_unit(self, variable: pyo.Var, values: np.ndarray) -> np.ndarray:
+        """A variable's value for every unit, with 0 for units that do not have it."""
+        units, columns = self.places(variable)
+        result = np.zeros(len(self.outputs))
+        result[units] = values[columns]
+        return result
+
+    def point(self, values: np.ndarray) -> OperatingPoint:
+        m = self.model
+        variables = m.counted, m.p, m.q, m.response, m.synthetic_inertia
+        return OperatingPoint(*(self.per_unit(variable, values) for variable in variables))
+
+    def stability_cones(self, counted: np.ndarray) -> Cones:
+        """The criteria's exact limits on the GFLs, given who is counted."""
+        grid, m = self.interval.grid, self.model
+        cones = [cone for c in self.interval.criteria for cone in c.cones(grid, counted)]
+        if not cones:
+            return Cones.none(len(self.columns))
+        offset = np.concatenate([cone.offset for cone in cones])
+        matrix = np.zeros((len(offset), len(self.columns)))
+        matrix[:, self.places(m.p)[1][grid.following]] = np.vstack([cone.p for cone in cones])
+        matrix[:, self.places(m.q)[1][grid.following]] = np.vstack([cone.q for cone in cones])
+        return Cones(compressed(matrix), offset, tuple((c.kind, len(c.offset)) for c in cones))

@@ -1,0 +1,118 @@
+"""How fast a machine's output may move, in Pyomo.
+
+Ramps limit the output above minimum, so a machine can always reach its minimum, or leave it.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import pyomo.environ as pyo
+
+from .algebra import Expression
+from .declarations import Machine
+from .interval import Interval
+from .state import History, State
+
+Stage = tuple[Interval, pyo.ConcreteModel]
+"""An interval and its model."""
+
+
+class Output(NamedTuple):
+    """A machine in one interval, in MW: a model's variables, or numbers once it is settled."""
+
+    on: Expression
+    above_min: Expression
+    reserve: Expression
+    span: float
+    """The most that `above_min + reserve` can be."""
+    tiers: Sequence[tuple[Expression, float]] = ()
+    """For each price step, the output between the minimum and the step, and the most it can be."""
+
+    @classmethod
+    def modelled(cls, stage: Stage, g: int) -> Self:
+        interval, m = stage
+        base, least = interval.system.network.base_mva, interval.system.machines[g].min_mw
+        bid, above_min = interval.bids[g], base * m.p[g] - least * m.on[g]
+        tiers = [
+            (above_min - base * m.excess[g, k], step.threshold - least)
+            for k, step in enumerate(bid.energy.steps)
+        ]
+        return cls(m.on[g], above_min, base * m.reserve[g], max(0, bid.available_mw - least), tiers)
+
+    @classmethod
+    def settled(cls, history: History) -> Self | None:
+        if history.above_min_mw is None:
+            return None
+        held = history.above_min_mw, history.reserve_mw
+        return cls(int(history.on), *held, span=sum(held))
+
+
+def tie_ramps(
+    stages: Sequence[Stage],
+    before: State | None = None,
+    after: State | None = None,
+    switched: Sequence[int] = (),
+) -> pyo.ConcreteModel:
+    """The ramps between these intervals, and to the settled states on either side.
+
+    The `switched` machines get start and stop variables, which make the relaxation tighter.
+    """
+    ties = pyo.ConcreteModel()
+    ties.rows = pyo.ConstraintList()
+    ties.start = pyo.Var(switched, range(len(stages)), bounds=(0, 1))
+    ties.stop = pyo.Var(switched, range(len(stages)), bounds=(0, 1))
+    for g, machine in stages[0][0].system.machines.items():
+        if not machine.has_ramps:
+            continue
+        first, last = (Output.settled(s.histories[g]) if s else None for s in (before, after))
+        outputs = [first, *(Output.modelled(stage, g) for stage in stages), last]
+        starts: dict[int, Expression] = {}
+        stops: dict[int, Expression] = {}
+        for k, (earlier, later) in enumerate(pairwise(outputs)):
+            if earlier and later:
+                has_switches = (g, k) in ties.start
+                starts[k + 1] = ties.start[g, k] if has_switches else later.on - earlier.on
+                stops[k] = ties.stop[g, k] if has_switches else earlier.on - later.on
+                for row in _steps(machine, earlier, later, starts[k + 1], stops[k]):
+                    ties.rows.add(row)
+        for k, output in enumerate(outputs):
+            if output:
+                for row in _ends(machine, output, starts.get(k), stops.get(k), g in switched):
+                    ties.rows.add(row)
+    return ties
+
+
+def _steps(
+    machine: Machine, earlier: Output, later: Output, start: Expression, stop: Expression
+) -> Iterator[Expression]:
+    """The change from one interval to the next."""
+    up, down = machine.ramp_up_mw, machine.ramp_down_mw
+    first, last = _first_and_last(machine)
+    if up < later.span:
+        rise = later.above_min + later.reserve - earlier.above_min
+        yield rise <= up * later.on - (up - first) * start
+    if down < earlier.span:
+        fall = earlier.above_min - later.above_min
+        yield fall <= down * earlier.on - max(0.0, down - last) * stop
+
+
+def _ends(
+    machine: Machine, output: Output, start: Expression, stop: Expression, tight: bool
+) -> Iterator[Expression]:
+    """The output of an interval that may be the first of a run, or the last."""
+    limits = zip(_first_and_last(machine), (start, stop), strict=True)
+    ends = [(most, switch) for most, switch in limits if switch is not None]
+    held = output.above_min + output.reserve, output.span
+    for amount, size in [held, *output.tiers] if tight else [held]:
+        cuts = [(size - most) * switch for most, switch in ends if most < size - 1e-6]
+        if cuts and tight and machine.min_up > 1:  # No interval is then both.
+            cuts = [sum(cuts)]
+        for cut in cuts:
+            yield amount <= size * output.on - cut
+
+
+def _first_and_last(machine: Machine) -> tuple[float, float]:
+    """The most above minimum in the first interval of a run, and in the last."""
+    first = min(machine.ramp_up_mw, machine.startup_mw - machine.min_mw)
+    return first, machine.shutdown_mw - machine.min_mw
