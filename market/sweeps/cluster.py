@@ -1,13 +1,16 @@
 """A Dask cluster as a crew. Each thread of a Dask worker drives one process of our own."""
 
+import asyncio
 import time
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 
 import dask
 from dask.utils import parse_timedelta
-from distributed import Client, KilledWorker, get_worker
+from distributed import Client, KilledWorker, Security, get_worker
+from distributed.comm import connect
 from distributed.core import Status as WorkerStatus
+from distributed.utils import LoopRunner
 
 from .jobs import Job, Outcome, Status
 from .pool import Pool
@@ -20,10 +23,12 @@ class DaskCrew:
         self._name = f"the Dask scheduler at {address}"
         self._patience = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
         try:
+            LoopRunner().run_sync(_greet, address, self._patience)
             self._client = Client(address, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
+        except Exception as error:
             raise ConnectionError(
-                f"cannot reach {self._name}. Check that `dask scheduler` runs there ({error})"
+                f"cannot reach {self._name} ({str(error) or 'no answer'}). "
+                "Give the address that `dask scheduler` printed, as in tcp://HOST:8786"
             ) from None
         self._executor = self._client.get_executor(pure=False)
         self._staffed_at = time.monotonic()
@@ -66,6 +71,13 @@ class DaskCrew:
             with suppress(OSError):
                 return sum(self._client.nthreads().values())
         raise ConnectionError(f"the connection to {self._name} was lost")
+
+
+async def _greet(address: str, patience: float) -> None:
+    """Try the address first. A client waits for ever on a port that is open but is not Dask's."""
+    async with asyncio.timeout(patience):
+        line = await connect(address, **Security().get_connection_args("client"))
+    await line.close()
 
 
 def solve_point(job: Job) -> bytes:

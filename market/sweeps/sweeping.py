@@ -120,6 +120,8 @@ def _check_options(
 ) -> None:
     if workers is not None and scheduler is not None:
         raise ScenarioError("choose local workers or a scheduler, not both")
+    if scheduler == "":
+        raise ScenarioError("the scheduler's address is empty")
     if workers is not None and workers < 1:
         raise ScenarioError(f"workers must be 1 or more, not {workers}")
     if timeout is not None and not 0 < timeout < math.inf:

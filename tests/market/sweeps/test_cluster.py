@@ -119,9 +119,12 @@ def test_a_sweep_that_loses_its_cluster_resumes_anywhere(
     assert len(solved_here) == (points.status == "lost").sum()
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(sweep_noisy, tmp_path):
+@pytest.mark.parametrize("port_is_open", [False, True])
+def test_an_unreachable_scheduler_is_a_clear_error(sweep_noisy, tmp_path, port_is_open):
     with socket.socket() as deaf, dask.config.set(IMPATIENT):
         deaf.bind(("127.0.0.1", 0))
+        if port_is_open:
+            deaf.listen()
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(ConnectionError, match=f"cannot reach the Dask scheduler at {address}"):
             sweep_noisy(tmp_path / "out", scheduler=address)
