@@ -1,5 +1,6 @@
 """Output. Results go to standard output, and progress and messages to standard error."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -33,6 +34,8 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
         progress.TextColumn("left:"),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(*columns, console=Console(stderr=True)) as bar:
+    with progress.Progress(
+        *columns, console=Console(stderr=True), speed_estimate_period=math.inf
+    ) as bar:
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..clearing.verifier import Fault, verify
 from ..scenarios import Scenario, load
-from .folders import ResultError, check_replaceable, replacing
-from .tables import COLUMNS, read_table, write_table
+from .folders import ResultError, check_replaceable, is_sweep, replacing
+from .tables import COLUMNS, read_table, read_times, write_table
 
 FORMAT = 1
 
@@ -73,17 +73,17 @@ class Result:
 def open_result(folder: str | Path) -> Result:
     """Open a run that `Result.save` or `stabmarket run` stored."""
     folder = Path(folder)
-    summary = _read_summary(folder / "summary.json")
+    if is_sweep(folder):
+        raise ResultError(f"{folder} holds a sweep, not a run. Open it with open_sweep")
+    summary = read_summary(folder / "summary.json")
     scenario = load(folder / "scenario")
-    tables = {name: _read(folder / f"{name}.csv") for name in COLUMNS}
+    tables = {name: read_table(folder / f"{name}.csv") for name in COLUMNS}
     if "time" in tables["intervals"]:
-        zone, written = scenario.times.tz, tables["intervals"]["time"]
-        times = pd.to_datetime(written, utc=True, format="ISO8601", errors="coerce")
-        tables["intervals"]["time"] = times.dt.tz_convert(zone).dt.as_unit(scenario.times.unit)
+        tables["intervals"]["time"] = read_times(tables["intervals"]["time"], scenario.times)
     return Result(scenario, tables, summary)
 
 
-def _read_summary(path: Path) -> dict[str, Any]:
+def read_summary(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise ResultError(f"{path.parent} is not a stored run: it has no {path.name}")
     try:
@@ -96,12 +96,3 @@ def _read_summary(path: Path) -> dict[str, Any]:
             f"{path}: the format is {found!r}, and this version of stabmarket reads {FORMAT}"
         )
     return summary
-
-
-def _read(path: Path) -> pd.DataFrame:
-    try:
-        return read_table(path)
-    except FileNotFoundError:
-        raise ResultError(f"{path} is missing") from None
-    except ValueError as error:
-        raise ResultError(f"{path}: not a readable table: {error}") from None

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from .folders import ResultError
+
 COLUMNS = {
     "intervals": "interval time demand_mw shed_mw curtailed_mw losses_mw cost "
     "cost_without_stability gap relaxation_gap shortfall energy_payment network_surplus",
@@ -45,13 +47,24 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_table(path: Path, text: frozenset[str] = TEXT) -> pd.DataFrame:
     """Read what `write_table` wrote. The `text` columns stay text, even `NA` or `007`."""
-    table = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(text, str),
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
-    )
+    try:
+        table = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(text, str),
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+        )
+    except FileNotFoundError:
+        raise ResultError(f"{path} is missing") from None
+    except ValueError as error:
+        raise ResultError(f"{path}: not a readable table: {error}") from None
     for name in text.intersection(table.columns):
         table[name] = table[name].fillna("").str.removeprefix("'")
     return table
+
+
+def read_times(written: pd.Series, like: pd.DatetimeIndex) -> pd.Series:
+    """A stored `time` column, in the zone of its scenario's times."""
+    times = pd.to_datetime(written, utc=True, format="ISO8601", errors="coerce")
+    return times.dt.tz_convert(like.tz).dt.as_unit(like.unit)

@@ -6,6 +6,7 @@ an array, the next pick to try is its least entry, and no tree is ever grown or 
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -34,10 +35,12 @@ class Ranking:
         self._walls: list[Plane] = []
 
     def proposer(self, terms: Terms, is_costed: Callable[[np.ndarray], bool]) -> Propose | None:
-        """Rank the picks that the terms allow. None if they are too many."""
+        """Rank the picks that the terms allow. None where a mixed-integer solver does better."""
         cost, lower, upper = terms.applied_to(self._stack)
         picks = self._picks(lower, upper)
-        if picks is None:
+        if picks is not None and len(picks) == 1:
+            return partial(self._only, picks[0], is_costed)
+        if picks is None or self._problem.is_linear:  # One mixed-integer solve is then exact.
             return None
         surcharge = picks @ (cost - self._stack.cost)[self._binaries]
         bounds = self._bounds(picks) + surcharge
@@ -65,6 +68,14 @@ class Ranking:
             return Proposal(None, bounds.min(initial=math.inf))
 
         return propose
+
+    def _only(
+        self, pick: np.ndarray, is_costed: Callable[[np.ndarray], bool], cutoff: float
+    ) -> Proposal:
+        """With nothing to choose, as in an optimal power flow, nothing needs ranking."""
+        values = np.zeros(len(self._stack.columns))
+        values[self._binaries] = pick
+        return Proposal(None, math.inf) if is_costed(values) else Proposal(values, -math.inf)
 
     def bound(self, terms: Terms) -> float:
         """The least that the model's cost can be on these terms, with nothing more solved."""

@@ -47,7 +47,7 @@ class Search:
 
         first, *others = stack.problems
         alone = not others and len(first.columns) == len(stack.columns)
-        ranked = alone and solver.name == "highs" and not (first.whole or first.is_linear)
+        ranked = alone and solver.name == "highs" and not first.whole
         self._ranking = Ranking(stack) if ranked else None
 
     def best(self, terms: Terms) -> Answer:

@@ -21,7 +21,7 @@ def solve(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, floa
                 return None
             if model.Status != GRB.OPTIMAL:
                 raise SolverError(f"Gurobi stopped without an answer, with status {model.Status}")
-            return z.X, model.ObjBound if model.IsMIP else model.ObjVal
+            return np.array(z.X), model.ObjBound if model.IsMIP else model.ObjVal
     except gp.GurobiError as error:
         too_large = error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED
         cause = "this model is too large for your Gurobi licence" if too_large else error.message

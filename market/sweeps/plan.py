@@ -12,8 +12,9 @@ from typing import Any, Self
 from ...agents.strategies import strategy_for
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.changes import plain
+from ...scenarios.limits import SWEEP_POINTS
 from ..tables import COLUMNS
-from .values import MOST_POINTS, check_size, spell_values
+from .values import check_size, spell_values
 
 Vary = Mapping[str, Iterable[Any]]
 
@@ -112,7 +113,7 @@ def _listed(key: str, values: Iterable[Any]) -> list[Any]:
         raise ScenarioError(f"{key} names a column of the results. Vary one of its keys instead")
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise ScenarioError(f"{key}: give a list of values, not {values!r}")
-    listed = list(islice(values, MOST_POINTS + 1))
+    listed = list(islice(values, SWEEP_POINTS + 1))
     check_size(len(listed))
     if not listed:
         raise ScenarioError(f"{key}: there are no values to sweep")

@@ -13,7 +13,7 @@ from ..result import Result
 from .audit import audit
 from .jobs import Status
 from .store import Store
-from .tables import Tables, read_summary
+from .tables import Tables, read_sweep_summary
 from .updates import drawing, erase_report, updating
 
 
@@ -25,7 +25,7 @@ class Sweep:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder.absolute()
-        self.summary: Mapping[str, Any] = read_summary(folder)
+        self.summary: Mapping[str, Any] = read_sweep_summary(folder)
         self.tables = Tables(self.folder, self.summary)
         self._store = Store(self.folder)
 

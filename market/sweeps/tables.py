@@ -9,8 +9,8 @@ import pandas as pd
 
 from ...scenarios import load
 from ..folders import ResultError, is_sweep
-from ..result import _read_summary
-from ..tables import TEXT, read_table
+from ..result import read_summary
+from ..tables import TEXT, read_table, read_times
 
 
 class Tables(Mapping[str, pd.DataFrame]):
@@ -52,21 +52,13 @@ class Tables(Mapping[str, pd.DataFrame]):
             return hashlib.file_digest(file, "sha256").digest()
 
     def _read(self, name: str) -> pd.DataFrame:
-        path = self.folder / f"{name}.csv"
-        try:
-            table = read_table(path, self._text)
-        except FileNotFoundError:
-            raise ResultError(f"{path} is missing") from None
-        except ValueError as error:
-            raise ResultError(f"{path}: not a readable table: {error}") from None
+        table = read_table(self.folder / f"{name}.csv", self._text)
         if "time" in table:
-            like = load(self.folder / "scenario").times
-            times = pd.to_datetime(table.time, utc=True, format="ISO8601", errors="coerce")
-            table["time"] = times.dt.tz_convert(like.tz).dt.as_unit(like.unit)
+            table["time"] = read_times(table.time, load(self.folder / "scenario").times)
         return table
 
 
-def read_summary(folder: Path) -> dict[str, Any]:
+def read_sweep_summary(folder: Path) -> dict[str, Any]:
     path = folder / "summary.json"
     if not path.is_file():
         raise ResultError(
@@ -74,7 +66,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
             if is_sweep(folder)
             else f"{folder} is not a stored sweep: it has no {path.name}"
         )
-    summary = _read_summary(path)
+    summary = read_summary(path)
     if summary.get("kind") != "sweep":
         raise ResultError(f"{folder} holds a run, not a sweep")
     if missing := {"keys", "text_keys", "tables"}.difference(summary):

@@ -11,8 +11,7 @@ import tomlkit
 
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.changes import parse_value
-
-MOST_POINTS = 100_000
+from ...scenarios.limits import SWEEP_POINTS
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _RANGE = re.compile(rf"{_NUMBER}(?:\s*:\s*{_NUMBER})+")
@@ -41,9 +40,9 @@ def parse_values(text: str, key: str) -> list[Any]:
 
 
 def check_size(points: int) -> None:
-    if points > MOST_POINTS:
+    if points > SWEEP_POINTS:
         raise ScenarioError(
-            f"a sweep takes at most {MOST_POINTS:,} points, and this one has more. "
+            f"a sweep takes at most {SWEEP_POINTS:,} points, and this one has more. "
             "Use longer steps, fewer keys or fewer replications"
         )
 
