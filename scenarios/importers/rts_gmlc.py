@@ -57,7 +57,7 @@ class _Importer:
         if spinning := [self._mw(p, "Requirement") for p in products if p.startswith("Spin_Up")]:
             total = np.sum(spinning, axis=0).round(6)
             draft.tables["reserve"] = {"mw": draft.profile("reserve", total.tolist())}
-        draft.tables["solver"] = {"gap": 0.01}
+        draft.tables["solver"] = {"gap": 0.02}
         for row in self.folder.table("gen"):
             self._add_unit(row)
         draft.notes += [*self._notes(products), *misfit_notes(self.misfits)]
@@ -131,7 +131,7 @@ class _Importer:
             "1.05. Costs are in USD. The series are in MW, so Scaling Factor is not applied."
         )
         yield (
-            f"Assumed: a {_LOOKAHEAD_HOURS}-hour window, scheduled every 24 hours to a gap of 1%, "
+            f"Assumed: a {_LOOKAHEAD_HOURS}-hour window, scheduled every 24 hours to a gap of 2%, "
             "so that a week clears on a laptop. Tighten solver.gap before you price stability."
         )
         yield (
