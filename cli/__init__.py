@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from .exits import explained_exits
+from .export import export
 from .importing import import_
 from .report import report
 from .run import run
@@ -28,6 +29,7 @@ for command in (
     new,
     check,
     verify,
+    export,
     report,
 ):
     app.command()(explained_exits(command))

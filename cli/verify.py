@@ -1,18 +1,38 @@
 """`stabmarket verify`."""
 
 from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .exits import Exit
+from .export import check_new, open_run, write_text
 from .options import RunFolder
+from .terminal import progress_bar, show_table, tell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS, _MOST_FAULTS = 24, 5
 
 
-def verify(folder: RunFolder) -> None:
+def verify(
+    folder: RunFolder,
+    ac: Annotated[
+        bool, typer.Option("--ac", help="Also solve each interval's full AC power flow.")
+    ] = False,
+    ac_csv: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="As --ac, and write its whole table to a new file."),
+    ] = None,
+) -> None:
     """Recheck a stored run, or each point of a sweep, without the optimiser. List each fault."""
     from ..market import open_result, open_sweep
     from ..market.folders import is_sweep
 
+    if ac or ac_csv:
+        return _verify_with_ac(folder, ac_csv)
     if not is_sweep(folder):
         return conclude([str(fault) for fault in open_result(folder).verify()])
     sweep = open_sweep(folder)
@@ -30,4 +50,77 @@ def conclude(faults: Sequence[str]) -> None:
     typer.echo(f"The verifier found {len(faults)} fault{'s' * (len(faults) > 1)}:")
     for fault in faults:
         typer.echo(f"- {fault}")
+    raise typer.Exit(Exit.FAULT)
+
+
+def _verify_with_ac(folder: Path, csv: Path | None) -> None:
+    from ..market.ac.check import AcCheck
+
+    if csv:
+        check_new(csv)
+    result = open_run(folder)
+    check = AcCheck(result.scenario)
+    faults = [str(fault) for fault in result.verify()]
+    if faults:
+        tell("The AC check is not run, since the stored tables have faults.")
+    conclude(faults)
+    with progress_bar("power flows") as progress:
+        table = check.table(result.tables, progress)
+    if csv:
+        write_text(csv, table.to_csv(index=False, lineterminator="\n"))
+        tell(f"The AC check's table: {csv}")
+    _show_flows(table)
+    _conclude_ac(table, result.scenario.network.model)
+
+
+def _show_flows(table: "pd.DataFrame") -> None:
+    """A long run shows its first failures."""
+    columns = {
+        "Interval": ["interval", "{}"],
+        "AC": ["verdict", "{}"],
+        "V min": ["min_voltage_pu", "{:.3f}", "min_voltage_bus"],
+        "V max": ["max_voltage_pu", "{:.3f}", "max_voltage_bus"],
+        "Loading": ["max_loading", "{:.1%}", "max_loading_branch"],
+        "Mvar over": ["reactive_excess_mvar", "{:.1f}", "reactive_excess_bus"],
+        "Slack MW": ["slack_extra_mw", "{:+z.1f}"],
+        "Losses MW": ["losses_mw", "{:z.1f}"],
+        "Scheduled": ["scheduled_losses_mw", "{:z.1f}"],
+        "Gap": ["relaxation_gap", "{:.4f}"],
+    }
+    verdict = (table.converged + table.passed).map({0: "unsolved", 1: "fails", 2: "passes"})
+    shown = table.assign(verdict=verdict).sort_values(["passed", "interval"]).head(_MOST_ROWS)
+    rows = [row.dropna() for _, row in shown.sort_index().iterrows()]
+    typer.echo()
+    show_table(list(columns), [[_cell(row, *how) for how in columns.values()] for row in rows])
+    typer.echo("In brackets is the bus or branch. Scheduled losses stand beside the AC flow's.")
+    if len(shown) < len(table):
+        typer.echo(f"These are {len(shown)} of {len(table)} intervals. --ac-csv FILE writes all.")
+    typer.echo()
+
+
+def _cell(row: "pd.Series", column: str, form: str, place: str = "") -> str:
+    if column not in row:
+        return "-"
+    return form.format(row[column]) + (f" ({row[place]})" if place in row else "")
+
+
+def _conclude_ac(table: "pd.DataFrame", model: str) -> None:
+    failed = table[table.passed == 0]
+    if failed.empty:
+        typer.echo("AC check passed: every interval's power flow converges within the limits.")
+        return
+    unsolved = (failed.converged == 0).sum()
+    typer.echo(
+        f"AC check failed in {len(failed)} of {len(table)} intervals: "
+        f"{len(failed) - unsolved} with a limit broken, and {unsolved} unsolved."
+    )
+    for row in failed.head(_MOST_FAULTS).itertuples():
+        typer.echo(f"- In interval {row.interval}, {row.faults}.")
+    if len(failed) > _MOST_FAULTS:
+        typer.echo(f"... and {len(failed) - _MOST_FAULTS} more, which --ac-csv FILE lists.")
+    if model != "soc":
+        typer.echo(
+            f"The {model} model schedules no voltages, reactive power or losses. "
+            "The check holds 1 p.u. at the sources, and one bus makes up the losses."
+        )
     raise typer.Exit(Exit.FAULT)

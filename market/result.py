@@ -10,6 +10,8 @@ import pandas as pd
 
 from ..clearing.verifier import Fault, verify
 from ..scenarios import Scenario, load
+from .ac.check import AcCheck
+from .ac.matpower import Case
 from .folders import ResultError, check_replaceable, is_sweep, replacing
 from .tables import COLUMNS, read_table, read_times, write_table
 
@@ -52,6 +54,14 @@ class Result:
     def verify(self) -> list[Fault]:
         """Recheck the tables against the scenario, without the optimiser."""
         return verify(self.scenario, self.tables, self.summary)
+
+    def ac_check(self) -> pd.DataFrame:
+        """A full AC power flow of each interval, in pandapower. See `docs/ac-check.md`."""
+        return AcCheck(self.scenario).table(self.tables)
+
+    def to_matpower(self, interval: int, *, name: str | None = None) -> str:
+        """The text of a MATPOWER case of this interval. `name` is for its function."""
+        return Case(self.scenario, self.tables, interval).text(name)
 
     def save(self, folder: str | Path, *, report: bool = True) -> Path:
         """Write the run's folder, in place of any earlier run there."""

@@ -1,0 +1,60 @@
+"""`stabmarket export`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import RunFolder
+from .terminal import tell
+
+if TYPE_CHECKING:
+    from ..market import Result
+
+
+def export(
+    folder: RunFolder,
+    out: Annotated[Path, typer.Option(metavar="FILE.m", help="A file that does not exist yet.")],
+    interval: Annotated[int, typer.Option(metavar="N", help="The interval, counted from 0.")] = 0,
+) -> None:
+    """Write a cleared interval of a stored run as a MATPOWER case."""
+    from ..market import ResultError
+    from ..market.ac.matlab import identifier
+    from ..market.ac.matpower import Case
+
+    check_new(out)
+    if out.suffix != ".m":
+        raise ResultError(f"{out} must end in .m, as a MATPOWER case does")
+    result = open_run(folder)
+    case = Case(result.scenario, result.tables, interval)
+    write_text(out, case.text(out.stem))
+    for note in case.notes():
+        tell(f"Note: {note}")
+    if (name := identifier(out.stem)) != out.stem:
+        tell(f"Note: MATLAB calls a case by its file's name. To load it there, name it {name}.m.")
+    typer.echo(f"Interval {interval} as a MATPOWER case: {out}")
+
+
+def open_run(folder: Path) -> "Result":
+    from ..market import ResultError, open_result
+    from ..market.folders import is_sweep
+
+    if is_sweep(folder):
+        raise ResultError(
+            f"{folder} holds a sweep, and this needs one run. To store a point as a run, "
+            "call open_sweep(DIR).result(POINT).save(NEW_DIR) in Python"
+        )
+    return open_result(folder)
+
+
+def check_new(path: Path) -> None:
+    from ..market import ResultError
+
+    if path.exists() or path.is_symlink():
+        raise ResultError(f"{path} already exists, so nothing was written. Choose another name")
+
+
+def write_text(path: Path, text: str) -> None:
+    from ..scenarios.files import write_new
+
+    write_new(path.parent, {path.name: text.encode()})
