@@ -30,6 +30,10 @@ TEXT = frozenset(
     ["unit", "kind", "source", "criterion", "where", "needed_for", "energy_steps", "startup_steps"]
 )
 
+# From 3.1, pandas reads every float exactly and has no option for it.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
+
 _LIKE_A_FORMULA = re.compile(r"^(?=[=+\-@\t\r'])")
 
 
@@ -53,7 +57,7 @@ def read_table(path: Path, text: frozenset[str] = TEXT) -> pd.DataFrame:
             dtype=dict.fromkeys(text, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
+            **_EXACT_FLOATS,
         )
     except FileNotFoundError:
         raise ResultError(f"{path} is missing") from None

@@ -1,6 +1,7 @@
 """The search for the cheapest secure commitment, by outer approximation."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -38,17 +39,16 @@ class Search:
         self.stack, self.solver, self.gap = stack, solver, gap
         self.decisions = stack.columns.integer
         """The columns that the master picks. Their values are a *pick*."""
-        self.cuts: list[Rows] = []
-        """Rows for this master alone."""
         self._excluded: list[Rows] = []
         self._costed: dict[bytes, Answer] = {}
         self._answers: dict[Terms, Answer] = {}
-        self._bounds: dict[Terms, float] = {}
+        self._modes: dict[bytes, dict[int, float]] = defaultdict(dict)
+        self._last_bounds: tuple[object, np.ndarray] = None, np.zeros(0)
 
         first, *others = stack.problems
         alone = not others and len(first.columns) == len(stack.columns)
         ranked = alone and solver.name == "highs" and not first.whole
-        self._ranking = Ranking(stack) if ranked else None
+        self._ranking = Ranking(stack, self._is_costed) if ranked else None
 
     def best(self, terms: Terms) -> Answer:
         """The cheapest schedule on these terms, to within the gap."""
@@ -56,44 +56,49 @@ class Search:
             self._answers[terms] = self.below(math.inf, terms)
         return self._answers[terms]
 
-    def bound(self, terms: Terms) -> float:
-        """A bound on the cost on these terms, from what is known already."""
-        if terms in self._answers:
-            return self._answers[terms].bound
-        if terms not in self._bounds:
-            self._bounds[terms] = self._ranking.bound(terms) if self._ranking else -math.inf
-        return self._bounds[terms]
+    def best_in_mode(self, columns: np.ndarray, mode: int) -> Answer:
+        """The cheapest schedule with these binaries set to the bits of a number."""
+        answer = self.best(
+            Terms().fixing({j: mode >> k & 1 for k, j in enumerate(columns.tolist())})
+        )
+        self._modes[columns.tobytes()][mode] = answer.bound
+        return answer
 
-    def below(
-        self,
-        ceiling: float,
-        terms: Terms,
-        *,
-        other_than: np.ndarray | None = None,
-        rounds: float = math.inf,
-    ) -> Answer:
+    def mode_bounds(self, columns: np.ndarray) -> np.ndarray:
+        """A bound on the cost in every such mode, from what is known already."""
+        key = columns.tobytes(), len(self._answers)
+        if self._last_bounds[0] != key:
+            bounds = self._ranking.mode_bounds(columns) if self._ranking else None
+            self._last_bounds = (
+                key,
+                np.full(2 ** len(columns), -math.inf) if bounds is None else bounds,
+            )
+        bounds, exact = self._last_bounds[1].copy(), self._modes[columns.tobytes()]
+        bounds[list(exact)] = list(exact.values())
+        return bounds
+
+    def below(self, ceiling: float, terms: Terms, other_than: np.ndarray | None = None) -> Answer:
         """The cheapest schedule, if it costs no more than the ceiling.
 
-        `other_than` leaves out a pick that has been costed. After `rounds` proposals the search
-        stops, with whatever gap is left.
+        `other_than` leaves out a pick that has been costed.
         """
-        ranked = self._ranking and self._ranking.proposer(terms, self._is_costed)
+        ranked = self._ranking and self._ranking.proposer(terms)
         propose = ranked or partial(self._solve_master, terms, other_than)
         bound = -math.inf
         while True:
             known = self._cheapest_costed(terms, other_than)
-            good_enough = ceiling if known.cost > ceiling else self.within_gap(known.cost)
-            if bound >= good_enough or rounds == 0:
+            good_enough = ceiling if known.cost > ceiling else self._within_gap(known.cost)
+            if bound >= good_enough:
                 break
             proposal = propose(good_enough)
-            bound, rounds = max(bound, proposal.bound), rounds - 1
+            bound = max(bound, proposal.bound)
             if proposal.values is None:
                 break
             if not self._is_costed(proposal.values):
                 self.consider(proposal.values)
             elif bound < good_enough:
                 # The cuts still undervalue this pick. Its cost is known, so it can be left out.
-                self._excluded.append(self.excluding(proposal.values, self.decisions))
+                self._excluded.append(self._excluding(proposal.values))
         # Any pick that the master leaves out is among those costed.
         bound = min(bound, known.bound)
         return Answer(bound=bound) if known.cost > ceiling else replace(known, bound=bound)
@@ -103,20 +108,14 @@ class Search:
         if not self._is_costed(proposal):
             self._costed[self._key(proposal)] = self._cost(proposal)
 
-    def within_gap(self, cost: float) -> float:
+    def _within_gap(self, cost: float) -> float:
         """The bound that proves a schedule of this cost good enough."""
         return cost if math.isinf(cost) else cost - max(self.gap * abs(cost), precision(cost))
 
-    def distance(self, values: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, float]:
-        """Weights and a constant that count how many of these binaries differ from `values`."""
-        weights = np.zeros(len(self.stack.columns))
-        weights[columns] = 1 - 2 * values[columns]
-        return weights, values[columns].sum()
-
-    def excluding(self, values: np.ndarray, columns: np.ndarray) -> Rows:
-        """At least one of these binaries differs from `values`."""
-        weights, constant = self.distance(values, columns)
-        return Rows.at_least(weights, 1 - constant)
+    def _excluding(self, values: np.ndarray) -> Rows:
+        """At least one decision differs from these."""
+        ones = values * self.decisions
+        return Rows.at_least(self.decisions - 2 * ones, 1 - ones.sum())
 
     def _cost(self, proposal: np.ndarray) -> Answer:
         values = self.stack.dispatch(proposal)
@@ -125,7 +124,8 @@ class Search:
         cost = float(self.stack.cost @ values)
         return Answer(values, cost, bound=cost)
 
-    def _master(self, terms: Terms) -> Program:
+    def _master(self, terms: Terms, cutoff: float) -> Program:
+        """A relaxation whose first columns are the stack's."""
         cost, lower, upper = terms.applied_to(self.stack)
         return replace(self.stack.master(), cost=cost, lower=lower, upper=upper)
 
@@ -134,14 +134,15 @@ class Search:
             problem.recall(part)
 
     def _solve_master(self, terms: Terms, other_than: np.ndarray | None, cutoff: float) -> Proposal:
-        master = self._master(terms)
-        rows = [master.rows, *self.cuts, *self._excluded]
-        if other_than is not None:
-            rows.append(self.excluding(other_than, self.decisions))
-        proposal = self.solver.solve(replace(master, rows=Rows.join(rows)), self.gap, cutoff)
-        if proposal.values is not None:
-            self._learn_from(proposal.values)
-        return proposal
+        master = self._master(terms, cutoff)
+        left_out = [*self._excluded, *([] if other_than is None else [self._excluding(other_than)])]
+        rows = Rows.join([master.rows, *(row.placed(0, len(master.cost)) for row in left_out)])
+        proposal = self.solver.solve(replace(master, rows=rows), self.gap, cutoff)
+        if proposal.values is None:
+            return proposal
+        values = proposal.values[: len(self.stack.columns)]
+        self._learn_from(values)
+        return Proposal(values, proposal.bound)
 
     def _cheapest_costed(self, terms: Terms, other_than: np.ndarray | None) -> Answer:
         left_out = None if other_than is None else self._key(other_than)

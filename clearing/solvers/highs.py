@@ -1,6 +1,7 @@
 """HiGHS, the free default. It has no cones."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import highspy
@@ -77,17 +78,24 @@ def _rounded(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, f
 
 
 def run(highs: highspy.Highs) -> Status:
-    """Solve on one thread, which keeps results repeatable and leaves the other cores to sweeps."""
-    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
-        highs.setOptionValue("threads", 0)  # Another library has set the count for this process.
-        highs.run()
+    highs.run()
     return highs.getModelStatus()
+
+
+@cache
+def _threads() -> int:
+    """One, for repeatable results and for sweeps, unless this process has fixed another count."""
+    probe = highspy.Highs()
+    probe.setOptionValue("output_flag", False)
+    probe.setOptionValue("threads", 1)
+    probe.addVar(0, 1)
+    return 1 if run(probe) == Status.kOptimal else 0
 
 
 def loaded(program: Program, options: Options) -> highspy.Highs:
     """A silent HiGHS that holds the program."""
     highs = highspy.Highs()
-    for name, value in ({"output_flag": False, "threads": 1} | options).items():
+    for name, value in ({"output_flag": False, "threads": _threads()} | options).items():
         highs.setOptionValue(name, value)
 
     rows = program.rows

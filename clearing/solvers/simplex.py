@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import SolverError
 from .highs import Status, loaded, run
 from .program import Program, Rows
 
@@ -21,10 +20,12 @@ class Simplex:
     """Solves a program again and again with some columns fixed at different values."""
 
     def __init__(self, program: Program, fixed: np.ndarray) -> None:
-        relaxed = replace(program, integer=np.zeros_like(program.integer))
-        self._highs = loaded(relaxed, {"presolve": "off"})
-        self._program, self._rows = program, [program.rows]
-        self._fixed = fixed.astype(np.int32)
+        # The simplex method can fail on duals as large as the cost of shedding.
+        self._scale = max(1.0, np.abs(program.cost).max() / 1e3)
+        continuous = np.zeros_like(program.integer)
+        self._program = replace(program, cost=program.cost / self._scale, integer=continuous)
+        self._rows, self._fixed = [program.rows], fixed.astype(np.int32)
+        self._highs = loaded(self._program, {"presolve": "off"})
 
     def add(self, rows: Rows) -> None:
         matrix = rows.matrix
@@ -34,24 +35,28 @@ class Simplex:
         )
         self._rows.append(rows)
 
-    def solve(self, pick: np.ndarray) -> tuple[np.ndarray | None, Plane | None]:
-        """The optimum, and a plane that lies under the cost at every pick and touches it here.
+    def solve(self, pick: np.ndarray) -> tuple[bool, np.ndarray, Plane | None]:
+        """Whether the pick may be feasible, the optimum, and a plane if one is proven.
 
-        With no optimum, a plane that is positive here and at no feasible pick, if one is proven.
+        For a feasible pick the plane lies under the cost at every pick and touches it here.
+        Otherwise it is positive here, and at no feasible pick.
         """
-        highs = self._highs
+        highs, values = self._highs, np.zeros(len(self._program.cost))
         highs.changeColsBounds(len(pick), self._fixed, pick, pick)
-        for _ in range(2):
-            status = run(highs)
-            if status == Status.kOptimal:
-                solution = highs.getSolution()
-                slope = np.array(solution.col_dual)[self._fixed]
-                plane = Plane(highs.getObjectiveValue() - slope @ pick, slope)
-                return np.array(solution.col_value), plane
-            if status == Status.kInfeasible:
-                return None, self._proof(pick)
-            highs.clearSolver()  # The old basis may be at fault.
-        raise SolverError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}")
+        status, plane = run(highs), None
+        if status == Status.kOptimal:
+            solution = highs.getSolution()
+            values, slope = np.array(solution.col_value), np.array(solution.col_dual)[self._fixed]
+            plane = Plane(
+                self._scale * (highs.getObjectiveValue() - slope @ pick), self._scale * slope
+            )
+        elif status == Status.kInfeasible:
+            plane = self._proof(pick)
+        else:  # Nothing is proven, so the pick stays open. The next solve starts afresh.
+            rows = Rows.join(self._rows)
+            self._highs = loaded(replace(self._program, rows=rows), {"presolve": "off"})
+        values[self._fixed] = pick
+        return status != Status.kInfeasible, values, plane
 
     def _proof(self, pick: np.ndarray) -> Plane | None:
         """Sum the rows by the dual ray, and give every other column its most helpful bound."""
