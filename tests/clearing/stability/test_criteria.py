@@ -92,3 +92,27 @@ def test_each_criterion_alone_can_cost_money_on_the_teaching_case(criterion):
     assert result.summary["cost_of_stability"] > 100
     assert criterion in set(result.stability_prices.needed_for)
     assert result.summary["faults"] == []
+
+
+def test_a_running_unit_that_is_not_counted_cannot_leave_the_voltage_insecure():
+    # Counting G alone, Helper's 10 p.u. of Q lets Far give (0.8 P)^2 <= 1/4 + 0.5 * 10: 286 MW.
+    # Stiff runs too, and with it Z at bus 2 falls to 1 / (2 + 98), which leaves Q little effect.
+    wide = {"min_voltage_pu": 0.5, "max_voltage_pu": 2}
+    machine = {"must_run": True, "min_mvar": -2000, "max_mvar": 2000}
+    case = scenario(
+        buses=[bus(1, 400, **wide), bus(2, **wide), bus(3, **wide)],
+        branches=[branch(1, 2, 0.3), branch(2, 3, 0.3)],
+        generator=[
+            generator("G", 50, 500, bus=1, reactance_pu=1.0, **machine),
+            generator("Stiff", 60, 980, bus=2, reactance_pu=0.1, stability_cost=10, **machine),
+        ],
+        inverter=[
+            inverter("Helper", "gfl", 1000, bus=2, marginal_cost=99, reactive_fraction=1),
+            inverter("Far", "gfl", 300, bus=3),
+        ],
+        stability={"voltage": {}},
+    )
+    result = run(case)
+    assert result.schedule.p_mw[3] == pytest.approx(100 * math.sqrt(0.25 + 0.1) / 0.31, abs=0.01)
+    assert result.summary["faults"] == []
+    assert result.summary["gap"] > 0.1
