@@ -74,7 +74,9 @@ class Operator:
                 return outcome
             shortfall = diagnose(window, state, self._any_schedule)
             if not self._allow_shortfall:
-                raise NoSecureSchedule(str(shortfall))
+                raise NoSecureSchedule(
+                    f"{shortfall} To go on regardless, set stability.allow_shortfall."
+                )
             if self._eased.get(shortfall.interval.index) == shortfall.attainable:
                 raise SolverError(f"the limits cannot be eased any further. {shortfall}")
             self._eased[shortfall.interval.index] = shortfall.attainable

@@ -1,6 +1,5 @@
 """Arguments that several commands share."""
 
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -37,8 +36,3 @@ def scenario_from(source: str, changes: list[str] | None) -> "Scenario":
     from ..scenarios.changes import parse_change
 
     return load(source, dict(map(parse_change, changes or [])))
-
-
-def default_folder(name: str) -> Path:
-    """A folder under `out`. A scenario's name is the user's text, and never a path."""
-    return Path("out", re.sub(r"[^\w-]+", "-", name).strip("-")[:80] or "scenario")

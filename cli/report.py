@@ -1,9 +1,12 @@
 """`stabmarket report`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from ..market import Result
 
 COMPARISON_FOLDER = Path("out", "comparison")
 
@@ -33,12 +36,12 @@ def report(
 
 
 def _rebuild(folder: Path, out: Path) -> None:
-    from ..market import open_result, open_sweep
+    from ..market import open_sweep
     from ..market.folders import is_sweep
     from ..market.sweeps.updates import check_drawable, drawing
     from ..reports import write_run_report, write_sweep_report
 
-    stored = open_sweep(folder) if is_sweep(folder) else open_result(folder)
+    stored = open_sweep(folder) if is_sweep(folder) else _unedited(folder)
     write = write_sweep_report if is_sweep(folder) else write_run_report
     if out.resolve() != folder.resolve():
         check_drawable(out)
@@ -46,8 +49,21 @@ def _rebuild(folder: Path, out: Path) -> None:
         write(stored.tables, stored.summary, new)
 
 
-def _compare(folders: list[Path], out: Path) -> None:
+def _unedited(folder: Path) -> "Result":
+    """A stored run, unless the verifier has come to object: its page would vouch for it."""
     from ..market import ResultError, open_result
+
+    run = open_result(folder)
+    if run.verify() and not run.summary.get("faults"):
+        raise ResultError(
+            f"{folder} has changed since it was run. `stabmarket verify` lists its faults"
+        )
+    return run
+
+
+def _compare(folders: list[Path], out: Path) -> None:
+    from ..market import ResultError
+    from ..market.differences import differences
     from ..market.folders import is_sweep
     from ..market.sweeps.updates import check_drawable, drawing
     from ..reports import write_comparison_report
@@ -58,11 +74,13 @@ def _compare(folders: list[Path], out: Path) -> None:
             raise ResultError(f"{folder} holds a sweep. Only runs can be compared")
         if paths.count(path) > 1:
             raise ResultError(f"{folder} is given more than once")
-    runs = dict(zip(_labels(paths), map(open_result, folders), strict=True))
+    runs = dict(zip(_labels(paths), map(_unedited, folders), strict=True))
     check_drawable(out)
     with drawing(out) as new:
         write_comparison_report(
-            {name: (run.tables, run.summary) for name, run in runs.items()}, new
+            {name: (run.tables, run.summary) for name, run in runs.items()},
+            new,
+            differences=differences([run.scenario for run in runs.values()]),
         )
 
 

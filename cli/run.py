@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import Changes, SolverChoice, SolverName, Source, default_folder, scenario_from
+from .destination import folder_for_run, holds
+from .options import Changes, SolverChoice, SolverName, Source, scenario_from
 from .terminal import progress_bar, show_table, tell
 from .verify import conclude
 
@@ -40,17 +41,23 @@ def run(
     ] = 1,
 ) -> None:
     """Simulate a scenario, verify the result and write its tables and report."""
-    from ..market import run as simulate
     from ..clearing import NoSecureSchedule
+    from ..market import run as simulate
     from ..market.folders import check_replaceable
 
     scenario = scenario_from(source, changes)
-    out = out or default_folder(scenario.name)
+    out = out or folder_for_run(scenario)
     check_replaceable(out)
+    if (out / "summary.json").exists() and not holds(out, scenario):
+        tell(f"Note: {out} holds a run of other inputs, which this one replaces when it ends.")
     for note in scenario.notes:
         tell(f"Note: {note}")
 
     journal = out.resolve().with_name(f".{out.resolve().name}.journal")
+    if journal.exists():
+        tell(
+            "Note: an unfinished run is here. This one goes on from it, if its inputs are the same."
+        )
     try:
         with progress_bar("intervals") as progress:
             result = simulate(
@@ -69,7 +76,7 @@ def run(
 
     _summarise(result)
     typer.echo(f"\nReport: {out / 'report.html'}")
-    conclude(result.summary["faults"])
+    conclude(result.summary["faults"], result.stability)
 
 
 def _summarise(result: "Result") -> None:

@@ -19,7 +19,7 @@ def new(
     """Make an editable, commented copy of a bundled scenario."""
     from ..scenarios import new as copy_bundled
 
-    copy_bundled(folder, source)
+    copy_bundled(folder, source, name=folder.resolve().name)
     typer.echo(f"Edit {folder / 'scenario.toml'}, then: stabmarket run {shlex.quote(str(folder))}")
 
 

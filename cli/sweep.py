@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .destination import default_folder
 from .exits import Exit
-from .options import Changes, SolverChoice, SolverName, Source, default_folder, scenario_from
+from .options import Changes, SolverChoice, SolverName, Source, scenario_from
 from .terminal import progress_bar, tell
 
 if TYPE_CHECKING:

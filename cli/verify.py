@@ -34,18 +34,23 @@ def verify(
     if ac or ac_csv:
         return _verify_with_ac(folder, ac_csv)
     if not is_sweep(folder):
-        return conclude([str(fault) for fault in open_result(folder).verify()])
+        result = open_result(folder)
+        return conclude([str(fault) for fault in result.verify()], result.stability)
     sweep = open_sweep(folder)
     with_runs = sweep.points.status.isin(["done", "faulty"]).sum()
     typer.echo(f"{with_runs} of the {len(sweep.points)} points have a run to verify.")
     faults = sweep.verify()
-    return conclude(faults) if faults or with_runs else None
+    return conclude(faults, sweep.stability) if faults or with_runs else None
 
 
-def conclude(faults: Sequence[str]) -> None:
+def conclude(faults: Sequence[str], stability: "pd.DataFrame") -> None:
     """Give the verifier's verdict, and exit with it."""
     if not faults:
-        typer.echo("Verified: limits, timings, balances, ratings, criteria and money all hold.")
+        typer.echo("Verified: the schedule, the indices and the money follow the scenario's model.")
+        if insecure := stability.criterion[stability.secure == 0].unique().tolist():
+            typer.echo(
+                f"It is not secure throughout: stability.csv has {', '.join(insecure)} failing."
+            )
         return
     typer.echo(f"The verifier found {len(faults)} fault{'s' * (len(faults) > 1)}:")
     for fault in faults:
@@ -63,7 +68,7 @@ def _verify_with_ac(folder: Path, csv: Path | None) -> None:
     faults = [str(fault) for fault in result.verify()]
     if faults:
         tell("The AC check is not run, since the stored tables have faults.")
-    conclude(faults)
+    conclude(faults, result.stability)
     with progress_bar("power flows") as progress:
         table = check.table(result.tables, progress)
     if csv:

@@ -20,6 +20,8 @@ class StabilityMarket(mesa.Model):
     def __init__(
         self, scenario: Scenario, *, solver: str = "highs", route: Route = "split"
     ) -> None:
+        if not isinstance(scenario, Scenario):
+            raise TypeError(f"expected a Scenario, not {scenario!r}: open it with scenarios.load")
         super().__init__(rng=scenario.settings.seed)
         self.inputs = scenario  # Mesa has its own use for `scenario`.
         self.bidders = create_agents(self, scenario)

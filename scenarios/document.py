@@ -77,6 +77,8 @@ def read_document(file: File) -> tuple[Document, Origin]:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         cause = f"this is not valid TOML. {error}{_advice(text, str(error))}"
+        if file.label.endswith((".m", ".json")):
+            cause = "this is not a scenario file. `stabmarket import` can make one from it"
         raise ScenarioError(f"{file.label}: {cause}") from None
     if _too_deep(document):
         raise ScenarioError(f"{file.label}: its tables and lists nest more than {_DEEPEST} deep")

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import tomlkit
+
 from .bases import read_with_bases
 from .errors import ScenarioError, suggest
 from .files import Folder, write_new
@@ -22,10 +24,15 @@ def load(source: str | Path, changes: Mapping[str, Any] | None = None) -> Scenar
     return Scenario(*resolve(inputs.after(changes or {})))
 
 
-def new(folder: str | Path, source: str = "three_bus") -> Path:
+def new(folder: str | Path, source: str = "three_bus", *, name: str | None = None) -> Path:
     """Copy a bundled scenario to edit, and return its TOML file. Nothing is overwritten."""
     if source not in bundled():
         raise ScenarioError(f"{source} is not a bundled scenario. {suggest(source, bundled())}")
-    files = sorted(path for path in (BUNDLED / source).iterdir() if path.is_file())
-    write_new(Path(folder), {path.name: path.read_bytes() for path in files})
+    paths = sorted(path for path in (BUNDLED / source).iterdir() if path.is_file())
+    files = {path.name: path.read_bytes() for path in paths}
+    if name:
+        document = tomlkit.parse(files[SCENARIO_FILE])
+        document["name"] = name
+        files[SCENARIO_FILE] = tomlkit.dumps(document).encode()
+    write_new(Path(folder), files)
     return Path(folder) / SCENARIO_FILE

@@ -1,7 +1,7 @@
 """A bound on each interval's cost in each of its modes, for a window's master.
 
-A *mode* says which of a few chosen machines run. Mixing modes gives the master the convex hull of an
-interval's costs, where its own relaxation would be weak. So it need not branch within an interval.
+A *mode* says which of a few chosen machines run. Mixing modes gives the master the convex hull of
+an interval's costs, where its own relaxation would be weak. So it need not branch in an interval.
 """
 
 import math

@@ -26,7 +26,7 @@ def stabmarket(*arguments):
 
 def test_new_check_run_and_verify(tmp_path):
     assert stabmarket("new", "mine").exit_code == 0
-    assert "three_bus is valid" in stabmarket("check", "mine").stdout
+    assert "mine is valid" in stabmarket("check", "mine").stdout
 
     ran = stabmarket("run", "mine", *SHORT, "--set", "name=../[red]x")
     assert ran.exit_code == 0
@@ -45,6 +45,23 @@ def test_new_check_run_and_verify(tmp_path):
     verdict = stabmarket("verify", str(folder))
     assert verdict.exit_code == 1
     assert "Coal" in verdict.stdout
+    assert "has changed since it was run" in stabmarket("report", str(folder)).stderr
+
+
+def test_by_default_a_run_never_replaces_one_of_other_inputs(tmp_path, monkeypatch):
+    monkeypatch.setattr("stabmarket.reports.write_run_report", lambda *_: None)
+    for wind in 100, 200, 100:
+        stabmarket("run", "three_bus", *SHORT, "--set", f"wind.capacity_mw={wind}")
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {"three_bus", "three_bus-2"}
+    assert "other inputs" in stabmarket("run", "three_bus", *SHORT, "--out", "out/three_bus").stderr
+
+
+def test_the_verdict_does_not_pass_an_insecure_schedule_in_silence(monkeypatch):
+    monkeypatch.setattr("stabmarket.reports.write_run_report", lambda *_: None)
+    changes = "stability.fault_current.limit_pu=99", "stability.allow_shortfall=true"
+    ran = stabmarket("run", "three_bus", *SHORT, *(f"--set={change}" for change in changes))
+    assert ran.exit_code == 0
+    assert ran.stdout.endswith("stability.csv has fault_current failing.\n")
 
 
 @pytest.mark.parametrize(
