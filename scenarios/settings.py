@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, model_serializer
 
 from .criteria import Stability
 from .fields import FileName, Hours, Label, Name, NonNegative, Positive, Profiled, Table
@@ -89,6 +89,8 @@ class Settings(Table):
     name: Name
     currency: Name = "GBP"
     seed: Annotated[int, Field(ge=0)] = 0
+    credits: tuple[Name, ...] = ()
+    """Sentences that credit the data's sources, for every report to show."""
 
     time: Time = Time()
     network: NetworkSettings = NetworkSettings()
@@ -103,6 +105,11 @@ class Settings(Table):
     generator: tuple[Generator, ...] = ()
     inverter: tuple[Inverter, ...] = ()
     dc_line: tuple[DcLine, ...] = ()
+
+    @model_serializer(mode="wrap")
+    def _without_empty_credits(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """A scenario with no credits keeps the fingerprint that stored sweeps know it by."""
+        return {key: value for key, value in dump(self).items() if key != "credits" or value}
 
     @property
     def units(self) -> tuple[Generator | Inverter, ...]:

@@ -30,6 +30,7 @@ def summarise(
         "kind": "sweep",
         "name": settings.name,
         "currency": settings.currency,
+        "credits": list(settings.credits),
         "keys": list(plan.vary),
         "text_keys": [key for key, values in plan.vary.items() if is_text(values)],
         "replications": plan.replications,

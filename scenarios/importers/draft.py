@@ -19,6 +19,8 @@ class Draft:
     """By dotted name, such as `stability.gscr`."""
     notes: list[str] = field(default_factory=list)
     """Each starts with Assumed, Approximated, Converted, Left out or Suggested."""
+    credits: list[str] = field(default_factory=list)
+    """What the source's licence asks a report to say."""
     network: Network | None = None
     generators: list[Keys] = field(default_factory=list)
     inverters: list[Keys] = field(default_factory=list)

@@ -11,6 +11,10 @@ from .costs import misfit, misfit_notes, startup_cost, stepped_cost
 from .draft import Draft, Keys
 from .json_entry import Entry
 
+_CREDIT = (
+    "The data are adapted from pglib-uc, of the IEEE PES Power Grid Library, under CC BY 4.0 "
+    "(https://creativecommons.org/licenses/by/4.0/)."
+)
 _SHEDDING_COST = 1_000_000.0
 _SOURCES = {"wind": "wind", "rtpv": "rooftop solar", "pv": "solar", "hydro": "hydro", "csp": "csp"}
 
@@ -38,6 +42,7 @@ def draft_pglib_uc(text: str, path: Path) -> Draft:
     hours = int(periods)
     time = {"intervals": hours, "lookahead_hours": hours, "replan_hours": hours}
     draft = Draft(f"pglib-uc {path.stem}", {"time": time}, start=_start(path))
+    draft.credits.append(_CREDIT)
     draft.tables["demand"] = {
         "mw": draft.profile("demand", data["demand"].series(hours)),
         "shedding_cost": _SHEDDING_COST,

@@ -16,6 +16,7 @@ from .rts_units import fuel_curve, machine, starts, timings
 
 _THERMAL = "CT", "CC", "STEAM", "NUCLEAR"
 _SOURCES = {"WIND": "wind", "PV": "solar", "RTPV": "rooftop solar"}
+_CREDIT = "The data are adapted from RTS-GMLC, by DOE/NREL/ALLIANCE."
 _LOOKAHEAD_HOURS = 36
 
 
@@ -42,6 +43,7 @@ class _Importer:
         last = self.first + timedelta(days=days - 1)
         time = {"intervals": 24 * days, "lookahead_hours": _LOOKAHEAD_HOURS, "replan_hours": 24}
         self.draft = Draft(f"RTS-GMLC {self.first} to {last}", {"time": time}, network=network)
+        self.draft.credits.append(_CREDIT)
         self.draft.start = datetime.combine(self.first, datetime.min.time())
         self.misfits: dict[str, float] = {}
         self.kinds: dict[str, list[str]] = {}

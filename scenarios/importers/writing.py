@@ -80,6 +80,8 @@ def _records(records: Sequence[Table], schema: type[Table]) -> bytes:
 def _document(draft: Draft, tables: dict[str, Keys]) -> Iterator[str]:
     yield _HEADING
     yield from _lines({"format": 1, "name": draft.name, "currency": "USD"}, {})
+    if draft.credits:
+        yield from _lines({"credits": draft.credits}, {})
     for name, keys in tables.items():
         yield f"\n[{name}]"
         yield from _lines(keys, dict(_COMMENTS))

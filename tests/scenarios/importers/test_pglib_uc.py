@@ -75,3 +75,8 @@ def test_refusals(instance, thermal, imported, old, new, cause):
     text = instance([50, 60], {"A": thermal(10), "B": thermal(50)})
     with pytest.raises(ScenarioError, match=rf"uc\.json.*{cause}"):
         imported(text.replace(old, new))
+
+
+def test_the_source_is_credited(instance, thermal, imported):
+    (credit,) = imported(instance([50], {"A": thermal(10)}))[0].settings.credits
+    assert "pglib-uc" in credit and "CC BY 4.0" in credit

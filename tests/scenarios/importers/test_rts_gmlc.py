@@ -83,3 +83,7 @@ def test_refusals(rts, imported, file, old, new, cause):
     rts[file] = rts[file].replace(old, new)
     with pytest.raises(ScenarioError, match=cause):
         imported(rts)
+
+
+def test_the_source_is_credited(rts, imported):
+    assert "DOE/NREL/ALLIANCE" in imported(rts)[0].settings.credits[0]
