@@ -19,8 +19,6 @@ class Draft:
     """By dotted name, such as `stability.gscr`."""
     notes: list[str] = field(default_factory=list)
     """Each starts with Assumed, Approximated, Converted, Left out or Suggested."""
-    credits: list[str] = field(default_factory=list)
-    """What the source's licence asks a report to say."""
     network: Network | None = None
     generators: list[Keys] = field(default_factory=list)
     inverters: list[Keys] = field(default_factory=list)
@@ -29,6 +27,8 @@ class Draft:
     start: datetime | None = None
     profiles: dict[str, Sequence[float]] = field(default_factory=dict)
     """Hourly from `start`."""
+    credits: list[str] = field(default_factory=list)
+    """What the source's licence asks a report to say."""
 
     def profile(self, label: str, values: Sequence[float]) -> str:
         """Add a column under a plain name of its own, and return that name."""
