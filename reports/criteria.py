@@ -75,6 +75,7 @@ def readings(
 ) -> pd.DataFrame:
     """The `stability` table with the flags `binds` and `needs_provider`, and a `state`.
 
+    One that is insecure does not bind: it falls short.
     A criterion needs a provider when it is met, and would not be without one that has a price.
     The columns in `by` say which rows of the two tables belong together.
     """
@@ -83,7 +84,7 @@ def readings(
     needs = paid.assign(criterion=[str(names).split() for names in paid.needed_for])
     needed = set(needs.explode("criterion")[keys].itertuples(index=False))
     table = stability.astype({"enforced": bool, "secure": bool, "value": float, "margin": float})
-    table["binds"] = table.enforced & (table.margin < BINDING_MARGIN)
+    table["binds"] = table.enforced & table.secure & (table.margin < BINDING_MARGIN)
     table["needs_provider"] = table.secure & np.array(
         [row in needed for row in table[keys].itertuples(index=False)], dtype=bool
     )

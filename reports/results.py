@@ -14,6 +14,14 @@ Summary = Mapping[str, Any]
 NOISE_MW = 1e-3
 """Power below this is the solver's tolerance."""
 
+MATERIAL_SHARE = 0.01
+"""The network's surplus is worth a sentence from this share of consumers' bill."""
+
+RELAXATION = (
+    "The network is a relaxation of AC power flow (soc), so costs are optimistic and the flows "
+    "need not be physical."
+)
+
 
 @dataclass(frozen=True)
 class Results:
@@ -23,6 +31,10 @@ class Results:
     @property
     def currency(self) -> str:
         return str(self.summary["currency"])
+
+    @property
+    def credits(self) -> list[str]:
+        return list(self.summary.get("credits", ()))
 
     def money(self, value: float) -> str:
         return amount(value, self.currency)

@@ -62,7 +62,16 @@ def cost_recovery(runs: Runs) -> Chart | None:
     if len(names) < len(sums):
         caption += f" Of {len(sums)} units, the {len(names)} with most missing money are shown."
     title, label = "Cost recovery, by unit", "Revenue (% of true cost)"
-    return _chart("cost_recovery", title, caption, panels, label, "no cost", break_even=100)
+    blanks = {name: [_why_no_bar(run, name) for run in runs.values()] for name in names}
+    return _chart("cost_recovery", title, caption, panels, label, blanks, break_even=100)
+
+
+def _why_no_bar(run: Run, unit: str) -> str:
+    if unit not in run.units.index:
+        return "not in this run"
+    return (
+        "no cost" if run.units.active[unit] or run.units.stability_revenue[unit] else "did not run"
+    )
 
 
 def binding(runs: Runs) -> Chart | None:
@@ -88,7 +97,7 @@ def _chart(
     caption: str,
     panels: Panels,
     label: str,
-    blank: str = "unknown",
+    blank: str | dict[str, list[str]] = "unknown",
     break_even: float | None = None,
 ) -> Chart:
     def draw(sheet: Sheet) -> None:
@@ -97,7 +106,7 @@ def _chart(
         axes = sheet.panels(len(panels), 0.24 * runs + 0.65, columns, 0.3)
         for i, (ax, (heading, parts)) in enumerate(zip(axes, panels.items(), strict=True)):
             named = {part: sums.rename(sheet.shortened) for part, sums in parts.items()}
-            stacked_bars(sheet, ax, named, "", blank)
+            stacked_bars(sheet, ax, named, "", blank if isinstance(blank, str) else blank[heading])
             quantity(ax.xaxis, label if i >= len(axes) - columns else "", 4)
             ax.tick_params(labelleft=not i % columns)
             ax.set_title(sheet.wrapped(heading, 0.7 / columns))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
+from ..results import RELAXATION
 from ..run.findings import warnings
 from ..run.view import Run
 from ..words import WARNING, listed, printable
@@ -16,6 +17,9 @@ def one_currency(runs: Runs) -> bool:
 def findings(runs: Runs) -> list[str]:
     runs = {f"“{label}”": run for label, run in runs.items()}
     sentences = [WARNING + warning for warning in _warnings(runs)]
+    if relaxed := [label for label, run in runs.items() if run.is_relaxed]:
+        which = f" That holds for {listed(relaxed, 3)} only." * (len(relaxed) < len(runs))
+        sentences.append(RELAXATION + which)
     measures: dict[str, Callable[[Run], float | None]] = {
         "The total cost": lambda run: run.summary["total_cost"],
         "The cost of stability": lambda run: run.summary["cost_of_stability"],

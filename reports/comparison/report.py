@@ -1,6 +1,6 @@
 """The page for several runs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from ..page import Section, Table, write_page
@@ -8,9 +8,12 @@ from ..results import Summary, Tables
 from ..run.findings import run_findings
 from ..run.report import repeating_command
 from ..run.view import Run
-from ..words import number
+from ..words import number, printable
 from . import figures
 from .findings import Runs, findings, one_currency
+
+MOST_DIFFERENCES = 20
+MOST_CHARACTERS = 80
 
 _HEADLINES: dict[str, Callable[[Run], str]] = {
     "Scenario": lambda run: run.summary["name"],
@@ -20,6 +23,7 @@ _HEADLINES: dict[str, Callable[[Run], str]] = {
     "Cost of stability": lambda run: number(run.summary["cost_of_stability"]),
     "Consumers' bill": lambda run: number(run.summary["consumer_bill"]),
     "Energy payments": lambda run: number(run.summary["energy_payment"]),
+    "of which the network's surplus": lambda run: number(run.summary["network_surplus"]),
     "Stability payments": lambda run: number(run.summary["stability_payment"]),
     "of which at the cap": lambda run: number(run.units.capped_revenue.sum()),
     "Make-whole payments": lambda run: number(run.summary["make_whole_payment"]),
@@ -30,13 +34,22 @@ _HEADLINES: dict[str, Callable[[Run], str]] = {
 }
 
 
-def write_comparison_report(runs: Mapping[str, tuple[Tables, Summary]], folder: Path) -> Path:
-    """Write `report.html` and `figures/` for runs given by label, and return the page's path."""
+def write_comparison_report(
+    runs: Mapping[str, tuple[Tables, Summary]],
+    folder: Path,
+    *,
+    differences: Mapping[str, Sequence[str]] | None = None,
+) -> Path:
+    """Write `report.html` and `figures/` for runs given by label, and return the page's path.
+
+    `differences` has each scenario key that differs, with its value in each run, in order.
+    """
     if not runs:
         raise ValueError("a comparison needs at least one run")
     views = {label: Run(*run) for label, run in runs.items()}
     money = [figures.bill(views), figures.cost_of_stability(views)] if one_currency(views) else []
-    sections = [
+    sections = [] if differences is None else [_differences(views, differences)]
+    sections += [
         Section("Side by side", [_headlines(views), *money]),
         Section("Who recovers their costs", [figures.cost_recovery(views), _profits(views)]),
         Section("Stability", [figures.binding(views) or "No run uses a stability criterion."]),
@@ -45,12 +58,37 @@ def write_comparison_report(runs: Mapping[str, tuple[Tables, Summary]], folder: 
         "comparison.html",
         folder,
         runs=views,
+        credits=list(dict.fromkeys(credit for run in views.values() for credit in run.credits)),
         findings=findings(views),
         own_findings={label: run_findings(*run) for label, run in runs.items()},
         sections=sections,
         criteria=list(dict.fromkeys(k for run in views.values() for k in run.readings.criterion)),
         commands={label: repeating_command(run.summary) for label, run in views.items()},
     )
+
+
+def _differences(runs: Runs, differences: Mapping[str, Sequence[str]]) -> Section:
+    title = "What differs"
+    if not differences:
+        return Section(title, ["No key of the scenario differs between these runs."])
+    for key, values in differences.items():
+        if len(values) != len(runs):
+            raise ValueError(f"differences: {key} needs one value for each of {len(runs)} runs")
+    lines = [[key, *map(_clipped, values)] for key, values in differences.items()]
+    note = ""
+    if len(lines) > MOST_DIFFERENCES:
+        note = (
+            f"The first {MOST_DIFFERENCES} of {len(lines):,} keys that differ are shown. "
+            "Each run's folder has its whole scenario."
+        )
+    header = ["Key", *runs]
+    table = Table("Each run's value", header, lines[:MOST_DIFFERENCES], note, len(header))
+    return Section(title, [table])
+
+
+def _clipped(value: str) -> str:
+    text = printable(value)
+    return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"
 
 
 def _headlines(runs: Runs) -> Table:

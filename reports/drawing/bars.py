@@ -1,5 +1,6 @@
 """Money in parts, as stacked bars."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,10 +28,15 @@ MAKE_WHOLE = Part("Make-whole", SKY)
 
 
 def stacked_bars(
-    sheet: Sheet, ax: Axes, parts: dict[Part, pd.Series], label: str, blank: str = ""
+    sheet: Sheet,
+    ax: Axes,
+    parts: dict[Part, pd.Series],
+    label: str,
+    blank: str | Sequence[str] = "",
 ) -> None:
     """A bar for each row of the parts' index, or the words in `blank` where all are NaN.
 
+    `blank` is the same for every row, or has words for each.
     Negative sums stack to the left of zero.
     """
     names = next(iter(parts.values())).index
@@ -45,7 +51,9 @@ def stacked_bars(
                 sheet.key[part.label] = swatch(part.colour, hatch=part.hatch)
     for row in np.flatnonzero(np.isnan(list(parts.values())).all(axis=0)).tolist():
         place = ax.get_yaxis_transform()
-        ax.text(0.02, row, blank, transform=place, va="center", color="0.4", style="italic")
+        text = blank if isinstance(blank, str) else blank[row]
+        note = ax.text(0.02, row, text, transform=place, va="center", color="0.4", style="italic")
+        note.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 1})
     rows(ax, list(names))
     quantity(ax.xaxis, sheet.wrapped(label, 0.65), 4 if sheet.narrow else 8)
     ax.use_sticky_edges = False

@@ -24,7 +24,7 @@ GAP: dict[str, Any] = {"facecolor": "0.75", "hatch": "////", "linewidth": 0}
 
 STATES = {
     State.SLACK: ("Met with room to spare", PALE),
-    State.NEEDS_PROVIDER: ("Met, but fails without one of the paid providers", SKY),
+    State.NEEDS_PROVIDER: ("Met, relying on a particular paid provider", SKY),
     State.BINDS: ("Binds: enforced and at its limit", BLUE),
     State.INSECURE: ("Insecure: past its limit", RED),
 }

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import Summary, Tables
+from ..results import MATERIAL_SHARE, RELAXATION, Summary, Tables
 from ..words import (
     WARNING,
     agreeing,
@@ -23,8 +23,9 @@ MOST_NAMED = 3
 def run_findings(tables: Tables, summary: Summary) -> list[str]:
     """A run's findings. Any that start with `Warning: ` come first, and qualify the rest."""
     run = Run(tables, summary)
-    found = _cost(run), _payments(run), _cap(run), _losses(run), _criteria(run), _bill(run)
-    sentences = [*(WARNING + warning for warning in warnings(run)), *found, _curtailment(run)]
+    sentences = [WARNING + warning for warning in warnings(run)]
+    sentences += [_cost(run), RELAXATION * run.is_relaxed, _payments(run), _cap(run), _losses(run)]
+    sentences += [_criteria(run), _bill(run) + _surplus(run), _curtailment(run)]
     return [printable(sentence) for sentence in sentences if sentence]
 
 
@@ -94,7 +95,8 @@ def _cap(run: Run) -> str:
     if capped.empty:
         return ""
     who = listed(capped.sort_values(ascending=False, kind="stable").index, MOST_NAMED)
-    why = agreeing(len(capped), "it was", "at least one of them was")
+    together = len(pivotal) == len(capped) * pivotal.interval.nunique()
+    why = agreeing(len(capped), "it was", "each was" if together else "at least one of them was")
     return (
         f"Of that, {run.money(capped.sum())} "
         f"({percent(capped.sum() / run.units.stability_revenue.sum())}) went to {who} at the price "
@@ -139,17 +141,18 @@ def _criteria(run: Run) -> str:
     if not table.enforced.any():
         return "Every measured criterion was met throughout." if table.secure.all() else ""
     binding, needing = table[table.binds], table[table.needs_provider]
-    if binding.empty:
-        verdict = "No enforced criterion reached its limit."
-    else:
+    sentences = []
+    if len(broken := table[table.enforced & ~table.secure]):
+        sentences.append(f"The dispatch fell short on {_tally(run, broken)}.")
+    if len(binding):
         subject = agreeing(binding.criterion.nunique(), "criterion was", "criteria were")
-        verdict = f"The binding {subject} {_tally(run, binding)}."
+        sentences.append(f"The binding {subject} {_tally(run, binding)}.")
+    sentences = sentences or ["No enforced criterion reached its limit."]
     if len(needing):
-        verdict += (
-            " Without one of the paid providers, the dispatch would have failed on "
-            f"{_tally(run, needing)}."
+        sentences.append(
+            f"The chosen dispatch relied on a particular paid provider for {_tally(run, needing)}."
         )
-    return verdict
+    return " ".join(sentences)
 
 
 def _bill(run: Run) -> str:
@@ -167,6 +170,18 @@ def _bill(run: Run) -> str:
     else:
         split = "".join(f", all of it {purpose}" for purpose in paid)
     return f"Consumers' bill was {run.money(bill)}{rate}{split}."
+
+
+def _surplus(run: Run) -> str:
+    surplus = run.summary["network_surplus"]
+    if abs(surplus) < max(0.005, MATERIAL_SHARE * abs(run.summary["consumer_bill"])):
+        return ""
+    if surplus < 0:
+        return f" The network's deficit, which the bill does not cover, was {run.money(-surplus)}."
+    return (
+        f" Of the sum for energy, {run.money(surplus)} was the network's surplus, which comes "
+        "from price differences between buses and goes to no unit."
+    )
 
 
 def _curtailment(run: Run) -> str:
@@ -197,8 +212,10 @@ def _ranked(run: Run, sums: pd.Series) -> str:
 def _tally(run: Run, readings: pd.DataFrame) -> str:
     """The criteria in some readings, each with its count of intervals, the commonest first."""
     counts = readings.groupby("criterion", sort=False).size()
-    counts = counts.sort_values(ascending=False, kind="stable")
-    spans = [run.during(counts.iloc[0]), *(f"{n:,}" for n in counts.iloc[1:])]
+    alike: dict[int, list[str]] = {}
+    for key, n in counts.sort_values(ascending=False, kind="stable").items():
+        alike.setdefault(n, []).append(criterion(str(key)).name)
     return listed(
-        f"{criterion(key).name} (in {span})" for key, span in zip(counts.index, spans, strict=True)
+        f"{listed(names)} ({'each ' * (len(names) > 1)}in {run.during(n)})"
+        for n, names in alike.items()
     )

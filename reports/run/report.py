@@ -17,6 +17,7 @@ def write_run_report(tables: Tables, summary: Summary, folder: Path) -> Path:
         "run.html",
         folder,
         run=run,
+        credits=run.credits,
         findings=run_findings(tables, summary),
         sections=_sections(run),
         criteria=run.readings.criterion.unique().tolist(),

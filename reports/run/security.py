@@ -19,10 +19,10 @@ from .view import Run
 _MOST_TIMES_LIMIT = 8
 
 TWO_SENSES = (
-    "A criterion binds when it is enforced and its index is within 0.01% of the limit, or past "
-    "it. Fault current and voltage dip move in steps as units start and stop, so they can keep a "
-    "unit running and never touch their limits. So a weaker test is shown too: whether the "
-    "dispatch would fail the criterion if one of the paid providers were not counted."
+    "A criterion binds when it is enforced and its index is within 0.01% of the limit. "
+    "Fault current and voltage dip move in steps as units start and stop, so they can keep a "
+    "unit running and never touch their limits. So the figure also shows where the chosen "
+    "dispatch relies on a particular paid provider. A dearer one can often do without it."
 )
 
 
@@ -114,7 +114,7 @@ def criteria_table(run: Run) -> Table:
                 f"{(~readings.secure).sum():,}",
             ]
         )
-    header = ["Criterion", "Use", "Limit", "Worst value", "Binds", "Needs a paid provider"]
+    header = ["Criterion", "Use", "Limit", "Worst value", "Binds", "Relies on a provider"]
     note = (
         f"The last three columns count intervals, out of {len(run.intervals):,}. They can overlap."
     )

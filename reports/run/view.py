@@ -34,6 +34,10 @@ class Run(Results):
     def readings(self) -> pd.DataFrame:
         return readings(self.tables["stability"], self.tables["stability_prices"])
 
+    @property
+    def is_relaxed(self) -> bool:
+        return self.summary["network_model"] == "soc"
+
     def energy(self, column: str) -> float:
         """The MWh in a column of the intervals."""
         return float(self.intervals[column].sum() * self.hours)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import Summary, Tables
+from ..results import MATERIAL_SHARE, RELAXATION, Summary, Tables
 from ..words import (
     WARNING,
     amount,
@@ -15,11 +15,8 @@ from ..words import (
     printable,
     some_of,
 )
-from .thresholds import changes, described, verdicts
+from .stories import MOST_NAMED, stories
 from .view import STATUSES, Sweep
-
-MOST_NAMED = 5
-MOST_STORIES = 10
 
 
 def sweep_findings(tables: Tables, summary: Summary) -> list[str]:
@@ -31,7 +28,8 @@ def findings(sweep: Sweep) -> list[str]:
     sentences = [WARNING + warning for warning in _unfinished(sweep)]
     if len(sweep.done):
         sentences += [WARNING + warning for warning in _insecurity(sweep)]
-        sentences += [_scope(sweep), _rescues(sweep), *_stories(sweep), *_ranges(sweep)]
+        sentences += [_scope(sweep), RELAXATION * ("soc" in sweep.models), _rescues(sweep)]
+        sentences += [*stories(sweep, _still_short), *_ranges(sweep)]
         sentences += [_pivotal(sweep), _criteria(sweep)]
     return [printable(sentence) for sentence in sentences if sentence]
 
@@ -95,24 +93,6 @@ def _rescues(sweep: Sweep) -> str:
     )
 
 
-def _stories(sweep: Sweep) -> list[str]:
-    """A sentence for each group of units that fare alike, with those that change first."""
-    cases: dict[tuple[str, tuple], list[int]] = {}
-    for case, by_unit in verdicts(sweep).items():
-        for unit, story in by_unit.items():
-            cases.setdefault((unit, tuple(story.items())), []).append(case)
-    groups: dict[tuple[tuple, tuple], list[str]] = {}
-    for (unit, course), alike in sorted(cases.items(), key=lambda c: not changes(dict(c[0][1]))):
-        groups.setdefault((course, tuple(alike)), []).append(unit)
-    if len(groups) > MOST_STORIES or len(sweep.cases) > MOST_NAMED:
-        return [_still_short(sweep)]
-    return [
-        (f"{capitalised(sweep.with_cases(where))}, " if len(sweep.cases) > 1 else "")
-        + f"{listed(units, MOST_NAMED)} {described(dict(course), sweep.levels, len(units))}."
-        for (course, where), units in groups.items()
-    ]
-
-
 def _still_short(sweep: Sweep) -> str:
     short = sweep.accounts[sweep.accounts.missing > 0]
     if short.empty:
@@ -133,8 +113,20 @@ def _ranges(sweep: Sweep) -> Iterator[str]:
             f"The cost of stability is unknown {sweep.among(unknown)}, because the comparison "
             "without the criteria found no schedule."
         )
-    yield _range(sweep, "consumers' bill", totals.consumer_bill)
+    yield _range(sweep, "consumers' bill", totals.consumer_bill) + _surplus(sweep)
     yield _range(sweep, "the share of inverter energy curtailed", totals.curtailed_share, percent)
+
+
+def _surplus(sweep: Sweep) -> str:
+    surplus, bill = map(
+        sweep.by_setting, (sweep.totals.network_surplus, sweep.totals.consumer_bill)
+    )
+    if not (surplus >= (MATERIAL_SHARE * bill.abs()).clip(lower=0.005)).any():
+        return ""
+    return (
+        " It includes the network's surplus, which goes to no unit and reaches "
+        f"{sweep.money(surplus.max())} {sweep.at([int(surplus.idxmax())])}."
+    )
 
 
 def _range(
@@ -175,12 +167,15 @@ def _criteria(sweep: Sweep) -> str:
     if not table.enforced.any():
         return f"No stability criterion is enforced at any {sweep.point}."
     binding = table[table.binds]
-    verdict = "No enforced criterion reaches its limit."
+    sentences = []
+    if len(broken := table[table.enforced & ~table.secure]):
+        sentences.append(f"Falling short in at least one interval: {_tally(sweep, broken)}.")
     if len(binding):
-        verdict = f"Binding in at least one interval: {_tally(sweep, binding)}."
+        sentences.append(f"Binding in at least one interval: {_tally(sweep, binding)}.")
+    verdict = " ".join(sentences) or "No enforced criterion reaches its limit."
     if len(others := table[table.needs_provider & ~table.criterion.isin(binding.criterion)]):
         verdict += (
-            " Never binding, but at times failing without one of the paid providers: "
+            " Never binding, but at times relying on a particular paid provider: "
             f"{_tally(sweep, others)}."
         )
     return verdict

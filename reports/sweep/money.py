@@ -31,12 +31,14 @@ def cost_recovery(sweep: Sweep) -> Chart | None:
                 100 * sweep.account(unit, "cost_recovery"),
                 colours.get(unit, INK),
                 {"mec": INK, "mew": 0.4},
+                short=sweep.account(unit, "missing") > 0,
             ),
         ]
         for unit in costly.index[costly.index.isin(largest)]
     }
     caption = (
-        "Below 100%, a unit's revenue does not cover the cost of running it. Make-whole payments "
+        "Below 100%, a unit's revenue does not cover the cost of running it. A triangle marks "
+        "where it falls short even with stability payments, however narrowly. Make-whole payments "
         "are not counted, and units with no cost at any point are left out."
     )
     if len(panels) < len(costly):

@@ -20,10 +20,11 @@ def write_sweep_report(tables: Tables, summary: Summary, folder: Path) -> Path:
         "sweep.html",
         folder,
         sweep=sweep,
+        credits=sweep.credits,
         findings=findings(sweep),
         sections=sections + (_results(sweep) if finished else []),
         criteria=sweep.readings.criterion.unique().tolist() if finished else [],
-        models=list(dict.fromkeys(sweep.points.get("network.model", [summary["network_model"]]))),
+        models=sweep.models,
         gap=sweep.totals.gap.max() if finished else None,
         relaxation_gap=sweep.totals.relaxation_gap.max() if finished else None,
     )

@@ -1,6 +1,6 @@
 """Quantities along a sweep: as lines, with a facet for each of a few cases, or as heat maps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -24,6 +24,8 @@ from .view import Sweep
 MOST_FACETS = 4
 MOST_PANELS = 24
 
+_SHORT: dict[str, Any] = {"marker": "v", "linestyle": "", "mec": INK, "mew": 0.6, "zorder": 4}
+
 
 @dataclass(frozen=True)
 class Line:
@@ -32,6 +34,8 @@ class Line:
     """By point."""
     colour: str
     style: dict[str, Any] = field(default_factory=dict)
+    short: pd.Series | None = None
+    """By point, whether the unit falls short of its costs, however narrowly."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ def _facet(
     levels = sweep.levels
     x = np.array(levels.values if to_scale(sweep) else range(len(levels)), dtype=float)
     step = np.diff(x).min() if len(x) > 1 else 1.0
-    blank = np.ones(len(x), dtype=bool)
+    blank, marks = np.ones(len(x), dtype=bool), {}
     for line in lines:
         mean, low, high = (sweep.by_case(line.values, how)[case] for how in ("mean", "min", "max"))
         size = (4.5 if len(x) <= 15 else 2) * (1.8 if "mfc" in line.style else 1)
@@ -103,6 +107,10 @@ def _facet(
         if line.label:
             own_colours = len(trend.panels) > 1 and line.colour != GREY
             sheet.key[line.label] = stroke(INK if own_colours else line.colour, **style)
+        for label, colour, marked in _shortfalls(sweep, line):
+            if (at := marked[case]).any():
+                ax.plot(x[at], mean[at], color=colour, ms=1.8 * size, **_SHORT)
+                marks[label] = stroke(colour, ms=8, **_SHORT)
         blank &= np.isnan(mean)
 
     values = pd.concat([line.values for line in lines]).dropna().to_numpy(dtype=float)
@@ -113,7 +121,8 @@ def _facet(
     if trend.break_even:
         ax.axhspan(ax.get_ylim()[0], trend.break_even, color=BLUSH, linewidth=0, zorder=0)
         ax.axhline(trend.break_even, color=RED, linewidth=0.8)
-        sheet.key["Short of cost"] = swatch(BLUSH, edgecolor=RED, linewidth=0.6)
+        sheet.key["Below cost"] = swatch(BLUSH, edgecolor=RED, linewidth=0.6)
+    sheet.key |= marks
 
     unfinished = ~sweep.finished[case]
     for place in x[unfinished]:
@@ -123,12 +132,21 @@ def _facet(
     return x
 
 
+def _shortfalls(sweep: Sweep, line: Line) -> Iterator[tuple[str, str, np.ndarray]]:
+    """Each mark's label and colour, and whether each level of each case bears it."""
+    if line.short is not None:
+        share = sweep.by_case(line.short)
+        yield "Falls short", RED, share == 1
+        yield "Falls short in some replications", "white", (share > 0) & (share < 1)
+
+
 def _maps(sweep: Sweep, trend: Trend, sheet: Sheet) -> None:
-    grids = {
-        "\n".join(filter(None, [sheet.shortened(title), line.label])): sweep.by_case(line.values)
-        for title, lines in trend.panels.items()
-        for line in lines
+    lines = {
+        "\n".join(filter(None, [sheet.shortened(title), line.label])): line
+        for title, panel in trend.panels.items()
+        for line in panel
     }
+    grids = {title: sweep.by_case(line.values) for title, line in lines.items()}
     values = np.concatenate([grid[~np.isnan(grid)] for grid in grids.values()])
     if trend.break_even:
         shades = sns.color_palette("RdBu", as_cmap=True)
@@ -148,6 +166,13 @@ def _maps(sweep: Sweep, trend: Trend, sheet: Sheet) -> None:
         ax.set_title(title)
         if cases <= 12 and inches / levels >= 0.5:
             _write_values(ax, grid, colours)
+        for label, colour, marked in _shortfalls(sweep, lines[title]):
+            if marked.any():
+                down, across = np.nonzero(marked)
+                ax.plot(
+                    across + 0.4, down, color=colour, ms=5, scalex=False, scaley=False, **_SHORT
+                )
+                sheet.key[label] = stroke(colour, ms=8, **_SHORT)
         if (np.isnan(grid) & sweep.finished).any():
             blank_key(sheet, trend.blank)
     if not sweep.finished.all():

@@ -5,7 +5,7 @@ keys is a *case*. A level in a case is a *setting*, and has a point for each rep
 replications are ever averaged.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -71,6 +71,13 @@ class Sweep(Results):
     @cached_property
     def replicated(self) -> bool:
         return bool(self.points.setting.duplicated().any())
+
+    @property
+    def models(self) -> list[str]:
+        """The network models that the points use."""
+        return list(
+            dict.fromkeys(self.points.get("network.model", [self.summary["network_model"]]))
+        )
 
     @property
     def point(self) -> str:
@@ -151,9 +158,15 @@ class Sweep(Results):
     def wind_shares(self) -> np.ndarray:
         return self.by_case(self.done.wind_share)
 
-    def with_cases(self, cases: Iterable[int]) -> str:
-        """`with gscr.limit = 2 or 3`."""
-        keys, values = list(map(brief, self.other_keys)), [self.cases[case] for case in cases]
+    def case_without(self, case: int, keys: Collection[str]) -> tuple[str, ...]:
+        """A case's values, less those of some keys."""
+        pairs = zip(self.other_keys, self.cases[case], strict=True)
+        return tuple(value for key, value in pairs if key not in keys)
+
+    def with_cases(self, cases: Iterable[int], without: Collection[str] = ()) -> str:
+        """`with gscr.limit = 2 or 3`, naming none of the keys in `without`."""
+        keys = [brief(key) for key in self.other_keys if key not in without]
+        values = dict.fromkeys(self.case_without(case, without) for case in cases)
         if len(keys) == 1:
             return f"with {keys[0]} = {words.listed((value for (value,) in values), last='or')}"
         pairs = (zip(keys, case, strict=True) for case in values)

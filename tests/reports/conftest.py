@@ -79,7 +79,7 @@ def _run(units, *, n=4, intervals=None, prices=None, criteria=None, energy_price
 
 def _sweep(vary, solve, *, replications=1, grid=(), **summary):
     """`solve(*values, replication)` gives a run, or the status of a point that has none."""
-    totals = ["total_cost", "cost_of_stability", "consumer_bill", "gap"]
+    totals = ["total_cost", "cost_of_stability", "consumer_bill", "network_surplus", "gap"]
     totals += ["energy_payment", "stability_payment", "make_whole_payment"]
     points, stacks = [], {}
     for point, values in enumerate(itertools.product(*vary.values(), range(replications))):

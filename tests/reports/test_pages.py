@@ -15,7 +15,11 @@ from playwright.sync_api import sync_playwright
 
 from stabmarket import reports
 from stabmarket.market import run
+from stabmarket.reports.comparison import figures as comparison_figures
+from stabmarket.reports.run.view import Run
+from stabmarket.reports.sweep import money as sweep_figures
 from stabmarket.reports.sweep.layout import layout
+from stabmarket.reports.sweep.view import Sweep
 from stabmarket.scenarios import load
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -53,6 +57,7 @@ def awkward(make_run, revenue=900):
         cost_of_stability=None,
         solver="scip",
         notes=["<i>A note.</i>"],
+        credits=["<b>A credit.</b>"],
         faults=["<u>A fault.</u>"],
     )
 
@@ -112,7 +117,12 @@ def report(tmp_path_factory, make_run, make_sweep):
     }
     sweeps = {
         "banded": lambda: make_sweep(
-            {WIND: [0, 1000, 2000, 3000]}, banded, replications=2, grid=TRIANGLE, name=TITLE
+            {WIND: [0, 1000, 2000, 3000]},
+            banded,
+            replications=2,
+            grid=TRIANGLE,
+            name=TITLE,
+            credits=["<b>A credit.</b>"],
         ),
         "crossed": lambda: make_sweep({"a.b": NAMES, "c": [True, False], "d": [2, 3, 4]}, crossed),
         "faceted": lambda: make_sweep(
@@ -252,6 +262,11 @@ def test_figures_are_saved_beside_the_page(report, name, figures):
     [
         ("real", "<code>stabmarket run scenario</code>"),
         ("real", "reconstructed"),
+        ("real", "Forecasts are perfect"),
+        ("real", "static indices"),
+        ("awkward", "<p>&lt;b&gt;A credit.&lt;/b&gt;</p>"),
+        ("banded", "<p>&lt;b&gt;A credit.&lt;/b&gt;</p>"),
+        ("compared", "<p>&lt;b&gt;A credit.&lt;/b&gt;</p>"),
         ("awkward", "<code>stabmarket run scenario --solver scip</code>"),
         ("awkward", "&lt;u&gt;A fault.&lt;/u&gt;"),
         ("large", "The 30 highest-priced of 113 providers are shown."),
@@ -285,6 +300,50 @@ def test_a_report_neither_takes_nor_leaves_matplotlib_state(report, make_run, tm
         again = reports.write_run_report(*empty(make_run), tmp_path)
         assert (dict(mpl.rcParams.copy()), plt.get_fignums()) == before
     assert again.read_bytes() == report("empty").read_bytes()
+
+
+@pytest.fixture
+def compare(make_run, tmp_path):
+    """The page for two runs that have no figure in common, and so are quick to write."""
+    runs = {"a": make_run({"A": {}}, network_model="soc"), "b": make_run({"A": {}}, currency="EUR")}
+    return lambda **keys: reports.write_comparison_report(runs, tmp_path, **keys).read_text("utf-8")
+
+
+def test_a_comparison_says_what_differs_only_when_it_is_told(compare):
+    assert "What differs" not in compare()
+    assert "No key of the scenario differs" in compare(differences={})
+    html = compare(differences={f"key.{i}": ["<b>", "x" * 500] for i in range(25)})
+    assert "key.19" in html and "key.20" not in html and "first 20 of 25 keys" in html
+    assert "&lt;b&gt;" in html and "x" * 81 not in html
+    with pytest.raises(ValueError, match="seed needs one value for each of 2 runs"):
+        compare(differences={"seed": ["1"]})
+
+
+def test_a_comparison_says_which_runs_are_relaxed(compare):
+    assert "need not be physical. That holds for “a” only." in compare()
+
+
+def test_a_comparison_says_why_a_unit_has_no_bar(make_run, tmp_path):
+    fleets = {"A": {"true_cost": 5}}, {"A": {"p_mw": 0}}, {"A": {}}, {"B": {}}
+    runs = {str(i): Run(*make_run(fleet)) for i, fleet in enumerate(fleets)}
+    reasons = ["did not run", "no cost", "not in this run"]
+    svg, _ = comparison_figures.cost_recovery(runs).render(tmp_path)
+    assert [text for text in words_in(svg) if text in reasons] == reasons
+
+
+@pytest.mark.parametrize("cases", [1, 5])
+@pytest.mark.parametrize(
+    ("revenues", "marks"),
+    [([80], []), ([79.8], ["Falls short"]), ([79.8, 90], ["Falls short in some replications"])],
+)
+def test_the_narrowest_shortfall_is_marked(make_run, make_sweep, tmp_path, cases, revenues, marks):
+    tables, summary = make_sweep(
+        {WIND: [0], "b": range(cases)},
+        lambda wind, b, replication: small(make_run, revenues[replication]),
+        replications=len(revenues),
+    )
+    svg, _ = sweep_figures.cost_recovery(Sweep(tables, summary)).render(tmp_path)
+    assert [text for text in words_in(svg) if text.startswith("Falls short")] == marks
 
 
 def test_a_comparison_of_nothing_is_refused(tmp_path):

@@ -1,5 +1,6 @@
 """A run's findings, against sums done on paper."""
 
+import re
 import subprocess
 import sys
 
@@ -44,9 +45,9 @@ def test_a_whole_run(make_run):
         "pivotal in 2 of 4 intervals: the cap, not competition, set that sum.",
         "Only B lost money after stability payments: 1,100 GBP. Stability payments covered what A "
         "would have lost on energy alone.",
-        "The binding criterion was grid strength (in 2 of 4 intervals). Without one of the paid "
-        "providers, the dispatch would have failed on fault current (in 3 of 4 intervals) and "
-        "grid strength (in 1).",
+        "The binding criterion was grid strength (in 2 of 4 intervals). The chosen dispatch "
+        "relied on a particular paid provider for fault current (in 3 of 4 intervals) and "
+        "grid strength (in 1 of 4 intervals).",
         "Consumers' bill was 3,600 GBP, or 9 GBP per MWh served: 2,000 GBP for energy and "
         "1,600 GBP for stability.",
         "Curtailment took 40 MWh of wind energy, 25% of what was available.",
@@ -152,3 +153,41 @@ def test_findings_need_no_plotting_library():
         "print({'matplotlib', 'seaborn'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("model", ["soc", "dc"])
+def test_a_relaxed_network_is_owned_up_to_near_the_top(make_run, model):
+    findings = run_findings(*make_run(EVEN, network_model=model))
+    assert ("costs are optimistic" in findings[1]) == (model == "soc")
+
+
+def test_a_broken_criterion_falls_short_and_does_not_bind(make_run):
+    findings = run_findings(*make_run(EVEN, criteria={"frequency": {"margin": -1}}))
+    assert "The dispatch fell short on frequency (in all 4 intervals)." in findings
+    assert not any("binding" in text or "reached its limit" in text for text in findings)
+
+
+def test_criteria_that_bind_as_often_share_one_count(make_run):
+    run = make_run(EVEN, n=2, criteria={"gscr": {"margin": 0}, "frequency": {"margin": 0}})
+    assert (
+        "The binding criteria were grid strength and frequency (each in both intervals)."
+    ) in run_findings(*run)
+
+
+@pytest.mark.parametrize(
+    ("surplus", "words"),
+    [
+        (9, "all of it for energy.$"),
+        (10, "10 GBP was the network's surplus"),
+        (-50, "deficit.* 50"),
+    ],
+)
+def test_a_material_surplus_is_named_with_the_bill(make_run, surplus, words):
+    assert re.search(words, run_findings(*make_run(EVEN, network_surplus=surplus))[-1])
+
+
+@pytest.mark.parametrize(("second", "who"), [([1, 1], "each"), ([0, 1], "at least one of them")])
+def test_units_that_are_pivotal_together_are_said_to_be(make_run, second, who):
+    units = {name: {"stability_revenue": 500, "capped_revenue": 500} for name in "AB"}
+    run = make_run(units, n=2, prices={"A": {"pivotal": 1}, "B": {"pivotal": second}})
+    assert f"because {who} was pivotal in both intervals" in run_findings(*run)[2]

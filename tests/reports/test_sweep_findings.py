@@ -157,5 +157,49 @@ def test_shedding_insecurity_and_the_cap(make_run, make_sweep):
         f"Pivotal in at least one interval, and so paid the price cap: A ({at}). Money paid at the "
         f"cap reaches 100 GBP {at}, which is 25% of the stability payments there.",
         "Binding in at least one interval: frequency (at every point). Never binding, but "
-        "at times failing without one of the paid providers: fault current (at every point).",
+        "at times relying on a particular paid provider: fault current (at every point).",
     } <= set(sweep_findings(*make_sweep({"time.interval_minutes": [15, 30]}, solve)))
+
+
+@pytest.mark.parametrize(
+    ("gain", "what"), [(0, "any cost or payment"), (1, "which units recover their costs")]
+)
+def test_a_key_that_changes_nothing_is_named_once(make_run, make_sweep, gain, what):
+    def solve(wind, limit, replication):
+        return make_run({"A": {"energy_revenue": 120 - wind + gain * limit, "true_cost": 100}})
+
+    findings = sweep_findings(*make_sweep({WIND: [0, 50], "stability.gscr.limit": [2, 3]}, solve))
+    assert findings.count(f"Varying gscr.limit makes no difference to {what}.") == 1
+    assert "A stops recovering its costs between 0 and 50 MW of wind." in findings
+
+
+def test_only_the_keys_that_matter_to_a_unit_are_named(make_run, make_sweep):
+    def solve(wind, b, c, replication):
+        return make_run({"A": FORTUNES["+"], "B": FORTUNES["+-"[b]]}, n=1)
+
+    assert {
+        "Varying c makes no difference to any cost or payment.",
+        "A recovers its costs at 0 and 50 MW.",
+        "With b = 1, B falls short of its costs at 0 and 50 MW.",
+        "Varying b makes no difference to whether A recovers its costs.",
+    } <= set(sweep_findings(*make_sweep({WIND: [0, 50], "b": [0, 1], "c": [2, 3]}, solve)))
+
+
+def test_a_gap_is_no_evidence_that_a_key_changes_nothing(make_run, make_sweep):
+    def solve(wind, b, replication):
+        return "timeout" if wind and b else make_run({"A": FORTUNES["+"]}, n=1)
+
+    findings = sweep_findings(*make_sweep({WIND: [0, 50], "b": [0, 1]}, solve))
+    assert "no difference" not in " ".join(findings)
+
+
+def test_a_relaxation_a_surplus_and_a_broken_criterion(make_run, make_sweep):
+    def solve(wind, replication):
+        return make_run(
+            {"A": FORTUNES["+"]}, criteria={"gscr": {"margin": -1}}, network_surplus=wind
+        )
+
+    findings = sweep_findings(*make_sweep({WIND: [0, 50]}, solve, network_model="soc"))
+    assert "costs are optimistic" in findings[1]
+    assert "surplus, which goes to no unit and reaches 50 GBP at 50 MW." in " ".join(findings)
+    assert findings[-1] == "Falling short in at least one interval: grid strength (at every point)."
