@@ -27,15 +27,25 @@ def energy_prices(problem: Problem, program: Program, dearest_running: float) ->
     sliver = SLIVER * max(1.0, problem.interval.grid.demand) / len(leeway)
     per_mwh = system.network.base_mva * system.hours
 
-    def prices(offers: np.ndarray) -> np.ndarray:
+    def solved(offers: np.ndarray | float, room: float) -> tuple[np.ndarray | None, np.ndarray]:
         cost, lower, upper = program.cost.copy(), program.lower.copy(), program.upper.copy()
-        cost[leeway], lower[leeway], upper[leeway] = offers * per_mwh, -sliver, sliver
+        cost[leeway], lower[leeway], upper[leeway] = offers * per_mwh, -room, room
         solution = solve_conic(replace(program, cost=cost, lower=lower, upper=upper), 1e-11)
-        if solution.values is None:
-            raise SolverError("Clarabel could not price a schedule that it had dispatched")
-        return np.broadcast_to(solution.row_duals[problem.balances] / per_mwh, len(leeway))
+        duals = solution.row_duals[problem.balances] / per_mwh
+        return solution.values, np.broadcast_to(duals, len(leeway))
 
-    floor = np.full(len(leeway), -system.shedding_cost)
-    lowest = prices(floor)
-    stuck = np.isclose(lowest, floor, rtol=1e-3)
-    return prices(np.where(stuck, dearest_running, floor)) if stuck.any() else lowest
+    floor = -system.shedding_cost
+    moved, chosen = solved(floor, sliver)
+    if (stuck := np.isclose(chosen, floor, rtol=1e-3)).any():
+        moved, chosen = solved(np.where(stuck, dearest_running, floor), sliver)
+    if moved is None:
+        raise SolverError("Clarabel could not price a schedule that it had dispatched")
+    exact, plain = solved(0.0, room=0.0)
+    if exact is None:
+        return chosen
+
+    # The chosen prices are true duals only if they account for what the sliver saved.
+    # If not, it crossed a limit that demand had not quite reached, and the plain ones stand.
+    saved, supplied = program.cost @ (exact - moved), moved[leeway] * per_mwh
+    unexplained, noise = saved - chosen @ supplied, 1e-10 * (1 + abs(program.cost @ exact))
+    return plain if unexplained > max(noise, 0.01 * (plain @ supplied - saved)) else chosen

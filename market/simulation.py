@@ -58,6 +58,7 @@ def run(
         "solver": solver,
         "route": route,
         "versions": _versions(solver),
+        "credits": list(scenario.settings.credits),
         "notes": [*scenario.notes, *([f"Resumed at interval {resumed_at}."] if resumed_at else [])],
     }
     cleared = time.perf_counter()

@@ -114,7 +114,8 @@ def enumerate_interval(case):
     stack, m, columns = Stack([problem]), problem.model, problem.columns
 
     costs = []
-    states = [[(1, 1), (1, 0), (0, 0)][: 3 if u in m.on else 2] for u in system.providers]
+    may_stop = [g for g, machine in system.machines.items() if not machine.must_run]
+    states = [[(1, 1), (1, 0), (0, 0)][: 3 if u in may_stop else 2] for u in system.providers]
     for pick in product(*states):
         on, counted = np.array(pick).T
         waived = (on - counted) * [bids[u].stability.price == 0 for u in system.providers]

@@ -15,6 +15,7 @@ STEPPED = {"cost_steps": [{"above_mw": 40, "marginal_cost": 25}]}
         (70, [generator("A", 10, **STEPPED)], 25, 400 + 750),
         (50, [generator("A", 10, quadratic_cost=0.1)], 20, 500 + 250),
         (100, [generator("A", 10), generator("B", 30, no_load_cost=1)], 10, 1000),  # at capacity
+        (100.0005, [generator("A", 10), generator("B", 30)], 30, 1000.015),
         (20, [generator("A", 10, min_mw=20)], 10, 200),  # at minimum
         (120, [generator("A", 10)], 30_000, 1000 + 600_000),  # shedding
         (0, [generator("A", 10, min_mw=20)], 0, 0),
