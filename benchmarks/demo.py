@@ -1,7 +1,7 @@
 """The main job's time and memory, beside those of an interpreter that only imports the market.
 
-It runs `stabmarket run ieee39` through to its report, with one worker and with two. It needs Linux or
-macOS, and two idle cores. The memory is that of the largest process.
+It runs `stabmarket run ieee39` through to its report, with one worker and with two. It needs Linux
+or macOS, and two idle cores. The memory is that of the largest process.
 """
 
 import os
