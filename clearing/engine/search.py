@@ -42,7 +42,7 @@ class Search:
         self._excluded: list[Rows] = []
         self._costed: dict[bytes, Answer] = {}
         self._answers: dict[Terms, Answer] = {}
-        self._modes: dict[bytes, dict[int, float]] = defaultdict(dict)
+        self._searched_modes: dict[bytes, dict[int, float]] = defaultdict(dict)
         self._last_bounds: tuple[object, np.ndarray] = None, np.zeros(0)
 
         first, *others = stack.problems
@@ -61,7 +61,7 @@ class Search:
         answer = self.best(
             Terms().fixing({j: mode >> k & 1 for k, j in enumerate(columns.tolist())})
         )
-        self._modes[columns.tobytes()][mode] = answer.bound
+        self._searched_modes[columns.tobytes()][mode] = answer.bound
         return answer
 
     def mode_bounds(self, columns: np.ndarray) -> np.ndarray:
@@ -73,7 +73,7 @@ class Search:
                 key,
                 np.full(2 ** len(columns), -math.inf) if bounds is None else bounds,
             )
-        bounds, exact = self._last_bounds[1].copy(), self._modes[columns.tobytes()]
+        bounds, exact = self._last_bounds[1].copy(), self._searched_modes[columns.tobytes()]
         bounds[list(exact)] = list(exact.values())
         return bounds
 
