@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import tomlkit
-
 from .bases import read_with_bases
 from .errors import ScenarioError, suggest
 from .files import Folder, write_new
@@ -31,6 +29,8 @@ def new(folder: str | Path, source: str = "three_bus", *, name: str | None = Non
     paths = sorted(path for path in (BUNDLED / source).iterdir() if path.is_file())
     files = {path.name: path.read_bytes() for path in paths}
     if name:
+        import tomlkit  # It keeps the comments. Loading a scenario should not wait for it.
+
         document = tomlkit.parse(files[SCENARIO_FILE])
         document["name"] = name
         files[SCENARIO_FILE] = tomlkit.dumps(document).encode()

@@ -71,7 +71,7 @@ def test_new_suggests_a_bundled_name(tmp_path):
 
 @needs_shared
 def test_ieee39_has_the_numbers_of_the_reference_case():
-    assert load("ieee39") == load(SHARED / "cases" / "ieee39")
+    assert load("ieee39", {"credits": None}) == load(SHARED / "cases" / "ieee39")
 
 
 def test_with_no_network_everything_is_at_bus_one():
