@@ -31,8 +31,7 @@ class Baseline:
     """A second operator that follows its own schedule through the run."""
 
     def __init__(self, scenario: Scenario, *, solver: str, route: Route) -> None:
-        needed = any(table.enforce for table in scenario.settings.stability.criteria.values())
-        self.state = State.initial(scenario) if needed else None
+        self.state = State.initial(scenario) if scenario.settings.stability.is_enforced else None
         self._make_operator = partial(
             Operator.of, scenario, solver=solver, route=route, secure=False
         )
@@ -61,9 +60,8 @@ class Baseline:
 def _compare(operator: Operator, bids: Bids, state: State) -> Comparison:
     try:
         outcome = operator.clear(bids, state)
-    except (
-        NoSecureSchedule
-    ):  # A short look-ahead can lead this schedule into a dead end of its own.
+    except NoSecureSchedule:
+        # A short look-ahead can lead this schedule into a dead end of its own.
         return Comparison()
     return Comparison(interval_cost(outcome, schedule_rows(outcome)), outcome.next_state)
 

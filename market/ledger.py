@@ -45,7 +45,7 @@ class Ledger:
         }
         intervals, settings = tables["intervals"], scenario.settings
         intervals["time"] = scenario.times[: len(intervals)]
-        enforced = any(table.enforce for table in settings.stability.criteria.values())
+        enforced = settings.stability.is_enforced
         baseline = pd.Series(self._baseline_costs, dtype=float)
         intervals["cost_without_stability"] = baseline if enforced else intervals.cost
         tables["schedule"] = tables["schedule"].astype({"start_ordered": float})

@@ -47,6 +47,11 @@ class Stability(Table):
     frequency: FrequencySettings | None = None
 
     @property
+    def is_enforced(self) -> bool:
+        """Whether any criterion is enforced, and not only measured."""
+        return any(table.enforce for table in self.criteria.values())
+
+    @property
     def criteria(self) -> dict[str, CriterionSettings]:
         """The criteria in use, by name."""
         return {name: table for name, table in self if isinstance(table, CriterionSettings)}

@@ -49,18 +49,11 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lower)
 
-    def __getitem__(self, which: np.ndarray) -> Self:
-        return type(self)(self.matrix[which], self.lower[which], self.upper[which])
-
     @classmethod
     def at_least(cls, weights: np.ndarray, lower: np.ndarray | float) -> Self:
         matrix = compressed(np.atleast_2d(weights))
         height = matrix.shape[0]
         return cls(matrix, np.full(height, lower, dtype=float), np.full(height, np.inf))
-
-    @classmethod
-    def none(cls, width: int) -> Self:
-        return cls.at_least(np.zeros((0, width)), 0.0)
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
