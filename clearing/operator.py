@@ -14,6 +14,7 @@ from .engine.stack import Stack
 from .engine.terms import Terms
 from .engine.window import search_window
 from .errors import NoSecureSchedule, SolverError
+from .fitting import enforced_forms
 from .interval import Interval
 from .outcome import Outcome
 from .plan import Plan
@@ -35,6 +36,7 @@ class Operator:
         system: System,
         criteria: Sequence[Criterion],
         *,
+        enforced: Sequence[Criterion] | None = None,
         solver: str = "highs",
         route: Route = "split",
         gap: float = 1e-6,
@@ -45,7 +47,7 @@ class Operator:
         self.system, self.criteria = system, tuple(criteria)
         self._solver, self._whole, self._gap = Solver(solver), route == "whole", gap
         self._allow_shortfall = allow_shortfall
-        self._enforced = tuple(criterion for criterion in criteria if criterion.enforce)
+        self._enforced = tuple([c for c in criteria if c.enforce] if enforced is None else enforced)
         self._eased: dict[int, tuple[Criterion, ...]] = {}
         self._pool = Pool()
         self._searches: dict[int, Search] = {}
@@ -56,9 +58,11 @@ class Operator:
     def of(cls, scenario: Scenario, *, solver: str, route: Route, secure: bool = True) -> Self:
         """The operator of a scenario. One that is not `secure` ignores its stability criteria."""
         settings = scenario.settings
+        system, criteria = System.of(scenario), criteria_of(settings.stability) if secure else ()
         return cls(
-            System.of(scenario),
-            criteria_of(settings.stability) if secure else (),
+            system,
+            criteria,
+            enforced=enforced_forms(scenario, system, criteria),
             solver=solver,
             route=route,
             gap=settings.solver.gap,
@@ -97,7 +101,9 @@ class Operator:
             state = plan.with_orders(state)
         auction = Auction(self._search(window[0]), state, plan)
         answer = auction.clear()
-        return None if answer.values is None else Outcome.of(auction, answer, self.criteria)
+        if answer.values is None:
+            return None
+        return Outcome.of(auction, answer, self.criteria, eased=state.now in self._eased)
 
     def _standing_plan(self, window: list[Interval]) -> Plan | None:
         """The rest of the last plan, while no bid has changed and no new plan is due.

@@ -45,6 +45,8 @@ class Outcome:
     energy_prices: np.ndarray
     readings: tuple[Reading, ...]
     """Every criterion in use, measured with every running unit."""
+    eased: bool
+    """Whether a limit was eased, since no schedule could meet it."""
     state: State
     """The state in which the interval opened."""
     gap: float
@@ -52,7 +54,9 @@ class Outcome:
     _answer: Answer
 
     @classmethod
-    def of(cls, auction: Auction, answer: Answer, criteria: Sequence[Criterion]) -> Self:
+    def of(
+        cls, auction: Auction, answer: Answer, criteria: Sequence[Criterion], *, eased: bool
+    ) -> Self:
         assert answer.values is not None
         problem, stack = auction.problem, auction.search.stack
         interval, m = problem.interval, problem.model
@@ -91,6 +95,7 @@ class Outcome:
             flows=FORMS[system.network.model].read(m.network, system.network),
             energy_prices=energy_prices(problem, program, max(bids, default=0.0)),
             readings=tuple(c.read(grid, replace(point, counted=running)) for c in criteria),
+            eased=eased,
             state=auction.state,
             gap=max(answer.gap, auction.plan.gap if auction.plan else 0.0),
             _auction=auction,

@@ -9,10 +9,12 @@ import typer
 
 from .exits import explained_exits
 from .export import export
+from .fit import fit
 from .importing import import_
 from .report import report
 from .run import run
 from .scenarios import check, new
+from .study import study
 from .sweep import sweep
 from .verify import verify
 
@@ -31,6 +33,8 @@ for command in (
     verify,
     export,
     report,
+    fit,
+    study,
 ):
     app.command()(explained_exits(command))
 app.command("import")(explained_exits(import_))

@@ -64,6 +64,7 @@ def _interval_row(outcome: Outcome) -> Row:
     interval, p = outcome.interval, outcome.point.p
     base, demand = interval.system.network.base_mva, interval.load_mw.sum()
     unused = (interval.grid.available - p)[~interval.grid.is_machine]
+    insecure = any(r.criterion.enforce and not r.secure for r in outcome.readings)
     return {
         "demand_mw": rounded(demand),
         "shed_mw": shed_mw(outcome),
@@ -71,7 +72,7 @@ def _interval_row(outcome: Outcome) -> Row:
         "losses_mw": rounded((p.sum() + outcome.shed.sum()) * base - demand, 5),
         "gap": float(f"{outcome.gap:.2e}"),
         "relaxation_gap": rounded(outcome.flows.relaxation_gap, 9),
-        "shortfall": int(any(r.criterion.enforce and not r.secure for r in outcome.readings)),
+        "shortfall": int(outcome.eased and insecure),
     }
 
 

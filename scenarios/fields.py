@@ -4,7 +4,7 @@ import math
 import sys
 import unicodedata
 from collections.abc import Mapping
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, ClassVar, get_args
 
 import numpy as np
 from pydantic import (
@@ -13,7 +13,10 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
     field_validator,
+    model_serializer,
 )
 
 
@@ -72,10 +75,25 @@ Options = Annotated[dict[str, Any], AfterValidator(_storable)]
 """A free table, whose keys are for its reader to check."""
 
 
+FOR_FINGERPRINT = {"for": "fingerprint"}
+
+
 class Table(BaseModel):
     """A TOML table: frozen, finite, strictly typed, and with no unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, strict=True)
+
+    unhashed_defaults: ClassVar[tuple[str, ...]] = ()
+    """Keys that a fingerprint ignores at their default. Every new key belongs here, so that a
+    stored sweep still knows its scenario."""
+
+    @model_serializer(mode="wrap")
+    def _dump(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo) -> Any:
+        values = dump(self)
+        for key in self.unhashed_defaults if info.context == FOR_FINGERPRINT else ():
+            if getattr(self, key) == type(self).model_fields[key].default:
+                values.pop(key, None)
+        return values
 
     @field_validator("*", mode="before")
     @classmethod

@@ -52,3 +52,8 @@ class Network:
     def position(self) -> dict[int, int]:
         """Each bus number's place in `buses`."""
         return {bus.bus: i for i, bus in enumerate(self.buses)}
+
+    @property
+    def has_reactive_power(self) -> bool:
+        """Whether the model has voltages and reactive power."""
+        return self.model in ("linear_ac", "soc")

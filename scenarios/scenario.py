@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .demand import bus_loads
+from .fields import FOR_FINGERPRINT
 from .files import write_new
 from .horizon import Horizon
 from .network import Network
@@ -122,9 +123,9 @@ class Scenario:
         tables = (*network.buses, *network.branches, *network.dc_lines, *self.units)
         profiles = {str(use.value) for use in profile_uses(self.settings)}
         content = [
-            self.settings.model_dump(exclude=skipped),
+            self.settings.model_dump(exclude=skipped, context=FOR_FINGERPRINT),
             [network.model, network.base_mva],
-            [table.model_dump() for table in tables],
+            [table.model_dump(context=FOR_FINGERPRINT) for table in tables],
             [self.times[0].isoformat(), self._horizon.zone, self.intervals, len(self.times)],
             {name: self.series(name).tolist() for name in profiles},
         ]

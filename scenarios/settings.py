@@ -5,11 +5,12 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import BeforeValidator, Field
 
 from .criteria import Stability
 from .fields import FileName, Hours, Label, Name, NonNegative, Positive, Profiled, Table
 from .sources import ProfileSettings, Zone
+from .uncertainty import Uncertainty
 from .units import DcLine, Generator, Inverter
 
 FORMAT = 1
@@ -51,7 +52,7 @@ class NetworkSettings(Table):
     buses: FileName | None = None
     branches: FileName | None = None
     case: FileName | None = None
-    model: Literal["copper", "dc", "soc"] = "soc"
+    model: Literal["copper", "dc", "linear_ac", "soc"] = "soc"
     base_mva: Positive = 100.0
 
     @property
@@ -74,17 +75,23 @@ class Wind(Table):
 
 
 class Market(Table):
-    pricing: Literal["marginal_unit"] = "marginal_unit"
+    pricing: Literal["marginal_unit", "none"] = "marginal_unit"
     price_scope: Literal["interval"] = "interval"
     price_cap: NonNegative = 100_000.0
     make_whole: bool = False
 
 
 class SolverSettings(Table):
+    unhashed_defaults = ("time_limit_s",)
+
     gap: Annotated[float, Field(ge=0, lt=1)] = 1e-6
+    time_limit_s: Positive | None = None
+    """For each search: a plan, a clearing or a price."""
 
 
 class Settings(Table):
+    unhashed_defaults = ("credits", "uncertainty")
+
     format: Literal[1]
     name: Name
     currency: Name = "GBP"
@@ -99,17 +106,13 @@ class Settings(Table):
     reserve: Reserve = Reserve()
     wind: Wind = Wind()
     market: Market = Market()
+    uncertainty: Uncertainty = Uncertainty()
     solver: SolverSettings = SolverSettings()
     stability: Stability = Stability()
 
     generator: tuple[Generator, ...] = ()
     inverter: tuple[Inverter, ...] = ()
     dc_line: tuple[DcLine, ...] = ()
-
-    @model_serializer(mode="wrap")
-    def _without_empty_credits(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """A scenario with no credits keeps the fingerprint that stored sweeps know it by."""
-        return {key: value for key, value in dump(self).items() if key != "credits" or value}
 
     @property
     def units(self) -> tuple[Generator | Inverter, ...]:

@@ -52,7 +52,7 @@ class Grid:
 
     @classmethod
     def of(cls, system: System, available_mw: np.ndarray, demand_mw: float) -> Self:
-        base, reactive = system.network.base_mva, system.network.model == "soc"
+        base, reactive = system.network.base_mva, system.network.has_reactive_power
         available = available_mw / base
         susceptance, reactive_limit, fault_slope, fault_limit = np.zeros((4, len(available)))
         for g, machine in system.machines.items():

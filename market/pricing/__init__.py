@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ...clearing.outcome import Outcome
 from ...scenarios.settings import Market
 from .marginal_unit import marginal_unit
+from .none import none
 from .price import StabilityPrice
 
 Rule = Callable[[Outcome, Market], dict[int, StabilityPrice]]
@@ -12,4 +13,5 @@ Rule = Callable[[Outcome, Market], dict[int, StabilityPrice]]
 
 RULES: dict[str, Rule] = {
     "marginal_unit": marginal_unit,
+    "none": none,
 }

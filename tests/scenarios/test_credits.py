@@ -6,13 +6,14 @@ import pytest
 
 from stabmarket.market import sweep
 from stabmarket.scenarios import ScenarioError, load
+from stabmarket.scenarios.fields import FOR_FINGERPRINT
 from support import ROOT
 
 
 def test_no_credits_leave_no_trace_in_what_is_fingerprinted():
     settings = load("three_bus").settings
     assert settings.credits == ()
-    assert "credits" not in settings.model_dump()
+    assert "credits" not in settings.model_dump(context=FOR_FINGERPRINT)
 
 
 @pytest.mark.parametrize(

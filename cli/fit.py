@@ -1,0 +1,5 @@
+"""`stabmarket fit`."""
+
+
+def fit() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`stabmarket study`."""
+
+
+def study() -> None:
+    raise NotImplementedError

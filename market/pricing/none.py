@@ -1,0 +1,9 @@
+"""No stability price: a provider is paid only the stability bid that was accepted."""
+
+from ...clearing.outcome import Outcome
+from ...scenarios.settings import Market
+from .price import StabilityPrice
+
+
+def none(outcome: Outcome, market: Market) -> dict[int, StabilityPrice]:
+    return dict.fromkeys(outcome.interval.system.providers, StabilityPrice())

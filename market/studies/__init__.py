@@ -1,0 +1,1 @@
+"""The studies of Chu and Teng's paper."""

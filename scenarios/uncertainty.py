@@ -1,0 +1,33 @@
+"""The `[uncertainty]` table: what the operator does not know when it plans."""
+
+from itertools import pairwise
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from .fields import Name, Positive, Table
+
+MOST_BRANCHES = 99
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+def _rising_probabilities(quantiles: tuple[float, ...]) -> tuple[float, ...]:
+    if not 1 <= len(quantiles) <= MOST_BRANCHES:
+        raise ValueError(f"must list from 1 to {MOST_BRANCHES} quantiles, one for each branch")
+    if any(low >= high for low, high in pairwise([0, *quantiles, 1])):
+        raise ValueError("must rise, and lie between 0 and 1, as in [0.1, 0.5, 0.9]")
+    return quantiles
+
+
+class Uncertainty(Table):
+    quantiles: Annotated[tuple[float, ...], AfterValidator(_rising_probabilities)] = (0.5,)
+    """Of the error in demand less wind. Each is a branch of the scenario tree."""
+    wind_error: Share = 0.0
+    """A standard deviation, as a share of wind capacity."""
+    demand_error: Share = 0.0
+    """A standard deviation, as a share of demand."""
+    growth_hours: Positive = 6.0
+    """The errors grow with the square root of the lead time, and are whole at this one."""
+    forecasts: dict[Name, Name] = Field({})
+    """For a profile of outturns, the profile that forecasts it."""
