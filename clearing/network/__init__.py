@@ -1,8 +1,8 @@
 """Network forms. Each is a module with `constrain` and `read`."""
 
-from . import copper, dc, soc
+from . import copper, dc, linear_ac, soc
 from .form import Flows, Form
 
-FORMS: dict[str, Form] = {"copper": copper, "dc": dc, "soc": soc}
+FORMS: dict[str, Form] = {"copper": copper, "dc": dc, "linear_ac": linear_ac, "soc": soc}
 
 __all__ = ["FORMS", "Flows", "Form"]

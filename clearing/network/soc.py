@@ -7,57 +7,43 @@ linear. The relaxation is `c^2 + s^2 <= w_i w_j`, where the AC equations have eq
 import cmath
 import math
 
-import numpy as np
 import pyomo.environ as pyo
 
 from ...scenarios.network import Branch, Network
 from ..algebra import Expression, norm, squares_at_most
+from . import buses
+from .buses import End
 from .form import Flows
 
 
 def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
-    buses, base = network.buses, network.base_mva
     pairs = sorted({_pair(network, branch) for branch in network.branches})
-    block.w = pyo.Var(
-        range(len(buses)),
-        bounds=lambda _, b: (buses[b].min_voltage_pu ** 2, buses[b].max_voltage_pu ** 2),
-    )
+    buses.declare_voltages(block, network)
     # These bounds are never reached. They let a cut absorb the rounding error of its duals.
-    reach = 2 * max(bus.max_voltage_pu for bus in buses) ** 2
+    reach = 2 * max(bus.max_voltage_pu for bus in network.buses) ** 2
     block.c = pyo.Var(pairs, bounds=(-reach, reach))
     block.s = pyo.Var(pairs, bounds=(-reach, reach))
     block.physics = pyo.ConstraintList()
     for i, j in pairs:
         block.physics.add(squares_at_most([block.c[i, j], block.s[i, j]], block.w[i], block.w[j]))
 
-    p_out = [bus.shunt_mw / base * block.w[b] for b, bus in enumerate(buses)]
-    q_out = [-bus.shunt_mvar / base * block.w[b] for b, bus in enumerate(buses)]
+    ends = []
     for branch in network.branches:
         _limit_angle(block, network, branch)
         _cut_off_tip(block, network, branch)
-        for b, p_end, q_end in _ends(block, network, branch):
-            p_out[b] += p_end
-            q_out[b] += q_end
+        for end in _ends(block, network, branch):
+            ends.append(end)
             if branch.rating_mva:
-                block.physics.add(norm(p_end, q_end) <= branch.rating_mva / base)
+                block.physics.add(norm(end.p, end.q) <= branch.rating_mva / network.base_mva)
 
-    block.balance = pyo.Constraint(range(len(p)), rule=lambda _, b: p[b] - p_out[b] == 0)
-    block.reactive_balance = pyo.Constraint(range(len(q)), rule=lambda _, b: q[b] - q_out[b] == 0)
+    buses.balance(block, network, p, q, ends)
 
 
 def read(block: pyo.Block, network: Network) -> Flows:
-    w = np.array([w.value for w in block.w.values()])
-    power = np.array(
-        [
-            [complex(pyo.value(p), pyo.value(q)) for _, p, q in _ends(block, network, branch)]
-            for branch in network.branches
-        ]
-    ).reshape(-1, 2)
-    gaps = [
-        1 - (block.c[i, j].value ** 2 + block.s[i, j].value ** 2) / (w[i] * w[j])
-        for i, j in block.c
-    ]
-    return Flows(np.sqrt(w), power[:, 0], power[:, 1], relaxation_gap=max([0.0, *gaps]))
+    w, c, s = block.w, block.c, block.s
+    gaps = [1 - pyo.value((c[i, j] ** 2 + s[i, j] ** 2) / (w[i] * w[j])) for i, j in c]
+    ends = (_ends(block, network, branch) for branch in network.branches)
+    return buses.solved(block, ends, gap=max([0.0, *gaps]))
 
 
 def _pair(network: Network, branch: Branch) -> tuple[int, int]:
@@ -72,20 +58,18 @@ def _product(block: pyo.Block, network: Network, branch: Branch) -> tuple[Expres
     return block.c[pair], block.s[pair] if forward else -block.s[pair]
 
 
-def _ends(
-    block: pyo.Block, network: Network, branch: Branch
-) -> list[tuple[int, Expression, Expression]]:
-    """The bus at each end, with the active and reactive power that enters the branch there."""
+def _ends(block: pyo.Block, network: Network, branch: Branch) -> list[End]:
+    """The branch's from end and to end."""
     series = 1 / complex(branch.r_pu, branch.x_pu)
     own = series + 0.5j * branch.b_pu
     ratio = cmath.rect(branch.tap, math.radians(branch.shift_deg))
     c, s = _product(block, network, branch)
 
-    def end(bus: int, own: complex, mutual: complex, s: Expression) -> tuple:
+    def end(bus: int, own: complex, mutual: complex, s: Expression) -> End:
         b = network.position[bus]
         p = own.real * block.w[b] + mutual.real * c + mutual.imag * s
         q = -own.imag * block.w[b] - mutual.imag * c + mutual.real * s
-        return b, p, q
+        return End(b, p, q)
 
     return [
         end(branch.from_bus, own / branch.tap**2, -series / ratio.conjugate(), s),

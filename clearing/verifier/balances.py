@@ -37,7 +37,7 @@ def check_balances(run: Run) -> Faults:
     load_mw = run.scenario.load_mw[: run.scenario.intervals]
     load_mvar = run.scenario.load_mvar[: run.scenario.intervals]
     shed = run.buses.shed_mw
-    squared_voltage = run.buses.voltage_pu**2 if network.model == "soc" else 1.0
+    squared_voltage = run.buses.voltage_pu**2 if network.has_reactive_power else 1.0
 
     shunt = np.array([bus.shunt_mw for bus in network.buses])
     made = at_buses(run, schedule.p_mw, run.fleet.bus)
@@ -50,7 +50,7 @@ def check_balances(run: Run) -> Faults:
     sent = leaving(run, flows.p_from_mw, flows.p_to_mw)
     yield from _balance(check, made - used, sent, "has {} MW to spare, but sends out {} MW")
 
-    if network.model == "soc":
+    if network.has_reactive_power:
         shunt = np.array([bus.shunt_mvar for bus in network.buses])
         mvar_per_mw = np.where(load_mw > 0, load_mvar / load_mw, 0.0)
         made = at_buses(run, schedule.q_mvar, run.fleet.bus) + shunt * squared_voltage

@@ -39,7 +39,7 @@ def check_reactive_power(run: Run) -> Faults:
     fleet, schedule = run.fleet, run.schedule
     check = Check("limits", fleet.names)
     q = schedule.q_mvar
-    if run.network.model != "soc":
+    if not run.network.has_reactive_power:
         yield from check.equal("q_mvar", q, 0.0, f"the {run.network.model} model")
         return
     reach = fleet["reactive_fraction"] * fleet.available_mw

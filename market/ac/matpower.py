@@ -50,7 +50,7 @@ class Case:
         """What a user of this case must know, beyond what holds for every export."""
         if self._snapshot.sources.empty:
             yield "No SG or GFM is running, so nothing forms the voltage of the slack bus."
-        if self._network.model != "soc":
+        if not self._network.has_reactive_power:
             yield (
                 f"The {self._network.model} model schedules no voltages or reactive power, so "
                 "each set point is 1 p.u., or the limit nearest to it."

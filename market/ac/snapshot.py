@@ -115,8 +115,8 @@ def _buses(network: Network, tables: Tables, interval: int) -> pd.DataFrame:
     rows = stored_rows(tables, "buses", interval, "bus", list(network.position), numbers)
     served = 1 - (rows.shed_mw / rows.load_mw).where(rows.load_mw > 0, 0.0)
     low, high = np.array([(bus.min_voltage_pu, bus.max_voltage_pu) for bus in network.buses]).T
-    # Only `soc` schedules voltages. The others' 1 p.u. may lie outside a bus's limits.
-    voltage = rows.voltage_pu if network.model == "soc" else rows.voltage_pu.clip(low, high)
+    # A model without voltages stores 1 p.u., which may lie outside a bus's limits.
+    voltage = rows.voltage_pu if network.has_reactive_power else rows.voltage_pu.clip(low, high)
     return pd.DataFrame(
         {
             "load_mw": rows.load_mw - rows.shed_mw,

@@ -1,0 +1,51 @@
+"""The buses of a form with voltages: their limits, their shunts and their two balances."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...scenarios.network import Network
+from ..algebra import Expression
+from .form import Flows
+
+
+class End(NamedTuple):
+    """The power that enters a branch from the bus at this place."""
+
+    bus: int
+    p: Expression
+    q: Expression
+
+
+def declare_voltages(block: pyo.Block, network: Network) -> None:
+    """`block.w` is the square of each bus's voltage."""
+    limits = [(bus.min_voltage_pu**2, bus.max_voltage_pu**2) for bus in network.buses]
+    block.w = pyo.Var(range(len(limits)), bounds=lambda _, b: limits[b])
+
+
+def balance(
+    block: pyo.Block,
+    network: Network,
+    p: list[Expression],
+    q: list[Expression],
+    ends: Iterable[End],
+) -> None:
+    """What a bus injects goes into its shunt and its branches."""
+    buses, base = network.buses, network.base_mva
+    p_out = [bus.shunt_mw / base * block.w[b] for b, bus in enumerate(buses)]
+    q_out = [-bus.shunt_mvar / base * block.w[b] for b, bus in enumerate(buses)]
+    for end in ends:
+        p_out[end.bus] += end.p
+        q_out[end.bus] += end.q
+    block.balance = pyo.Constraint(range(len(p)), rule=lambda _, b: p[b] - p_out[b] == 0)
+    block.reactive_balance = pyo.Constraint(range(len(q)), rule=lambda _, b: q[b] - q_out[b] == 0)
+
+
+def solved(block: pyo.Block, branches: Iterable[Sequence[End]], gap: float = 0.0) -> Flows:
+    """The present values of the voltages, and of each branch's from end and to end."""
+    voltage = np.sqrt([w.value for w in block.w.values()])
+    power = [complex(pyo.value(end.p), pyo.value(end.q)) for ends in branches for end in ends]
+    from_end, to_end = np.reshape(power, (-1, 2)).T
+    return Flows(voltage, from_end, to_end, gap)

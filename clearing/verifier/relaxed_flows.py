@@ -1,0 +1,68 @@
+"""Flows under `soc`, against the cone relaxation."""
+
+import numpy as np
+
+from .balances import SQUARED_VOLTAGE
+from .branches import PER_UNIT, Branches, check_angles, check_relaxation_gap
+from .faults import MW, Check, Faults
+from .run import Run
+
+
+def check_soc(run: Run, branches: Branches) -> Faults:
+    """Each end's flow fixes c + js, the product V_from conj(V_to). All must agree on it.
+
+    Working back to c and s keeps the voltages' rounding small. Working forward to a flow would
+    multiply it by the branch's admittance.
+    """
+    base, squared = run.network.base_mva, run.buses.voltage_pu**2
+    at_start, at_end = squared[:, branches.start], squared[:, branches.end]
+    impedance = branches["r_pu"] + 1j * branches["x_pu"]
+    tap, turn = branches["tap"], np.exp(1j * np.radians(branches["shift_deg"]))
+
+    def behind(flow_mva: np.ndarray, squared_voltage: np.ndarray) -> np.ndarray:
+        """V conj(V at the far end), both on the line's side of the tap."""
+        series = flow_mva / base + 0.5j * branches["b_pu"] * squared_voltage
+        return squared_voltage - impedance.conj() * series
+
+    product = tap * turn * behind(branches.from_mva, at_start / tap**2)
+    from_far_end = tap * turn * behind(branches.to_mva, at_end).conj()
+
+    # A flow's error can move c or s. The voltages' rounding moves s only through a phase shift.
+    by_flow, by_voltage = np.abs(impedance) * MW / base, 2 * SQUARED_VOLTAGE
+    slack = (by_flow + by_voltage) + 1j * (by_flow + by_voltage * np.abs(turn.imag))
+    check = Check("flow", branches.names)
+    yield from _agree(check, product, from_far_end, slack, "its to end")
+    yield from _check_parallel(check, branches, product, slack)
+
+    gap = 1 - np.abs(product) ** 2 / (at_start * at_end)
+    yield from Check("cone", branches.names, PER_UNIT).at_most(
+        1 - gap, 1.0, "has a c² + s² of {} times its squared voltages' product, above {}"
+    )
+    yield from check_angles(branches, np.angle(product))
+    yield from check_relaxation_gap(run, gap)
+
+
+def _check_parallel(
+    check: Check, branches: Branches, product: np.ndarray, slack: np.ndarray
+) -> Faults:
+    """Each branch against the first between the same two buses, whichever way that one runs."""
+    first: dict[frozenset[int], int] = {}
+    pairs = zip(branches.start, branches.end, strict=True)
+    twin = np.array([first.setdefault(frozenset(pair), k) for k, pair in enumerate(pairs)], int)
+    theirs = product[:, twin]
+    theirs = np.where(branches.start == branches.start[twin], theirs, theirs.conj())
+    return _agree(check, product, theirs, slack + slack[twin], "a parallel branch")
+
+
+def _agree(
+    check: Check, ours: np.ndarray, theirs: np.ndarray, slack: np.ndarray, source: str
+) -> Faults:
+    error = ours - theirs
+    return check.where(
+        (np.abs(error.real) > slack.real) | (np.abs(error.imag) > slack.imag),
+        f"has c = {{}} and s = {{}} by the flow at its from end, but {source} gives {{}} and {{}}",
+        ours.real,
+        ours.imag,
+        theirs.real,
+        theirs.imag,
+    )
