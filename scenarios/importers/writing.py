@@ -25,7 +25,7 @@ _COMMENTS = {
     "intervals": "hours to simulate, from the start of any profiles",
     "lookahead_hours": "how far ahead the operator schedules",
     "replan_hours": "how often it schedules afresh",
-    "model": '"copper": no grid; "dc": active power only; "soc": relaxed AC',
+    "model": '"copper": no grid; "dc": MW only; "linear_ac": voltages too; "soc": losses too',
     "mw": "a profile column or a number",
     "area_mw": "spread over each area's buses by their load",
     "shedding_cost": "per MWh not served",
