@@ -7,23 +7,30 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-SWEEP_MARK = Path("store", "stabmarket-sweep.txt")
-"""A folder that holds this file is a sweep's, finished or not."""
-
 
 class ResultError(ValueError):
     """A results folder cannot be read, or may not be written."""
 
 
+def mark(folder: Path, kind: str) -> Path:
+    """The file that makes a folder a sweep's or a study's, finished or not."""
+    return folder / "store" / f"stabmarket-{kind}.txt"
+
+
 def is_sweep(folder: Path) -> bool:
-    return (folder / SWEEP_MARK).is_file()
+    return mark(folder, "sweep").is_file()
+
+
+def is_study(folder: Path) -> bool:
+    return mark(folder, "study").is_file()
 
 
 def check_replaceable(folder: Path) -> None:
     """Refuse a place that holds anything but an earlier run."""
     check_writable(folder)
-    if is_sweep(folder):
-        raise ResultError(f"{folder} holds a sweep. Choose another folder for a run")
+    for kind in "sweep", "study":
+        if mark(folder, kind).is_file():
+            raise ResultError(f"{folder} holds a {kind}. Choose another folder for a run")
     earlier_run = all((folder / name).exists() for name in ("summary.json", "scenario"))
     if folder.is_dir() and any(folder.iterdir()) and not earlier_run:
         raise ResultError(

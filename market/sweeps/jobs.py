@@ -94,14 +94,17 @@ class Job:
             reason = f"the worker has stabmarket {VERSION}, and the sweep needs {self.version}"
             return Outcome(Status.FAILED, reason).archive()
         try:
-            result = run(pickle.loads(self.scenario), solver=self.solver)
-            return _outcome(result).archive(result)
+            return self._work(pickle.loads(self.scenario))
         except NoSecureSchedule as error:
             return Outcome(Status.INFEASIBLE, str(error)).archive()
         except (SolverError, BidError) as error:
             return Outcome(Status.FAILED, str(error)).archive()
         except Exception as error:  # One point's bug must not cost the others.
             return Outcome(Status.FAILED, f"{type(error).__name__}: {error}").archive()
+
+    def _work(self, scenario: Scenario) -> bytes:
+        result = run(scenario, solver=self.solver)
+        return _outcome(result).archive(result)
 
 
 def fingerprint(scenario: Scenario, solver: str) -> str:

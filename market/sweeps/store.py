@@ -9,34 +9,48 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Self
+from typing import Self, cast
 from zipfile import BadZipFile, ZipFile
 
+import pandas as pd
 from filelock import FileLock, Timeout
 
-from ..folders import SWEEP_MARK, ResultError, check_writable, is_sweep
+from ..folders import ResultError, check_writable, mark
 from ..result import Result, open_result
+from ..tables import read_table
 from .jobs import FINAL, OUTCOME_FILE, Outcome
 
-_ABOUT = "The points of a stabmarket sweep. Each archive is named by a hash of its inputs.\n"
+_ABOUT = "The points of a stabmarket {}. Each archive is named by a hash of its inputs.\n"
 
 
 class Store:
-    def __init__(self, sweep_folder: Path) -> None:
-        self._folder = (sweep_folder / SWEEP_MARK).parent
+    KIND = "sweep"
+    """What the points belong to. A folder of one kind is never taken for another."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = mark(folder, self.KIND).parent
+
+    @classmethod
+    def check_claimable(cls, folder: Path) -> None:
+        """Refuse a place that holds anything but an earlier one of this kind."""
+        check_writable(folder)
+        if folder.is_dir() and not mark(folder, cls.KIND).is_file() and any(folder.iterdir()):
+            raise ResultError(
+                f"{folder} holds files that are not a {cls.KIND}'s. Choose a new or empty folder"
+            )
 
     @classmethod
     @contextmanager
-    def claimed(cls, sweep_folder: Path) -> Iterator[Self]:
-        """Make the folder a sweep's, and keep other sweeps out of it meanwhile."""
-        check_claimable(sweep_folder)
-        store = cls(sweep_folder)
+    def claimed(cls, folder: Path) -> Iterator[Self]:
+        """Mark the folder as one of this kind, and keep others out of it meanwhile."""
+        cls.check_claimable(folder)
+        store = cls(folder)
         store._folder.mkdir(parents=True, exist_ok=True)
-        (sweep_folder / SWEEP_MARK).write_text(_ABOUT, encoding="utf-8")
+        mark(folder, cls.KIND).write_text(_ABOUT.format(cls.KIND), encoding="utf-8")
         try:
             held = FileLock(store._folder / "lock").acquire(blocking=False)
         except Timeout:
-            raise ResultError(f"{sweep_folder} is in use by another sweep") from None
+            raise ResultError(f"{folder} is in use by another {cls.KIND}") from None
         with held:
             yield store
 
@@ -51,11 +65,15 @@ class Store:
     def get(self, fingerprint: str) -> bytes:
         return self._path(fingerprint).read_bytes()
 
-    def is_final(self, fingerprint: str) -> bool:
-        """Whether the point is here, undamaged, and would end no differently if run again."""
+    def holds(self, fingerprint: str) -> bool:
+        """Whether the point is here and undamaged, however it ended."""
         with suppress(ResultError), self._opened(fingerprint) as archive:
-            return archive.testzip() is None and self.outcome(fingerprint).status in FINAL
+            return archive.testzip() is None and OUTCOME_FILE in archive.namelist()
         return False
+
+    def is_final(self, fingerprint: str) -> bool:
+        """Whether the point is here, and would end no differently if run again."""
+        return self.holds(fingerprint) and self.outcome(fingerprint).status in FINAL
 
     def outcome(self, fingerprint: str) -> Outcome:
         with self._opened(fingerprint) as archive:
@@ -66,6 +84,10 @@ class Store:
         with self._opened(fingerprint) as archive:
             text = archive.read(f"{table}.csv").decode()
         return list(csv.reader(io.StringIO(text, newline="")))
+
+    def table(self, fingerprint: str, name: str) -> pd.DataFrame:
+        with self._opened(fingerprint) as archive, archive.open(f"{name}.csv") as file:
+            return read_table(cast(Path, file))
 
     def result(self, fingerprint: str) -> Result:
         with tempfile.TemporaryDirectory() as scratch, self._opened(fingerprint) as archive:
@@ -85,14 +107,5 @@ class Store:
                 yield archive
         except (FileNotFoundError, BadZipFile, KeyError, EOFError, zlib.error):
             raise ResultError(
-                f"{path} is missing or damaged. Running the sweep again will replace it"
+                f"{path} is missing or damaged. Running the {self.KIND} again will replace it"
             ) from None
-
-
-def check_claimable(folder: Path) -> None:
-    """Refuse a place that holds anything but an earlier sweep."""
-    check_writable(folder)
-    if folder.is_dir() and not is_sweep(folder) and any(folder.iterdir()):
-        raise ResultError(
-            f"{folder} holds files that are not a sweep's. Choose a new or empty folder"
-        )

@@ -17,7 +17,7 @@ from .crews import Crew, LocalCrew, dispatch
 from .jobs import Job, fingerprint
 from .plan import Plan, Vary
 from .stacking import write_tables
-from .store import Store, check_claimable
+from .store import Store
 from .stored import Sweep, draw_report, publishing
 from .summary import summarise
 
@@ -48,10 +48,10 @@ def sweep(
     nothing: see its `status` and `reason` in `points`. `progress` is called with the points that
     have ended and their total, first with those that were already stored.
     """
-    _check_options(workers, scheduler, solver, timeout)
+    check_options(workers, scheduler, solver, timeout)
     plan = Plan.of(scenario, vary, replications)
     if out is not None:
-        check_claimable(Path(out))
+        Store.check_claimable(Path(out))
     plan.try_each_value()
     fingerprints = [fingerprint(plan.scenario_at(point), solver) for point in plan]
     work = _Work(plan, fingerprints, solver, timeout, progress or (lambda done, total: None))
@@ -115,7 +115,7 @@ class _Work:
             (new / "summary.json").write_text(text + "\n", encoding="utf-8")
 
 
-def _check_options(
+def check_options(
     workers: int | None, scheduler: str | None, solver: str, timeout: float | None
 ) -> None:
     if workers is not None and scheduler is not None:

@@ -1,0 +1,47 @@
+"""Each provider's marginal-unit price over the run, and in one interval against wind."""
+
+import pandas as pd
+
+from ...scenarios import Scenario
+from ..sweeps.plan import wind_capacity_mw
+from .design import (
+    PRICED,
+    Design,
+    LeftOut,
+    at_wind,
+    net_demand_mw,
+    require_enforcement,
+    wind_notes,
+    winds,
+)
+from .points import Ended, Point, tabulate
+
+
+def design(scenario: Scenario) -> Design:
+    require_enforcement(scenario)
+    if not scenario.generators and all(unit.control == "gfl" for unit in scenario.inverters):
+        raise LeftOut("The scenario has no generator or grid-forming inverter to price.")
+    points = [
+        Point(at_wind(mw), {"wind_mw": mw}, scenario, PRICED | change)
+        for mw, change in winds(scenario, range(2, 13, 2)).items()
+    ]
+    columns = "interval net_demand_mw cost_per_hour unit committed price lower upper pivotal"
+    facts = {
+        "wind_mw": wind_capacity_mw(scenario),
+        "interval": int(net_demand_mw(scenario).argmin()),
+    }
+    return Design(
+        points,
+        lambda ended: {"prices": tabulate(ended, _rows, columns)},
+        wind_notes(scenario),
+        facts,
+    )
+
+
+def _rows(ended: Ended) -> pd.DataFrame:
+    scenario, intervals = ended.point.scenario, ended.table("intervals")
+    each = intervals[["interval"]].assign(
+        net_demand_mw=net_demand_mw(scenario), cost_per_hour=intervals.cost / scenario.hours
+    )
+    prices = ended.table("stability_prices").merge(ended.table("schedule"), on=["interval", "unit"])
+    return prices.merge(each, on="interval")

@@ -1,0 +1,81 @@
+"""Finished studies, read from their folder."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..folders import ResultError, is_study
+from ..result import Result
+from ..sweeps.jobs import Status
+from ..sweeps.updates import drawing
+from ..tables import TEXT, read_table
+from .points import StudyStore
+
+FORMAT = 1
+
+_TEXT = TEXT.union(["study", "label", "status", "reason", "command", "fingerprint"])
+_KEYS = "studies", "name", "currency", "start", "intervals", "interval_minutes", "command"
+
+
+class Study:
+    """What one or more studies of a scenario found. `docs/studies.md` describes it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+        self.summary: Mapping[str, Any] = read_study_summary(folder)
+        self.tables: Mapping[str, pd.DataFrame] = {
+            name: read_table(folder / f"{name}.csv", _TEXT) for name in table_names(self.summary)
+        }
+
+    def __repr__(self) -> str:
+        return f"<Study of {self.summary['name']!r}, with the tables {', '.join(self.tables)}>"
+
+    def result(self, point: int) -> Result:
+        """The whole run at a point, by the number that the tables give it."""
+        points = self.tables["points"]
+        runs = points[points.status.isin([Status.DONE, Status.FAULTY]) & (points.command != "")]
+        if (found := runs.fingerprint[runs.point == point]).empty:
+            raise ResultError(
+                f"{self.folder / 'points.csv'} has no finished run at point {point!r}"
+            )
+        return StudyStore(self.folder).result(found.iloc[0])
+
+
+def open_study(folder: str | Path) -> Study:
+    """Open what `study` or `stabmarket study` stored."""
+    return Study(Path(folder))
+
+
+def read_study_summary(folder: Path) -> dict[str, Any]:
+    path = folder / "summary.json"
+    if not is_study(folder):
+        raise ResultError(f"{folder} is not a stored study")
+    if not path.is_file():
+        raise ResultError(
+            f"{folder} holds a study that has not ended. The command that began it will resume it"
+        )
+    try:
+        summary = dict(json.loads(path.read_text(encoding="utf-8-sig")))
+    except (ValueError, TypeError) as error:
+        raise ResultError(f"{path}: not a study's summary: {error}") from None
+    if (found := summary.get("format")) != FORMAT:
+        raise ResultError(
+            f"{path}: the format is {found!r}, and this version of stabmarket reads {FORMAT}"
+        )
+    if missing := [key for key in _KEYS if key not in summary]:
+        raise ResultError(f"{path} has no {missing[0]}")
+    return summary
+
+
+def table_names(summary: Mapping[str, Any]) -> list[str]:
+    return ["points", *(name for entry in summary["studies"].values() for name in entry["tables"])]
+
+
+def draw_report(found: Study, folder: Path) -> None:
+    from ...reports import write_study_report  # Plotting is slow to import.
+
+    with drawing(folder) as new:
+        write_study_report(found.tables, found.summary, new)

@@ -1,0 +1,93 @@
+"""The seconds that one step takes, by network model, criteria and number of branches."""
+
+import time
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from ...scenarios import Scenario
+from ..model import StabilityMarket
+from .design import Design, enforcing
+from .points import Ended, Point, tabulate
+
+BRANCHES = 1, 7, 15
+ASSUMED_ERRORS = {"uncertainty.wind_error": 0.1, "uncertainty.demand_error": 0.02}
+
+_MOST_TRIES, _ENOUGH_S = 3, 2.0
+
+
+def design(scenario: Scenario) -> Design:
+    branches, errors, tree_notes = _trees(scenario)
+    formulations, notes = _formulations(scenario)
+    points = []
+    for n, (model, enforced) in product(branches, formulations):
+        changes: dict[str, Any] = {"time.intervals": 1, "network.model": model, **errors}
+        changes["uncertainty.quantiles"] = [round((k + 0.5) / n, 6) for k in range(n)]
+        changes |= {} if enforced else enforcing(scenario, ())
+        label = f"{model}{' with the criteria' * enforced}, {n} branch{'es' * (n > 1)}"
+        cells = {"network_model": model, "enforced": int(enforced), "branches": n}
+        points.append(Point(label, cells, scenario, changes, time_the_first_step, timed=True))
+    columns = "seconds cpu_seconds tries"
+    return Design(
+        points,
+        lambda ended: {"timing": tabulate(ended, Ended.table, columns)},
+        [*notes, *tree_notes],
+        {"window": min(scenario.window, len(scenario.times))},
+    )
+
+
+def time_the_first_step(scenario: Scenario, solver: str) -> pd.DataFrame:
+    """From bids to a cleared interval, with no plan to start from and no stability prices.
+
+    A quick step is tried again and the best is kept, since a process's first pays for imports.
+    """
+    tries: list[tuple[float, float]] = []
+    while len(tries) < _MOST_TRIES and sum(seconds for seconds, _ in tries) < _ENOUGH_S:
+        market = StabilityMarket(scenario, solver=solver)
+        bids = market.collect_bids()
+        began, cpu = time.perf_counter(), time.process_time()
+        market.operator.clear(bids, market.state)
+        tries.append((time.perf_counter() - began, time.process_time() - cpu))
+    seconds, cpu = min(tries)
+    return pd.DataFrame([{"seconds": seconds, "cpu_seconds": cpu, "tries": len(tries)}]).round(4)
+
+
+def _formulations(scenario: Scenario) -> tuple[list[tuple[str, bool]], list[str]]:
+    """Each network model to time, and whether the criteria are enforced on it."""
+    models, notes = ["linear_ac", "soc"], []
+    if not scenario.settings.network.is_given:
+        models = ["copper"]
+        notes.append("The scenario has no network, so the AC models are left out.")
+    formulations = [(model, False) for model in models]
+    if scenario.settings.stability.is_enforced:
+        return [*formulations, (models[-1], True)], notes
+    return formulations, [*notes, "The scenario enforces no criterion, so none is timed."]
+
+
+def _trees(scenario: Scenario) -> tuple[tuple[int, ...], dict[str, float], list[str]]:
+    """The numbers of branches, and the forecast errors that set them apart."""
+    if not _plans_ahead(scenario):
+        cause = "nothing in the scenario ties one interval to the next, so no window is planned"
+        return BRANCHES[:1], {}, [f"Only one branch is timed: {cause}."]
+    own = scenario.settings.uncertainty
+    if own.wind_error or own.demand_error:
+        return BRANCHES, {}, []
+    wind, demand = ASSUMED_ERRORS.values()
+    note = (
+        f"The scenario has no forecast errors, so the branches assume {wind:.0%} of wind "
+        f"capacity and {demand:.0%} of demand."
+    )
+    return BRANCHES, ASSUMED_ERRORS, [note]
+
+
+def _plans_ahead(scenario: Scenario) -> bool:
+    ramps = "ramp_mw_per_hour", "ramp_down_mw_per_hour", "startup_mw", "shutdown_mw"
+    return min(scenario.window, len(scenario.times)) > 1 and any(
+        unit.startup_cost
+        or unit.startup_steps
+        or unit.startup_hours
+        or max(unit.min_up_hours, unit.min_down_hours) > scenario.hours
+        or any(getattr(unit, key) is not None for key in ramps)
+        for unit in scenario.generators
+    )
