@@ -1,6 +1,8 @@
 """The `[stability]` tables: which criteria are in use, and their limits."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from .fields import NonNegative, Positive, Table
 
@@ -35,9 +37,24 @@ class FrequencySettings(CriterionSettings):
     rocof_hz_per_s: Positive = 0.5
 
 
+class FitSettings(Table):
+    """How each criterion is replaced by `c X + d - |A X + b|`."""
+
+    rows: Literal[0, 2, 3] = 3
+    """Of `A`. With none, the fit is linear."""
+    cautious: bool = True
+    """Reject every insecure sample. Otherwise the fit is plain least squares."""
+    samples: Annotated[int, Field(ge=100, le=1_000_000)] = 10_000
+    seed: Annotated[int, Field(ge=0)] = 0
+    """The samples' own, so that runs which differ in the bidders' seed share their fits."""
+
+
 class Stability(Table):
-    method: Literal["exact"] = "exact"
+    unhashed_defaults = ("fit",)
+
+    method: Literal["exact", "fitted"] = "exact"
     allow_shortfall: bool = False
+    fit: FitSettings = FitSettings()
 
     equilibrium: CriterionSettings | None = None
     gscr: GscrSettings | None = None

@@ -1,14 +1,51 @@
-"""The form in which the criteria are enforced."""
+"""The form in which the criteria are enforced: exactly, or as cones fitted to samples."""
 
 from collections.abc import Sequence
 
 from ...scenarios import Scenario
+from ...scenarios.criteria import FitSettings
 from ..stability import Criterion
 from ..system import System
+from .faults import FaultCurrentTarget, VoltageDipTarget
+from .fit import PAPER, Fit, Variant
+from .fitted import Fitted
+from .frequency import FrequencyTarget
+from .ranges import Ranges
+from .store import stored_fits
+from .strength import EquilibriumTarget, GscrTarget, VoltageTarget
+from .target import Target
+
+TARGETS: dict[str, type[Target]] = {
+    "equilibrium": EquilibriumTarget,
+    "gscr": GscrTarget,
+    "voltage": VoltageTarget,
+    "fault_current": FaultCurrentTarget,
+    "voltage_dip": VoltageDipTarget,
+    "frequency": FrequencyTarget,
+}
 
 
 def enforced_forms(
     scenario: Scenario, system: System, criteria: Sequence[Criterion]
 ) -> list[Criterion]:
     """What the clearing holds a schedule to."""
-    return [criterion for criterion in criteria if criterion.enforce]
+    stability = scenario.settings.stability
+    enforced = [criterion for criterion in criteria if criterion.enforce]
+    if stability.method == "exact":
+        return enforced
+    fits = (fits_of(scenario, system, criterion)[chosen(stability.fit)] for criterion in enforced)
+    return [Fitted.of(c, fit.columns, fit.cones) for c, fit in zip(enforced, fits, strict=True)]
+
+
+def fits_of(scenario: Scenario, system: System, criterion: Criterion) -> dict[Variant, Fit]:
+    """A criterion's fit in each of the paper's variants, and in the scenario's own."""
+    settings = scenario.settings.stability.fit
+    target = TARGETS[criterion.name].of(criterion, system, Ranges.of(scenario))
+    variants = list(dict.fromkeys([*PAPER, chosen(settings)]))
+    fits = stored_fits(target, variants, settings.samples, settings.seed)
+    return {fit.variant: fit for fit in fits}
+
+
+def chosen(settings: FitSettings) -> Variant:
+    """The variant that the fitted method enforces."""
+    return Variant("cautious" if settings.cautious else "least_squares", settings.rows)

@@ -65,12 +65,15 @@ def _check_reported(run: Run, values: np.ndarray) -> Faults:
 def _check_enforced(run: Run, values: np.ndarray) -> Faults:
     stability, limits, shortfall = run.settings.stability, Limits(run), run.intervals.shortfall
     excused = (shortfall == 1) & stability.allow_shortfall
-    yield from Check("security", run.criteria).where(
-        limits.enforced & ~excused & (limits.margin(values) < -RELATIVE),
-        "is {} with the accepted units, beyond its limit of {}",
-        values,
-        limits.value,
-    )
+    # A fit makes no promise about the exact index. What it lets through is a finding of the run,
+    # and `_check_reported` makes sure that stability.csv owns up to it.
+    if stability.method == "exact":
+        yield from Check("security", run.criteria).where(
+            limits.enforced & ~excused & (limits.margin(values) < -RELATIVE),
+            "is {} with the accepted units, beyond its limit of {}",
+            values,
+            limits.value,
+        )
     yield from Check("security", SYSTEM).where(
         (shortfall == 1) & ~excused, "is marked as a shortfall, which the scenario does not allow"
     )

@@ -1,0 +1,96 @@
+"""A scenario's criteria as fitted cones: how well they fit, and their coefficients."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..clearing.fitting import fits_of
+from ..clearing.fitting.fit import Fit
+from ..clearing.stability import criteria_of
+from ..clearing.system import System
+from ..scenarios import Scenario, ScenarioError
+from .folders import ResultError, check_writable, replacing
+from .tables import write_table
+
+_VARIANT = ["criterion", "method", "rows"]
+_COEFFICIENT = ["place", "row", "quantity", "unit", "value"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fits:
+    """Made by `fit`. `docs/fitting.md` describes the tables."""
+
+    scenario: Scenario
+    errors: pd.DataFrame
+    """A row for each criterion, variant and set of points."""
+    coefficients: pd.DataFrame
+    """A row for each entry of `c`, `d`, `A` and `b`."""
+
+    def __repr__(self) -> str:
+        return f"<Fits of {self.scenario.name!r}, for {', '.join(self.errors.criterion.unique())}>"
+
+    def save(self, folder: str | Path) -> Path:
+        """Write both tables and the scenario, in place of any earlier fits there."""
+        folder = Path(folder)
+        check_replaceable(folder)
+        with replacing(folder) as new:
+            write_table(self.errors, new / "errors.csv")
+            write_table(self.coefficients, new / "coefficients.csv")
+            self.scenario.save(new / "scenario")
+        return folder
+
+
+def fit(scenario: Scenario, *, progress: Callable[[int, int], object] | None = None) -> Fits:
+    """Fit every criterion in use, enforced or not, whatever `stability.method` says.
+
+    `progress` is called with the criteria done and their total.
+    """
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"expected a Scenario, not {scenario!r}: open it with scenarios.load")
+    system, criteria = System.of(scenario), criteria_of(scenario.settings.stability)
+    if not criteria:
+        raise ScenarioError(
+            f"{scenario.source}: stability: there is no criterion to fit. "
+            "Add one, such as [stability.frequency]"
+        )
+    report = progress or (lambda done, total: None)
+    errors, coefficients = [], []
+    report(0, len(criteria))
+    for done, criterion in enumerate(criteria, start=1):
+        for variant, found in fits_of(scenario, system, criterion).items():
+            label = criterion.name, *variant
+            errors += [dict(zip(_VARIANT, label, strict=True)) | row for row in _errors(found)]
+            coefficients += [(*label, *entry) for entry in _coefficients(found, system)]
+        report(done, len(criteria))
+    table = pd.DataFrame(coefficients, columns=[*_VARIANT, *_COEFFICIENT])
+    return Fits(scenario, pd.DataFrame(errors), table)
+
+
+def check_replaceable(folder: Path) -> None:
+    """Refuse a place that holds anything but earlier fits."""
+    check_writable(folder)
+    if folder.is_dir() and any(folder.iterdir()) and not holds_fits(folder):
+        raise ResultError(
+            f"{folder} holds files that are not a fit's. Choose a new or empty folder"
+        )
+
+
+def holds_fits(folder: Path) -> bool:
+    return all((folder / name).exists() for name in ("errors.csv", "coefficients.csv", "scenario"))
+
+
+def _errors(found: Fit) -> Iterator[dict[str, Any]]:
+    shared = {"seconds": found.seconds, "cones": len(found.cones), "nu": found.nu}
+    for points, errors in ("samples", found.on_samples), ("unseen", found.on_unseen):
+        yield {"points": points, **errors._asdict(), **shared}
+
+
+def _coefficients(found: Fit, system: System) -> Iterator[tuple[Any, ...]]:
+    names = [(column.quantity, column.owner(system)) for column in found.columns]
+    for place, cone in found.cones.items():
+        for row, weights in enumerate(cone.tolist()):
+            for name, weight in zip([*names, ("constant", "")], weights, strict=True):
+                yield place, row, *name, weight
