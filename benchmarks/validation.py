@@ -1,6 +1,6 @@
 """Compare stabmarket with published results and with PYPOWER, and print Markdown tables.
 
-    python benchmarks/validation.py DATA [--parts opf rts-case uc rts-week] [--match TEXT]
+    python benchmarks/validation.py DATA [--parts opf linear-ac rts-case uc rts-week] [--match TEXT]
 
 DATA holds pglib-opf/ (cases and baseline.csv), pglib-uc/ (instances and reference_bounds.csv) and
 rts-gmlc/ (with MATPOWER/RTS_GMLC.m). The exit code is 1 if any comparison fails.
@@ -40,18 +40,24 @@ def is_sound(result: Result) -> bool:
     return not result.summary["faults"] and bool(result.intervals.shed_mw.sum() < 1e-4)
 
 
-def pypower_dc_cost(path: Path) -> float:
+def pypower_case(text: str) -> dict[str, Any]:
     """The tables are read here, and not by the importer, so that a misread would show."""
-    from pypower.api import ppoption, rundcopf
-
-    text = re.sub("%.*", "", path.read_text(encoding="utf-8"))
+    text = re.sub("%.*", "", text)
     case: dict[str, Any] = {"version": "2"}
     case["baseMVA"] = float(re.findall(r"mpc\.baseMVA = (.*);", text)[0])
     for name, body in re.findall(r"mpc\.(bus|gen|branch|gencost) = \[(.*?)\]", text, re.DOTALL):
         case[name] = np.loadtxt(body.replace(";", "").splitlines(), ndmin=2)
     # PYPOWER takes a case with fewer generator columns for version 1, and drops its angle limits.
     case["gen"] = np.pad(case["gen"], [(0, 0), (0, 21 - case["gen"].shape[1])])
-    solved = rundcopf(case, ppoption(VERBOSE=0, OUT_ALL=0))
+    return case
+
+
+def pypower_dc_cost(path: Path) -> float:
+    from pypower.api import ppoption, rundcopf
+
+    solved = rundcopf(
+        pypower_case(path.read_text(encoding="utf-8")), ppoption(VERBOSE=0, OUT_ALL=0)
+    )
     return float(solved["f"]) if solved["success"] else np.nan
 
 
@@ -78,6 +84,44 @@ def opf(data: Path, match: str) -> Iterator[Line]:
             "PYPOWER": theirs,
             "Passes": close and is_sound(soc) and is_sound(dc),
         }
+
+
+def linear_ac(data: Path, match: str) -> Iterator[Line]:
+    """pglib-opf on `linear_ac` verifies. Errors are mean / largest, against PYPOWER's AC flow."""
+    for name, _, ac, _ in references(data / "pglib-opf" / "baseline.csv", match):
+        scenario = imported(data / "pglib-opf" / f"{name}.m")
+        result = run(scenario.replace({"network.model": "linear_ac"}))
+        yield {
+            "Case": name.removeprefix("pglib_opf_"),
+            "Cost against AC, %": 100 * (result.summary["total_cost"] / float(ac) - 1),
+            **power_flow_errors(result),
+            "Passes": is_sound(result),
+        }
+
+
+def power_flow_errors(result: Result) -> Line:
+    """How far a schedule is from the AC power flow of its export, at every bus and branch end."""
+    from pypower.api import ppoption, runpf
+    from pypower.idx_brch import PF, PT, QF, QT
+    from pypower.idx_bus import VM
+
+    solved, converged = runpf(pypower_case(result.to_matpower(0)), ppoption(VERBOSE=0, OUT_ALL=0))
+    headings = "AC losses, MW", "Voltage, p.u.", "Flow, MW", "Flow, Mvar"
+    if not converged:
+        return dict.fromkeys(headings, "unsolved")
+
+    def errors(ours: Any, theirs: np.ndarray, decimals: int) -> str:
+        error = np.abs(ours.to_numpy() - theirs)
+        return f"{error.mean():.{decimals}f} / {error.max():.{decimals}f}"
+
+    mw, mvar = solved["branch"][:, [PF, PT]], solved["branch"][:, [QF, QT]]
+    cells = (
+        f"{mw.sum():.1f}",
+        errors(result.buses.voltage_pu, solved["bus"][:, VM], 4),
+        errors(result.flows[["p_from_mw", "p_to_mw"]], mw, 1),
+        errors(result.flows[["q_from_mvar", "q_to_mvar"]], mvar, 1),
+    )
+    return dict(zip(headings, cells, strict=True))
 
 
 def rts_case(data: Path, match: str) -> Iterator[Line]:
@@ -132,7 +176,7 @@ def cell(value: Any) -> str:
     return f"{value:,.2f}" if isinstance(value, float) else str(value)
 
 
-PARTS = {"opf": opf, "rts-case": rts_case, "uc": uc, "rts-week": rts_week}
+PARTS = {"opf": opf, "linear-ac": linear_ac, "rts-case": rts_case, "uc": uc, "rts-week": rts_week}
 
 
 def main(arguments: list[str]) -> int:

@@ -1,0 +1,94 @@
+"""Measure stabmarket's speed and memory beside other ways to the same answer, in Markdown tables.
+
+DATA holds pglib-opf/, pglib-uc/ and rts-gmlc/. Each measurement has a fresh process and one thread,
+and its time leaves out the imports. It needs Linux or macOS, and an idle machine.
+
+The exit code is 1 if two sides' costs or prices disagree, or if one crashes. A missed target, a
+time limit and a missing peer are only reported.
+"""
+
+import argparse
+import platform
+import shutil
+import sys
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+
+from . import branches, buses, commands, enumeration, intervals, peers, rts, scip, sweeps
+from .report import Options, Report
+
+PARTS = {
+    part.__name__.rpartition(".")[2]: part
+    for part in (scip, enumeration, peers, intervals, branches, buses, rts, commands, sweeps)
+}
+DAYS = "2020-01-27", "2020-06-09", "2020-09-20"
+
+
+def main(arguments: list[str]) -> int:
+    parts, options = _parse(arguments)
+    report = Report()
+    packages = "stabmarket", "highspy", "clarabel"
+    versions = ", ".join(f"{package} {version(package)}" for package in packages)
+    report.say(
+        f"{platform.system()} {platform.machine()}, Python {platform.python_version()}, {versions}."
+    )
+    for part in map(PARTS.__getitem__, parts):
+        report.say(f"## {str(part.__doc__).rstrip('.')}")
+        part.run(options, report)
+
+    report.say("## Verdict")
+    if options.quick:
+        report.say("A quick run uses small stand-ins, so it says nothing of the targets.")
+    else:
+        for target in sorted(report.targets, key=lambda target: target["Figure"][0]):
+            report.row(target)
+    faults = "\n".join(f"- {fault}" for fault in report.faults)
+    report.say(faults or "No side crashed, and no two answers disagree.")
+    return 1 if faults else 0
+
+
+def _parse(arguments: list[str]) -> tuple[list[str], Options]:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("data", type=Path, metavar="DATA")
+    add(
+        "--parts",
+        nargs="+",
+        choices=PARTS,
+        default=list(PARTS),
+        metavar="PART",
+        help=", ".join(PARTS),
+    )
+    add("--quick", action="store_true", help="small stand-ins, to see that everything runs")
+    add("--days", nargs="+", type=date.fromisoformat, default=DAYS, help="for peers and rts")
+    add(
+        "--peers",
+        default=sys.executable,
+        metavar="PYTHON",
+        help="an interpreter that has benchmarks/requirements.txt; by default, this one",
+    )
+    given = parser.parse_args(arguments)
+
+    days = tuple(map(str, given.days))
+    reads = {
+        "peers": [f"pglib-uc/{day}.json" for day in days],
+        "buses": ["pglib-opf"],
+        "rts": ["rts-gmlc"],
+    }
+    for part in given.parts:
+        for name in reads.get(part, []):
+            if not (given.data / name).exists():
+                parser.error(f"the part {part} reads {given.data / name}, which does not exist")
+    if (python := shutil.which(given.peers)) is None:
+        parser.error(f"--peers: {given.peers} is not a program")
+    # Resolving a virtual environment's link would leave the environment.
+    return given.parts, Options(given.data, given.quick, str(Path(python).absolute()), days)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
