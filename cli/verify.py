@@ -14,6 +14,9 @@ from .terminal import progress_bar, show_table, tell
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..market import Sweep
+    from ..scenarios import Scenario
+
 _MOST_ROWS, _MOST_FAULTS = 24, 5
 
 
@@ -35,27 +38,55 @@ def verify(
         return _verify_with_ac(folder, ac_csv)
     if not is_sweep(folder):
         result = open_result(folder)
-        return conclude([str(fault) for fault in result.verify()], result.stability)
+        faults = [str(fault) for fault in result.verify()]
+        return conclude(faults, result.stability, fitted=is_fitted(result.scenario))
     sweep = open_sweep(folder)
     with_runs = sweep.points.status.isin(["done", "faulty"]).sum()
     typer.echo(f"{with_runs} of the {len(sweep.points)} points have a run to verify.")
     faults = sweep.verify()
-    return conclude(faults, sweep.stability) if faults or with_runs else None
+    if not (faults or with_runs):
+        return None
+    return conclude(faults, sweep.stability, fitted=not faults and _has_fits(sweep))
 
 
-def conclude(faults: Sequence[str], stability: "pd.DataFrame") -> None:
+def is_fitted(scenario: "Scenario") -> bool:
+    return scenario.settings.stability.method == "fitted"
+
+
+def _has_fits(sweep: "Sweep") -> bool:
+    """Whether any point at which an enforced criterion fails was cleared with fits."""
+    table = sweep.stability
+    failing = table.point[(table.secure == 0) & (table.enforced == 1)].unique()
+    return any(is_fitted(sweep.result(point).scenario) for point in failing)
+
+
+def conclude(faults: Sequence[str], stability: "pd.DataFrame", *, fitted: bool = False) -> None:
     """Give the verifier's verdict, and exit with it."""
     if not faults:
         typer.echo("Verified: the schedule, the indices and the money follow the scenario's model.")
-        if insecure := stability.criterion[stability.secure == 0].unique().tolist():
-            typer.echo(
-                f"It is not secure throughout: stability.csv has {', '.join(insecure)} failing."
-            )
+        _admit_insecurity(stability[stability.secure == 0], fitted)
         return
     typer.echo(f"The verifier found {len(faults)} fault{'s' * (len(faults) > 1)}:")
     for fault in faults:
         typer.echo(f"- {fault}")
     raise typer.Exit(Exit.FAULT)
+
+
+def _admit_insecurity(insecure: "pd.DataFrame", fitted: bool) -> None:
+    from ..reports.run.fitted import failures
+
+    if insecure.empty:
+        return
+    names = ", ".join(insecure.criterion.unique())
+    typer.echo(f"It is not secure throughout: stability.csv has {names} failing.")
+    if fitted and len(missed := insecure[insecure.enforced == 1]):
+        typer.echo(
+            "The criteria were enforced through fits, so that is a finding and not a fault. "
+            "By the exact indices, these fail:"
+        )
+        of_a_sweep = "point" in missed
+        for point, rows in missed.groupby("point") if of_a_sweep else [(None, missed)]:
+            typer.echo(f"- {f'At point {point}, ' * of_a_sweep}{failures(rows)}.")
 
 
 def _verify_with_ac(folder: Path, csv: Path | None) -> None:
@@ -68,7 +99,7 @@ def _verify_with_ac(folder: Path, csv: Path | None) -> None:
     faults = [str(fault) for fault in result.verify()]
     if faults:
         tell("The AC check is not run, since the stored tables have faults.")
-    conclude(faults, result.stability)
+    conclude(faults, result.stability, fitted=is_fitted(result.scenario))
     with progress_bar("power flows") as progress:
         table = check.table(result.tables, progress)
     if csv:
@@ -123,7 +154,12 @@ def _conclude_ac(table: "pd.DataFrame", model: str) -> None:
         typer.echo(f"- In interval {row.interval}, {row.faults}.")
     if len(failed) > _MOST_FAULTS:
         typer.echo(f"... and {len(failed) - _MOST_FAULTS} more, which --ac-csv FILE lists.")
-    if model != "soc":
+    if model == "linear_ac":
+        typer.echo(
+            "The linear_ac model schedules no losses in the branches. One bus makes up the "
+            "active losses, and the buses that hold a voltage the reactive ones."
+        )
+    elif model != "soc":
         typer.echo(
             f"The {model} model schedules no voltages, reactive power or losses. "
             "The check holds 1 p.u. at the sources, and one bus makes up the losses."

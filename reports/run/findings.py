@@ -15,6 +15,7 @@ from ..words import (
     percent,
     printable,
 )
+from . import fitted
 from .view import Run
 
 MOST_NAMED = 3
@@ -24,7 +25,8 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     """A run's findings. Any that start with `Warning: ` come first, and qualify the rest."""
     run = Run(tables, summary)
     sentences = [WARNING + warning for warning in warnings(run)]
-    sentences += [_cost(run), RELAXATION * run.is_relaxed, _payments(run), _cap(run), _losses(run)]
+    sentences += [_cost(run), fitted.finding(run), RELAXATION * run.is_relaxed]
+    sentences += [_payments(run), _cap(run), _losses(run)]
     sentences += [_criteria(run), _bill(run) + _surplus(run), _curtailment(run)]
     return [printable(sentence) for sentence in sentences if sentence]
 
@@ -43,9 +45,13 @@ def warnings(run: Run) -> Iterator[str]:
         )
     insecure = run.readings[~run.readings.secure]
     broken, measured = insecure[insecure.enforced], insecure[~insecure.enforced]
+    if len(missed := fitted.let_through(run)):
+        yield fitted.warning(run)
+        broken = broken[~broken.interval.isin(missed.interval)]
     if short := {*run.intervals.index[run.intervals.shortfall > 0], *broken.interval}:
         which = f". The run fell short on {_tally(run, broken)}" if len(broken) else ""
-        yield f"{run.during(len(short))} had no secure schedule{which}."
+        lacking = "schedule that the fits accept" if run.fit else "secure schedule"
+        yield f"{run.during(len(short))} had no {lacking}{which}."
     if len(measured):
         yield (
             "the system was insecure on criteria that were measured but not enforced: "
@@ -147,7 +153,8 @@ def _criteria(run: Run) -> str:
     if len(binding):
         subject = agreeing(binding.criterion.nunique(), "criterion was", "criteria were")
         sentences.append(f"The binding {subject} {_tally(run, binding)}.")
-    sentences = sentences or ["No enforced criterion reached its limit."]
+    slack = "No exact index reached its limit, though a fit may have." if run.fit else ""
+    sentences = sentences or [slack or "No enforced criterion reached its limit."]
     if len(needing):
         sentences.append(
             f"The chosen dispatch relied on a particular paid provider for {_tally(run, needing)}."

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..page import Section, write_page
 from ..results import Summary, Tables
-from . import dispatch, money, security
+from . import dispatch, fitted, money, security
 from .findings import run_findings
 from .view import Run
 
@@ -21,6 +21,8 @@ def write_run_report(tables: Tables, summary: Summary, folder: Path) -> Path:
         findings=run_findings(tables, summary),
         sections=_sections(run),
         criteria=run.readings.criterion.unique().tolist(),
+        fit=run.fit,
+        fit_failures=fitted.named_failures(run),
         command=repeating_command(summary),
     )
 

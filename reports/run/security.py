@@ -25,6 +25,11 @@ TWO_SENSES = (
     "dispatch relies on a particular paid provider. A dearer one can often do without it."
 )
 
+FITTED = (
+    " These are the exact indices. The schedule was held to fits of them, so it can stop short of "
+    "a limit, or pass it."
+)
+
 
 def indices(run: Run) -> Chart:
     groups = list(
@@ -47,7 +52,7 @@ def indices(run: Run) -> Chart:
     caption = (
         "Each index is measured at its worst place, with every running unit counted. "
         "p.u. is per unit, a share of the network's base quantity."
-    )
+    ) + FITTED * bool(run.fit)
     return Chart("indices", "Each stability index against its limit", caption, draw)
 
 
@@ -96,7 +101,8 @@ def binding(run: Run) -> Chart:
         clock.mark(ax, 4 if sheet.narrow else 8)
         state_key(sheet, run.readings.state)
 
-    return Chart("binding", "Which criteria bound, and when", TWO_SENSES, draw)
+    caption = TWO_SENSES + FITTED * bool(run.fit)
+    return Chart("binding", "Which criteria bound, and when", caption, draw)
 
 
 def criteria_table(run: Run) -> Table:

@@ -7,7 +7,7 @@ import pandas as pd
 from .. import words
 from ..accounts import accounts
 from ..criteria import readings
-from ..results import Results, denoised
+from ..results import Results, Summary, denoised
 
 
 class Run(Results):
@@ -37,6 +37,11 @@ class Run(Results):
     @property
     def is_relaxed(self) -> bool:
         return self.summary["network_model"] == "soc"
+
+    @property
+    def fit(self) -> Summary | None:
+        """The settings of the fits, if any criterion was enforced through one."""
+        return self.summary.get("fit") if self.readings.enforced.any() else None
 
     def energy(self, column: str) -> float:
         """The MWh in a column of the intervals."""
