@@ -14,7 +14,7 @@ COMPARISON_FOLDER = Path("out", "comparison")
 def report(
     folders: Annotated[
         list[Path],
-        typer.Argument(metavar="DIR...", help="A stored run or sweep, or several runs to compare."),
+        typer.Argument(metavar="DIR...", help="A run, sweep or study, or several runs to compare."),
     ],
     out: Annotated[
         Path | None,
@@ -36,13 +36,19 @@ def report(
 
 
 def _rebuild(folder: Path, out: Path) -> None:
-    from ..market import open_sweep
-    from ..market.folders import is_sweep
+    from ..market import Result, Sweep, open_sweep
+    from ..market.folders import is_study, is_sweep
+    from ..market.studies import Study, open_study
     from ..market.sweeps.updates import check_drawable, drawing
-    from ..reports import write_run_report, write_sweep_report
+    from ..reports import write_run_report, write_study_report, write_sweep_report
 
-    stored = open_sweep(folder) if is_sweep(folder) else _unedited(folder)
-    write = write_sweep_report if is_sweep(folder) else write_run_report
+    stored: Result | Sweep | Study
+    if is_study(folder):
+        stored, write = open_study(folder), write_study_report
+    elif is_sweep(folder):
+        stored, write = open_sweep(folder), write_sweep_report
+    else:
+        stored, write = _unedited(folder), write_run_report
     if out.resolve() != folder.resolve():
         check_drawable(out)
     with drawing(out) as new:
@@ -64,14 +70,15 @@ def _unedited(folder: Path) -> "Result":
 def _compare(folders: list[Path], out: Path) -> None:
     from ..market import ResultError
     from ..market.differences import differences
-    from ..market.folders import is_sweep
+    from ..market.folders import is_study, is_sweep
     from ..market.sweeps.updates import check_drawable, drawing
     from ..reports import write_comparison_report
 
     paths = [folder.resolve() for folder in folders]
     for folder, path in zip(folders, paths, strict=True):
-        if is_sweep(folder):
-            raise ResultError(f"{folder} holds a sweep. Only runs can be compared")
+        if is_sweep(folder) or is_study(folder):
+            kind = "sweep" if is_sweep(folder) else "study"
+            raise ResultError(f"{folder} holds a {kind}. Only runs can be compared")
         if paths.count(path) > 1:
             raise ResultError(f"{folder} is given more than once")
     runs = dict(zip(_labels(paths), map(_unedited, folders), strict=True))

@@ -1,5 +1,110 @@
 """`stabmarket study`."""
 
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-def study() -> None:
-    raise NotImplementedError
+import typer
+
+from .destination import default_folder
+from .exits import Exit
+from .options import Changes, SolverChoice, SolverName, scenario_from
+from .terminal import progress_bar, tell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_POINTS_LISTED = 20
+
+
+def study(
+    names: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="NAME...",
+            help="all, or any of fit-errors, boundaries, violations, interactions, timing, "
+            "commitment, services, prices and exact-vs-fitted.",
+        ),
+    ],
+    source: Annotated[
+        str,
+        typer.Option(
+            "--scenario", metavar="SCENARIO", help="A TOML file, its folder, or a bundled name."
+        ),
+    ] = "ieee39",
+    changes: Changes = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The studies' folder.", show_default="out/SCENARIO-studies"
+        ),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Local processes.", show_default="one a core"),
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop any point that takes longer.")
+    ] = None,
+    solver: SolverChoice = SolverName.highs,
+) -> None:
+    """Repeat the experiments of Chu and Teng's paper, on its grid or on any scenario.
+
+    The same command resumes studies that were stopped.
+    """
+    from ..market.studies import study as carry_out
+    from ..reports import study_findings
+
+    scenario = scenario_from(source, changes)
+    out = out or Path(f"{default_folder(scenario.name)}-studies")
+    counts: list[tuple[int, int]] = []
+    with progress_bar("points") as show:
+
+        def progress(done: int, total: int) -> None:
+            counts.append((done, total))
+            show(done, total)
+
+        found = carry_out(
+            scenario,
+            *names,
+            out=out,
+            workers=workers,
+            solver=solver.value,
+            timeout=timeout,
+            progress=progress,
+        )
+
+    for note in found.summary["notes"]:
+        tell(f"Note: {note}")
+    if counts[0][0]:
+        tell("Reused {:,} of the {:,} points from an earlier study.".format(*counts[0]))
+    asked = [name for name in found.summary["studies"] if name in names or "all" in names]
+    findings = study_findings(found.tables, found.summary)
+    for name in asked:
+        typer.echo(name)
+        for sentence in findings[name]:
+            typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+        typer.echo()
+    typer.echo(f"Report: {out / 'report.html'}")
+    points = found.tables["points"]
+    _conclude(points[points.study.isin(asked)].drop_duplicates("fingerprint"))
+
+
+def _conclude(points: "pd.DataFrame") -> None:
+    """List the points with no result. That one has no secure schedule is a finding, not a fault."""
+    unfinished = points[points.status != "done"]
+    if unfinished.empty:
+        return
+    tell(f"{len(unfinished):,} of the {len(points):,} points gave no result:")
+    for point in unfinished.head(MOST_POINTS_LISTED).itertuples():
+        tell(f"- {point.study} ({point.label}), {point.status}: {point.reason}")
+    if len(unfinished) > MOST_POINTS_LISTED:
+        tell(f"... and {len(unfinished) - MOST_POINTS_LISTED:,} more in points.csv")
+    statuses = set(unfinished.status)
+    if "faulty" in statuses:
+        raise typer.Exit(Exit.FAULT)
+    if statuses != {"infeasible"}:
+        tell("The same command will try again those that timed out, failed or were lost.")
+        raise typer.Exit(Exit.SOLVER)
+    if len(unfinished) == len(points):
+        raise typer.Exit(Exit.INSECURE)

@@ -9,19 +9,24 @@ from .sweep.findings import sweep_findings
 if TYPE_CHECKING:
     from .comparison.report import write_comparison_report
     from .run.report import write_run_report
+    from .studies.report import study_findings, write_study_report
     from .sweep.report import write_sweep_report
 
 __all__ = [
     "run_findings",
+    "study_findings",
     "sweep_findings",
     "write_comparison_report",
     "write_run_report",
+    "write_study_report",
     "write_sweep_report",
 ]
 
 _WRITERS = {
+    "study_findings": ".studies.report",
     "write_comparison_report": ".comparison.report",
     "write_run_report": ".run.report",
+    "write_study_report": ".studies.report",
     "write_sweep_report": ".sweep.report",
 }
 

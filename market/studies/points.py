@@ -129,5 +129,6 @@ def tabulate(
 
 def costs(points: Iterable[Ended]) -> pd.DataFrame:
     """A row a point, with its mean cost."""
-    table = tabulate(points, lambda ended: pd.DataFrame([ended.totals]), "cost_per_hour gap")
-    return table.astype({"cost_per_hour": float, "gap": float})
+    kinds = {"cost_per_hour": float, "gap": float, "insecure_intervals": "Int64"}
+    table = tabulate(points, lambda ended: pd.DataFrame([ended.totals]), " ".join(kinds))
+    return table.astype(kinds)

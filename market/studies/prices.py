@@ -26,9 +26,11 @@ def design(scenario: Scenario) -> Design:
         for mw, change in winds(scenario, range(2, 13, 2)).items()
     ]
     columns = "interval net_demand_mw cost_per_hour unit committed price lower upper pivotal"
+    least = int(net_demand_mw(scenario).argmin())
     facts = {
         "wind_mw": wind_capacity_mw(scenario),
-        "interval": int(net_demand_mw(scenario).argmin()),
+        "interval": least,
+        "time": scenario.times[least].isoformat(),
     }
     return Design(
         points,

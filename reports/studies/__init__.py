@@ -1,1 +1,1 @@
-"""The report of the studies."""
+"""The page for the paper's studies. Each study is one file, and one line of `report.TOPICS`."""

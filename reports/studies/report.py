@@ -1,0 +1,84 @@
+"""One page for all the studies in a folder."""
+
+from pathlib import Path
+
+from ..page import write_page
+from ..results import RELAXATION, Summary, Tables
+from ..words import WARNING, listed
+from . import (
+    boundaries,
+    commitment,
+    exact_vs_fitted,
+    fit_errors,
+    interactions,
+    prices,
+    services,
+    timing,
+    violations,
+)
+from .view import Blocks, Study, Topic, done, unfinished, warnings
+
+TOPICS: dict[str, Topic] = {
+    "fit-errors": fit_errors.TOPIC,
+    "boundaries": boundaries.TOPIC,
+    "violations": violations.TOPIC,
+    "interactions": interactions.TOPIC,
+    "timing": timing.TOPIC,
+    "commitment": commitment.TOPIC,
+    "services": services.TOPIC,
+    "prices": prices.TOPIC,
+    "exact-vs-fitted": exact_vs_fitted.TOPIC,
+}
+
+
+def study_findings(tables: Tables, summary: Summary) -> dict[str, list[str]]:
+    """What each study found, by its name: the headline, the rest, any warnings and its notes."""
+    return {name: _findings(Study(tables, summary, name)) for name in summary["studies"]}
+
+
+def write_study_report(tables: Tables, summary: Summary, folder: Path) -> Path:
+    """Write `report.html` and `figures/` in a folder, and return the page's path."""
+    found = study_findings(tables, summary)
+    gaps = tables["points"].gap.dropna()
+    return write_page(
+        "study.html",
+        folder,
+        summary=summary,
+        credits=summary.get("credits", ()),
+        findings=_overview(found, summary),
+        sections=[],
+        studies=[
+            (name, TOPICS[name], sentences, _blocks(Study(tables, summary, name)))
+            for name, sentences in found.items()
+        ],
+        criteria=summary["criteria"],
+        points=tables["points"].fingerprint.nunique(),
+        gap=gaps.max() if len(gaps) else None,
+    )
+
+
+def _findings(study: Study) -> list[str]:
+    if reason := study.facts["left_out"]:
+        return [f"Left out. {reason}"]
+    own = [] if done(study.points).empty else TOPICS[study.name].findings(study)
+    return [*own, *warnings(study), *study.facts["notes"]]
+
+
+def _blocks(study: Study) -> Blocks:
+    own = [] if done(study.points).empty else TOPICS[study.name].blocks(study)
+    return [*own, unfinished(study)]
+
+
+def _overview(found: dict[str, list[str]], summary: Summary) -> list[str]:
+    """Each study's headline, behind what limits them."""
+    lines = [
+        f"{TOPICS[name].title}. {sentences[0].removeprefix(WARNING)}"
+        for name, sentences in found.items()
+    ]
+    warned = [
+        f"“{TOPICS[name].title}”"
+        for name, sentences in found.items()
+        if any(sentence.startswith(WARNING) for sentence in sentences)
+    ]
+    caveats = [f"{WARNING}Read the warnings under {listed(warned)}."] if warned else []
+    return [*lines, *caveats, *[RELAXATION] * (summary["network_model"] == "soc")]
