@@ -7,6 +7,7 @@ import mesa
 from ..clearing.bids import Bid, EnergyBid, StabilityBid, Step
 from ..clearing.errors import BidError
 from ..scenarios import Scenario
+from ..scenarios.forecasts import as_forecast
 from ..scenarios.units import Generator, Inverter
 from .statement import Statement
 from .strategies import strategy_for
@@ -23,6 +24,7 @@ class UnitAgent(mesa.Agent):
         self.statements: list[Statement] = []
         self._strategy = strategy_for(unit, scenario.source)
         self._available_mw = unit.capacity_mw * scenario.series(unit.availability)
+        self._expected_mw = unit.capacity_mw * as_forecast(scenario).series(unit.availability)
         self._costs = _true_costs(unit)
 
     @property
@@ -30,8 +32,9 @@ class UnitAgent(mesa.Agent):
         return self.unit.name
 
     def truthful_bid(self, interval: int) -> Bid:
-        """All that is available, at its true cost."""
-        return Bid(float(self._available_mw[interval]), *self._costs)
+        """All that is available, at its true cost. For a later interval, that is a forecast."""
+        known = self._expected_mw if interval > len(self.statements) else self._available_mw
+        return Bid(float(known[interval]), *self._costs)
 
     def bid(self, interval: int) -> Bid:
         """The offer for an interval, which may be this one or a later one of the window."""

@@ -9,9 +9,8 @@ from .engine.stack import Stack
 from .engine.terms import Terms
 from .engine.ties import first_among_equals
 from .plan import Plan
-from .ramps import tie_ramps
 from .state import State
-from .timings import linked_machines
+from .timings import linked_machines, tie_interval
 
 
 class Auction:
@@ -22,11 +21,11 @@ class Auction:
         self.state, self.plan = state, plan
         self.search = search
         machines = self.problem.interval.system.machines
-        linked = linked_machines(plan.intervals, state) if plan else []
+        linked = linked_machines(plan.tree.nodes, state) if plan else []
         self._linked = [g for g in linked if not machines[g].must_run]
         self._as_planned = Terms()
         if plan:
-            ramps = tie_ramps([self.problem.stage], state, plan.next_outputs(state))
+            ramps = tie_interval(self.problem.stage, state, plan.next_outputs(state))
             if len(ramps.rows):
                 self.search = Search(Stack([self.problem], ramps), search.solver, search.gap)
             self._as_planned = Terms().fixing({self._on(g): plan.on[0, g] for g in self._linked})
@@ -36,20 +35,18 @@ class Auction:
         """The cheapest secure schedule. Of several, the one that uses the earliest-listed units."""
         m, terms = self.problem.model, self._as_planned
         last_first = self.problem.columns.of([*m.counted.values(), *m.on.values()])[::-1]
-        return first_among_equals(self.search, terms, self.search.best(terms), last_first)
+        with self.search.solver.clock.started():
+            return first_among_equals(self.search, terms, self.search.best(terms), last_first)
 
     def without(self, provider: int, ceiling: float) -> Answer:
         """The cheapest secure schedule in which a provider may run and is not counted."""
-        m, columns = self.problem.model, self.problem.columns
-        bounds = {**self._as_planned.bounds}
-        bounds[columns[m.counted[provider]]] = 0, 0
-        if self.problem.interval.bids[provider].stability.price == 0:
-            bounds[columns[m.waived[provider]]] = 0, 1
+        bounds = {**self._as_planned.bounds, **self.problem.not_counting(provider)}
         surcharges = {}
         for g in self._linked:
             if bounds[self._on(g)] == (0, 0) and math.isfinite(extra := self._cost_to_call_on(g)):
                 bounds[self._on(g)], surcharges[self._on(g)] = (0, 1), extra
-        return self.search.below(ceiling, Terms(bounds, surcharges))
+        with self.search.solver.clock.started():
+            return self.search.below(ceiling, Terms(bounds, surcharges))
 
     def _cost_to_call_on(self, g: int) -> float:
         """What a machine that is planned off costs beyond this interval. inf if it cannot run."""
@@ -59,8 +56,8 @@ class Auction:
         machine, bid = system.machines[g], interval.bids[g].energy
         if history.on:
             # Staying on shortens the rest before its next start.
-            rests = [start - now - 1 for start in self.plan.starts(g, was_on=True)]
-            return math.inf if rests and 0 < rests[0] < machine.min_down else 0.0
+            rests = [min(starts) - now - 1 for starts in self.plan.starts(g, True) if starts]
+            return math.inf if any(0 < rest < machine.min_down for rest in rests) else 0.0
         rest_of_run = range(now + 1, min(now + machine.min_up, len(system.times)))
         no_room = any(self._room_mw(t - now, g) < machine.min_mw for t in rest_of_run)
         if machine.notice or history.held_for(machine) or no_room:
@@ -78,9 +75,10 @@ class Auction:
             for h, machine in system.machines.items()
             if machine.must_run or (self.plan.on[0, h] and self._held_on(h) > ahead)
         )
-        must_take = sum(series[t] for series in system.must_take_mw.values())
-        known = self.plan.intervals[min(ahead, len(self.plan.intervals) - 1)]
-        return min(known.bids[g].available_mw, system.load_mw[t].sum() - bound_to_run - must_take)
+        must_take = sum(series[t] for series in system.forecast.must_take_mw.values())
+        room = system.forecast.load_mw[t].sum() - bound_to_run - must_take
+        tree = self.plan.tree
+        return min(tree.nodes[min(ahead, tree.depth - 1)].bids[g].available_mw, room)
 
     def _held_on(self, g: int) -> int:
         machine, history = self.problem.interval.system.machines[g], self.state.histories[g]

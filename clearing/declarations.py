@@ -68,6 +68,8 @@ class Converter:
     bus: int
     """The bus's position in the network."""
     forming: bool
+    wind_mw: float
+    """Its capacity, if wind drives it. Otherwise 0."""
     reactance_pu: float
     reactive_fraction: float
     inertia_s: float
@@ -81,6 +83,7 @@ class Converter:
             name=unit.name,
             bus=bus,
             forming=unit.control == "gfm",
+            wind_mw=unit.capacity_mw * unit.is_wind,
             reactance_pu=_or(unit.reactance_pu, math.inf),
             reactive_fraction=unit.reactive_fraction,
             inertia_s=unit.inertia_s,

@@ -1,6 +1,7 @@
 """Why a window has no secure schedule, and how near one can get."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,8 +9,10 @@ from .errors import NoSecureSchedule, SolverError
 from .interval import Interval
 from .stability import Criterion, OperatingPoint, Reading
 from .state import State
+from .tree import Tree
 
-AnySchedule = Callable[[Sequence[Interval], State | None], OperatingPoint | None]
+AnySchedule = Callable[[Tree, State | None], list[OperatingPoint] | None]
+"""Each node of some schedule, however dear. With no state, timings do not bind."""
 Attempt = Callable[[Sequence[Criterion]], OperatingPoint | None]
 
 FURTHEST = 1e4
@@ -36,23 +39,27 @@ class Shortfall:
             for reading in self.missed
         )
         timings = ", given the units' timings and ramps" if self.held_by_timings else ""
-        where = self.interval.system.describe(self.interval.index)
-        return f"No secure schedule for {where}{timings}: {causes}."
+        return f"No secure schedule for {self.interval}{timings}: {causes}."
 
 
-def diagnose(window: Sequence[Interval], state: State, any_schedule: AnySchedule) -> Shortfall:
+def diagnose(tree: Tree, state: State, any_schedule: AnySchedule) -> Shortfall:
     """Find the interval at fault, then add its criteria one by one, easing those that fail."""
-    interval, lead_up = _first_failure(window, state, any_schedule)
+    part, interval = _first_failure(tree, state, any_schedule)
+    held_by_timings, place = part is not None, 0
+    if part:
+        place = [node is interval for node in part.nodes].index(True)
 
     def attempt(criteria: Sequence[Criterion]) -> OperatingPoint | None:
-        last = replace(interval, criteria=tuple(criteria))
-        return (
-            any_schedule([last], None) if lead_up is None else any_schedule([*lead_up, last], state)
-        )
+        changed = replace(interval, criteria=tuple(criteria))
+        if part is None:
+            points = any_schedule(Tree(changed), None)
+        else:
+            points = any_schedule(part.changed(lambda n: changed if n is interval else n), state)
+        return points[place] if points else None
 
     point = attempt([])
     if point is None:
-        raise NoSecureSchedule(_why_unbalanced(interval, held_by_timings=lead_up is not None))
+        raise NoSecureSchedule(_why_unbalanced(interval, held_by_timings))
     kept: list[Criterion] = []
     missed = []
     for criterion in interval.criteria:
@@ -63,20 +70,24 @@ def diagnose(window: Sequence[Interval], state: State, any_schedule: AnySchedule
         missed.append(criterion.read(interval.grid, point))
         kept += eased
     if not missed:
-        raise SolverError(f"the solvers disagree on {interval.system.describe(interval.index)}")
-    return Shortfall(interval, tuple(missed), tuple(kept), lead_up is not None)
+        raise SolverError(f"the solvers disagree on {interval}")
+    return Shortfall(interval, tuple(missed), tuple(kept), held_by_timings)
 
 
 def _first_failure(
-    window: Sequence[Interval], state: State, any_schedule: AnySchedule
-) -> tuple[Interval, Sequence[Interval] | None]:
-    """An interval that fails alone; or else one that fails after those that lead up to it."""
-    for interval in window:
-        if not any_schedule([interval], None):
-            return interval, None
-    failing = (k for k in range(len(window)) if not any_schedule(window[: k + 1], state))
-    k = next(failing, len(window) - 1)
-    return window[k], window[:k]
+    tree: Tree, state: State, any_schedule: AnySchedule
+) -> tuple[Tree | None, Interval]:
+    """A node that fails alone; or else one that fails with the part of the tree up to it."""
+    in_time = sorted(range(len(tree.nodes)), key=lambda n: tree.nodes[n].index)
+    for n in in_time:
+        if not any_schedule(Tree(tree.nodes[n]), None):
+            return None, tree.nodes[n]
+
+    def fails(k: int) -> bool:
+        return not any_schedule(tree.only(in_time[: k + 1]), state)
+
+    k = bisect_left(range(len(in_time) - 1), True, key=fails)
+    return tree.only(in_time[: k + 1]), tree.nodes[in_time[k]]
 
 
 def _ease(
@@ -109,12 +120,11 @@ def _ease(
 
 
 def _why_unbalanced(interval: Interval, held_by_timings: bool) -> str:
-    system, t = interval.system, interval.index
+    system = interval.system
     demand = interval.load_mw.sum()
     must_run = {g: machine for g, machine in system.machines.items() if machine.must_run}
-    least = sum(m.min_mw for m in must_run.values()) + sum(
-        s[t] for s in system.must_take_mw.values()
-    )
+    least = sum(m.min_mw for m in must_run.values())
+    least += sum(map(interval.must_take_mw, system.converters))
     short = [m.name for g, m in must_run.items() if interval.bids[g].available_mw < m.min_mw]
     if short:
         cause = f"{short[0]} must run, and has less than its minimum output available"
@@ -127,7 +137,7 @@ def _why_unbalanced(interval: Interval, held_by_timings: bool) -> str:
         cause = f"the output that must be taken, {least:g} MW, is above demand, {demand:g} MW"
     else:
         limits = ["the units' limits"]
-        limits += ["the reserve"] if system.reserve_mw[t] else []
+        limits += ["the reserve"] if interval.reserve_mw else []
         limits += ["the network's limits"] if system.network.model != "copper" else []
         cause = f"{' and '.join(limits)} cannot all be met, even by shedding demand"
-    return f"No schedule for {system.describe(t)}, even with no stability criterion: {cause}."
+    return f"No schedule for {interval}, even with no stability criterion: {cause}."

@@ -31,7 +31,7 @@ def energy_prices(problem: Problem, program: Program, dearest_running: float) ->
         cost, lower, upper = program.cost.copy(), program.lower.copy(), program.upper.copy()
         cost[leeway], lower[leeway], upper[leeway] = offers * per_mwh, -room, room
         solution = solve_conic(replace(program, cost=cost, lower=lower, upper=upper), 1e-11)
-        duals = solution.row_duals[problem.balances] / per_mwh
+        duals = solution.row_duals[problem.wiring.balances] / per_mwh
         return solution.values, np.broadcast_to(duals, len(leeway))
 
     floor = -system.shedding_cost

@@ -1,13 +1,22 @@
 """Everything that the operator knows about one interval."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from .bids import Bid
-from .stability import Criterion, Grid
-from .system import System
+from .stability import Criterion, Grid, OperatingPoint
+from .system import Needs, System
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """How a later interval is expected to turn out, in one branch of the scenario tree."""
+
+    needs: Needs
+    demand_factor: float = 1.0
+    quantile: float = field(default=0.5, compare=False)
 
 
 @dataclass(frozen=True)
@@ -18,16 +27,49 @@ class Interval:
     index: int
     bids: tuple[Bid, ...]
     criteria: tuple[Criterion, ...]
+    outlook: Outlook | None = None
+    """None where the outturn is known."""
 
-    @property
+    def __hash__(self) -> int:
+        return hash((self.index, self.outlook))
+
+    def __str__(self) -> str:
+        when = self.system.describe(self.index)
+        if self.outlook is None:
+            return when
+        if self.outlook.quantile == 0.5:
+            return f"{when}, as forecast"
+        return f"{when}, at the {self.outlook.quantile:g} quantile of the forecast error"
+
+    @cached_property
     def load_mw(self) -> np.ndarray:
-        return self.system.load_mw[self.index]
+        return self._seen.needs.load_mw[self.index] * self._seen.demand_factor
 
     @property
     def load_mvar(self) -> np.ndarray:
-        return self.system.load_mvar[self.index]
+        return self._seen.needs.load_mvar[self.index] * self._seen.demand_factor
+
+    @property
+    def reserve_mw(self) -> float:
+        return self._seen.needs.reserve_mw[self.index]
+
+    def must_take_mw(self, converter: int) -> float:
+        """No more is expected of a converter than it is expected to have."""
+        least = self._seen.needs.must_take_mw[converter][self.index]
+        return min(least, self.bids[converter].available_mw) if self.outlook else least
 
     @cached_property
     def grid(self) -> Grid:
         available_mw = np.array([bid.available_mw for bid in self.bids])
         return Grid.of(self.system, available_mw, demand_mw=self.load_mw.sum())
+
+    def failing_without(self, provider: int, point: OperatingPoint) -> list[str]:
+        """The criteria that a dispatch fails if a provider is not counted."""
+        if not point.counted[provider]:
+            return []
+        point = point.without(provider)
+        return [c.name for c in self.criteria if not c.read(self.grid, point).strictly_secure]
+
+    @cached_property
+    def _seen(self) -> Outlook:
+        return self.outlook or Outlook(self.system.outturn)

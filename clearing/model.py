@@ -1,7 +1,7 @@
 """One interval of the stability-constrained unit commitment, in Pyomo.
 
 Power is per unit on the network's base, and cost is money for the whole interval.
-`timings` joins intervals into a window.
+`build` states the units and the criteria, and `connect` the network. `timings` joins intervals.
 """
 
 import pyomo.environ as pyo
@@ -9,50 +9,68 @@ import pyomo.environ as pyo
 from .algebra import Expression, squares_at_most
 from .interval import Interval
 from .network import FORMS
+from .system import System
 
 
 def build(interval: Interval) -> pyo.ConcreteModel:
-    """State the interval's least-cost schedule."""
-    system = interval.system
-    m = pyo.ConcreteModel()
-    _declare_variables(m, interval)
+    """State the interval's least-cost schedule, but for its network."""
+    m = declare(interval.system)
+    m.limits = pyo.ConstraintList()
     _limit_machines(m, interval)
     _limit_converters(m, interval)
+    _limit_shedding(m, interval)
     _accept_stability_bids(m, interval)
-
-    m.network = pyo.Block()
-    FORMS[system.network.model].constrain(m.network, system.network, *_injections(m, interval))
 
     m.stability = pyo.Block([criterion.name for criterion in interval.criteria])
     for criterion in interval.criteria:
         criterion.constrain(m.stability[criterion.name], m, interval.grid)
 
-    m.cost = pyo.Objective(expr=system.hours * _hourly_cost(m, interval))
+    m.cost = pyo.Objective(expr=interval.system.hours * _hourly_cost(m, interval))
     return m
 
 
-def _declare_variables(m: pyo.ConcreteModel, interval: Interval) -> None:
-    system, base = interval.system, interval.system.network.base_mva
-    units, machines = range(len(system.units)), list(system.machines)
+def declare(system: System) -> pyo.ConcreteModel:
+    """The variables that every interval has."""
+    units, machines, base = range(len(system.units)), list(system.machines), system.network.base_mva
     buses, lines = range(len(system.network.buses)), system.network.dc_lines
 
+    m = pyo.ConcreteModel()
     m.on = pyo.Var(machines, within=pyo.Binary)
     m.counted = pyo.Var(system.providers, within=pyo.Binary)
     m.p = pyo.Var(units)
-    m.q = pyo.Var(units, bounds=(None, None) if interval.grid.reactive else (0, 0))
-    m.shed = pyo.Var(buses, bounds=lambda _, b: (0, max(0.0, interval.load_mw[b]) / base))
+    m.q = pyo.Var(units, bounds=(None, None) if system.network.has_reactive_power else (0, 0))
+    m.shed = pyo.Var(buses, within=pyo.NonNegativeReals)
     m.link = pyo.Var(
         range(len(lines)), bounds=lambda _, k: (lines[k].min_mw / base, lines[k].max_mw / base)
     )
-    m.reserve = pyo.Var(machines, bounds=(0, None if system.reserve_mw[interval.index] else 0))
 
-    # Closed here. The frequency criterion opens the first two, and pricing the others.
+    # Closed here. A need for reserve opens the first, the frequency criterion the next two,
+    # and pricing the others.
+    m.reserve = pyo.Var(machines, bounds=(0, 0))
     m.response = pyo.Var(machines, bounds=(0, 0))
     m.synthetic_inertia = pyo.Var(list(system.converters), bounds=(0, 0))
     m.waived = pyo.Var(system.providers, within=pyo.Binary, bounds=(0, 0))
     m.leeway = pyo.Var(buses, bounds=(0, 0))
+    return m
 
-    m.limits = pyo.ConstraintList()
+
+def connect(
+    m: pyo.ConcreteModel, system: System, p_load: list[Expression], q_load: list[Expression]
+) -> None:
+    """Join the units to the loads. Only the loads differ from one interval to the next."""
+    network = system.network
+    p, q = [], []
+    for b, bus in enumerate(network.buses):
+        p.append(m.shed[b] + m.leeway[b] - p_load[b])
+        q.append(m.shed[b] * (bus.load_mvar / bus.load_mw if bus.load_mw > 0 else 0) - q_load[b])
+    for u, unit in enumerate(system.units):
+        p[unit.bus] += m.p[u]
+        q[unit.bus] += m.q[u]
+    for k, line in enumerate(network.dc_lines):
+        p[network.position[line.from_bus]] -= m.link[k]
+        p[network.position[line.to_bus]] += m.link[k]
+    m.network = pyo.Block()
+    FORMS[network.model].constrain(m.network, network, p, q)
 
 
 def _limit_machines(m: pyo.ConcreteModel, interval: Interval) -> None:
@@ -65,16 +83,22 @@ def _limit_machines(m: pyo.ConcreteModel, interval: Interval) -> None:
         if interval.grid.reactive:
             m.limits.add(m.q[g] >= machine.min_mvar / base * on)
             m.limits.add(m.q[g] <= machine.max_mvar / base * on)
-    if reserve := system.reserve_mw[interval.index]:
+    if reserve := interval.reserve_mw:
+        m.reserve.setub(None)
         m.limits.add(_zero(m) + pyo.quicksum(m.reserve.values()) == reserve / base)
 
 
 def _limit_converters(m: pyo.ConcreteModel, interval: Interval) -> None:
     system, grid = interval.system, interval.grid
     for c in system.converters:
-        must_take = system.must_take_mw[c][interval.index] / system.network.base_mva
-        m.p[c].bounds = must_take, grid.available[c]
+        m.p[c].bounds = interval.must_take_mw(c) / system.network.base_mva, grid.available[c]
         m.q[c].bounds = -grid.reactive_limit[c], grid.reactive_limit[c]
+
+
+def _limit_shedding(m: pyo.ConcreteModel, interval: Interval) -> None:
+    most = interval.load_mw.clip(min=0) / interval.system.network.base_mva
+    for shed, load in zip(m.shed.values(), most.tolist(), strict=True):
+        shed.setub(load)
 
 
 def _accept_stability_bids(m: pyo.ConcreteModel, interval: Interval) -> None:
@@ -85,24 +109,6 @@ def _accept_stability_bids(m: pyo.ConcreteModel, interval: Interval) -> None:
             m.limits.add(m.counted[u] + m.waived[u] == running)
         else:
             m.limits.add(m.counted[u] <= running)
-
-
-def _injections(
-    m: pyo.ConcreteModel, interval: Interval
-) -> tuple[list[Expression], list[Expression]]:
-    """The active and reactive power that each bus puts into the network."""
-    network = interval.system.network
-    p, q = [], []
-    for b, (mw, mvar) in enumerate(zip(interval.load_mw, interval.load_mvar, strict=True)):
-        p.append(m.shed[b] + m.leeway[b] - mw / network.base_mva)
-        q.append(m.shed[b] * (mvar / mw if mw > 0 else 0) - mvar / network.base_mva)
-    for u, unit in enumerate(interval.system.units):
-        p[unit.bus] += m.p[u]
-        q[unit.bus] += m.q[u]
-    for k, line in enumerate(network.dc_lines):
-        p[network.position[line.from_bus]] -= m.link[k]
-        p[network.position[line.to_bus]] += m.link[k]
-    return p, q
 
 
 def _hourly_cost(m: pyo.ConcreteModel, interval: Interval) -> Expression:

@@ -1,7 +1,9 @@
 """The system operator: it schedules the window, then clears the interval."""
 
-from collections.abc import Sequence
-from typing import Literal, Self, get_args
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Literal, Self, TypeVar, get_args
 
 from ..scenarios import Scenario
 from .auction import Auction
@@ -12,9 +14,10 @@ from .engine.problem import Problem
 from .engine.search import Search
 from .engine.stack import Stack
 from .engine.terms import Terms
-from .engine.window import search_window
+from .engine.window import Window
 from .errors import NoSecureSchedule, SolverError
 from .fitting import enforced_forms
+from .hindsight import Hindsight
 from .interval import Interval
 from .outcome import Outcome
 from .plan import Plan
@@ -23,6 +26,9 @@ from .stability import Criterion, OperatingPoint, criteria_of
 from .state import State
 from .system import System
 from .timings import is_tied
+from .tree import Tree
+
+Found = TypeVar("Found")
 
 Route = Literal["split", "whole"]
 """`split` is the engine's own method. `whole` hands each window to the solver, cones and all."""
@@ -40,17 +46,18 @@ class Operator:
         solver: str = "highs",
         route: Route = "split",
         gap: float = 1e-6,
+        time_limit_s: float | None = None,
         allow_shortfall: bool = False,
     ) -> None:
         if route not in get_args(Route):
             raise ValueError(f"unknown route {route!r}: choose from {', '.join(get_args(Route))}")
         self.system, self.criteria = system, tuple(criteria)
-        self._solver, self._whole, self._gap = Solver(solver), route == "whole", gap
+        self._solver, self._whole, self._gap = Solver(solver, time_limit_s), route == "whole", gap
         self._allow_shortfall = allow_shortfall
         self._enforced = tuple([c for c in criteria if c.enforce] if enforced is None else enforced)
-        self._eased: dict[int, tuple[Criterion, ...]] = {}
+        self._eased: dict[Interval, tuple[Criterion, ...]] = {}
         self._pool = Pool()
-        self._searches: dict[int, Search] = {}
+        self._searches: dict[tuple[Interval, int], Search] = {}
         self._plan: Plan | None = None
         self._planned_at = 0
 
@@ -66,85 +73,102 @@ class Operator:
             solver=solver,
             route=route,
             gap=settings.solver.gap,
+            time_limit_s=settings.solver.time_limit_s,
             allow_shortfall=settings.stability.allow_shortfall,
         )
 
     def clear(self, bids: Sequence[tuple[Bid, ...]], state: State) -> Outcome:
         """Clear interval `state.now`, given every unit's bid for each interval of its window."""
-        self._searches.pop(state.now - 1, None)
-        while True:
-            window = self._window(bids, state)
-            if outcome := self._try_to_clear(window, state):
-                return outcome
-            shortfall = diagnose(window, state, self._any_schedule)
+        window = self._intervals(bids, state)
+        tree = Tree.around(window if is_tied(window, state) else window[:1])
+        self._eased = {node: eased for node, eased in self._eased.items() if node in tree.nodes}
+        return self._secured(tree, state, self._try_to_clear)
+
+    def review(self, bids: Sequence[tuple[Bid, ...]], state: State) -> Hindsight:
+        """Schedule a whole run as one window, given the bids that each interval was cleared on."""
+        return self._secured(Tree.chain(self._intervals(bids, state)), state, self._try_to_review)
+
+    def _intervals(self, bids: Sequence[tuple[Bid, ...]], state: State) -> list[Interval]:
+        return [Interval(self.system, t, b, self._enforced) for t, b in enumerate(bids, state.now)]
+
+    def _secured(
+        self, tree: Tree, state: State, attempt: Callable[[Tree, State], Found | None]
+    ) -> Found:
+        """Make an attempt. While it fails, explain why, or ease the limits if that is allowed."""
+        while not (found := attempt(eased := tree.changed(self._as_eased), state)):
+            shortfall = diagnose(eased, state, self._any_schedule)
             if not self._allow_shortfall:
                 raise NoSecureSchedule(
                     f"{shortfall} To go on regardless, set stability.allow_shortfall."
                 )
-            if self._eased.get(shortfall.interval.index) == shortfall.attainable:
+            node = replace(shortfall.interval, criteria=self._enforced)
+            if self._eased.get(node) == shortfall.attainable:
                 raise SolverError(f"the limits cannot be eased any further. {shortfall}")
-            self._eased[shortfall.interval.index] = shortfall.attainable
+            self._eased[node] = shortfall.attainable
+        return found
 
-    def _window(self, bids: Sequence[tuple[Bid, ...]], state: State) -> list[Interval]:
-        window = [
-            Interval(self.system, t, offers, self._eased.get(t, self._enforced))
-            for t, offers in enumerate(bids, start=state.now)
-        ]
-        return window if is_tied(window, state) else window[:1]
+    def _as_eased(self, node: Interval) -> Interval:
+        return replace(node, criteria=self._eased[node]) if node in self._eased else node
 
-    def _try_to_clear(self, window: list[Interval], state: State) -> Outcome | None:
+    def _try_to_clear(self, tree: Tree, state: State) -> Outcome | None:
         plan = None
-        if is_tied(window, state):
-            plan = self._plan = self._standing_plan(window) or self._new_plan(window, state)
-            if plan is None:
-                return None
-            state = plan.with_orders(state)
-        auction = Auction(self._search(window[0]), state, plan)
+        with self._solver.clock.started():
+            searches = self._searches_of(tree)
+            if is_tied(tree.nodes, state):
+                plan = self._standing_plan(tree) or self._new_plan(tree, searches, state)
+                self._plan = plan
+                if plan is None:
+                    return None
+                state = plan.with_orders(state)
+        auction = Auction(searches[0], state, plan)
         answer = auction.clear()
         if answer.values is None:
             return None
-        return Outcome.of(auction, answer, self.criteria, eased=state.now in self._eased)
+        eased = tree.root.criteria != self._enforced
+        return Outcome.of(auction, answer, self.criteria, eased=eased)
 
-    def _standing_plan(self, window: list[Interval]) -> Plan | None:
-        """The rest of the last plan, while no bid has changed and no new plan is due.
+    def _try_to_review(self, tree: Tree, state: State) -> Hindsight | None:
+        window = Window(tree, self._searches_of(tree), state, self._gap)
+        return Hindsight.of(window, self._solver.clock)
+
+    def _standing_plan(self, tree: Tree) -> Plan | None:
+        """The rest of the last plan, while nothing has changed and no new plan is due.
 
         None is due while the rest fills the window, since it is still the best plan for that.
         """
-        if self._plan is None or len(self._plan.intervals) < 2:
+        if not (rest := self._plan and self._plan.rest()):
             return None
-        rest = self._plan.rest()
-        left, age, time = len(rest.intervals), window[0].index - self._planned_at, self.system.time
-        current = left == len(window) or (
-            left > 1 and age < time.whole_intervals(time.replan_hours)
-        )
-        return rest if current and list(rest.intervals) == window[:left] else None
+        left, age, time = rest.tree.depth, tree.root.index - self._planned_at, self.system.time
+        current = left == tree.depth or (left > 1 and age < time.whole_intervals(time.replan_hours))
+        return rest if current and rest.tree.nodes == tree.nodes[:left] else None
 
-    def _new_plan(self, window: list[Interval], state: State) -> Plan | None:
-        stack, answer = search_window([self._search(i) for i in window], state, self._gap)
-        self._planned_at = state.now
-        return None if answer.values is None else Plan.read(stack, answer, state)
+    def _new_plan(self, tree: Tree, searches: list[Search], state: State) -> Plan | None:
+        window = Window(tree, searches, state, self._gap)
+        answer, self._planned_at = window.best(), state.now
+        return None if answer.values is None else Plan.read(window, answer, state)
 
-    def _search(self, interval: Interval) -> Search:
-        """The interval's search, which lives for as long as its bids stand."""
-        search = self._searches.get(interval.index)
-        if search is None or search.stack.problems[0].interval != interval:
-            search = self._searches[interval.index] = self._new_search(interval, self._gap / 2)
-        return search
+    def _searches_of(self, tree: Tree) -> list[Search]:
+        """A search for each node. It lives for as long as the next trees have such a node."""
+        seen: Counter[Interval] = Counter()
+        earlier, self._searches = self._searches, {}
+        for node in tree.nodes:
+            key = node, seen[node]  # Two branches may meet, and a window needs each node apart.
+            self._searches[key] = earlier.pop(key, None) or self._new_search(node, self._gap / 2)
+            seen[node] += 1
+        return list(self._searches.values())
 
     def _new_search(self, interval: Interval, gap: float) -> Search:
         problem = Problem(interval, self._pool, whole=self._whole)
         return Search(Stack([problem]), self._solver, gap)
 
-    def _any_schedule(
-        self, intervals: Sequence[Interval], state: State | None
-    ) -> OperatingPoint | None:
-        """The last interval of some schedule, however dear. With no state, timings do not bind."""
-        searches = [self._new_search(interval, gap=0.99) for interval in intervals]
+    def _any_schedule(self, tree: Tree, state: State | None) -> list[OperatingPoint] | None:
         if state is None:
-            stack, answer = searches[0].stack, searches[0].best(Terms())
+            search = self._searches.get((tree.root, 0)) or self._new_search(tree.root, gap=0.99)
+            stack, answer = search.stack, search.best(Terms())
         else:
-            stack, answer = search_window(searches, state, gap=0.99)
+            searches = [self._new_search(node, gap=0.99) for node in tree.nodes]
+            window = Window(tree, searches, state, gap=0.99)
+            stack, answer = window.stack, window.best()
         if answer.values is None:
             return None
-        problem, values = stack.parts(answer.values)[-1]
-        return problem.point(values)
+        return [problem.point(values) for problem, values in stack.parts(answer.values)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from .energy_prices import energy_prices
 from .engine.search import Answer
 from .errors import SolverError
 from .interval import Interval
-from .network import FORMS, Flows
+from .network import Flows
 from .solvers import solve_conic
 from .solvers.program import Program
 from .stability import Criterion, OperatingPoint, Reading
@@ -23,11 +24,22 @@ charge on all output alike, which nobody pays, picks the dispatch with the least
 
 
 class Difference(NamedTuple):
-    """A difference between two optima, per hour, with its proven bounds."""
+    """A difference between two optima, with its proven bounds."""
 
     value: float
     lower: float
     upper: float
+    stopped: bool
+    """The time limit ended the search for the dearer one."""
+
+    @classmethod
+    def between(cls, dearer: Answer, cheaper: Answer, per: float) -> Self:
+        return cls(
+            value=(dearer.cost - cheaper.cost) / per,
+            lower=(dearer.bound - cheaper.cost) / per,
+            upper=(dearer.cost - cheaper.bound) / per,
+            stopped=dearer.stopped,
+        )
 
 
 @dataclass(frozen=True)
@@ -41,8 +53,6 @@ class Outcome:
     reserve: np.ndarray
     shed: np.ndarray
     links: np.ndarray
-    flows: Flows
-    energy_prices: np.ndarray
     readings: tuple[Reading, ...]
     """Every criterion in use, measured with every running unit."""
     eased: bool
@@ -50,15 +60,19 @@ class Outcome:
     state: State
     """The state in which the interval opened."""
     gap: float
+    stopped: bool
+    """Whether the time limit ended the plan or the clearing short of its gap."""
     _auction: Auction
     _answer: Answer
+    _dispatch: Program
+    _values: np.ndarray
 
     @classmethod
     def of(
         cls, auction: Auction, answer: Answer, criteria: Sequence[Criterion], *, eased: bool
     ) -> Self:
         assert answer.values is not None
-        problem, stack = auction.problem, auction.search.stack
+        problem, stack, plan = auction.problem, auction.search.stack, auction.plan
         interval, m = problem.interval, problem.model
         system, grid = interval.system, interval.grid
         on = np.where(grid.is_machine, problem.per_unit(m.on, answer.values), 1)
@@ -72,19 +86,12 @@ class Outcome:
             program = stack.exact(answer.values, also_counting=running)
             values = _with_least_losses(auction, program)
             answer = replace(answer, cost=float(stack.cost @ values))
-        for variable, value in zip(problem.columns.variables, values, strict=True):
-            variable.set_value(value, skip_validation=True)
 
         point, reserve = problem.point(values), problem.per_unit(m.reserve, values)
         free = np.array([bid.stability.response_price == 0 for bid in interval.bids])
         headroom = free * (on * grid.available - point.p - reserve).clip(min=0)
         for criterion in criteria:
             point = criterion.with_free_services(grid, point, headroom)
-        bids = [
-            bid.energy.marginal(p * system.network.base_mva)
-            for bid, p in zip(interval.bids, point.p, strict=True)
-            if p > 1e-6
-        ]
         return cls(
             interval=interval,
             on=on,
@@ -92,15 +99,27 @@ class Outcome:
             reserve=reserve,
             shed=values[problem.columns.of(m.shed.values())],
             links=values[problem.columns.of(m.link.values())],
-            flows=FORMS[system.network.model].read(m.network, system.network),
-            energy_prices=energy_prices(problem, program, max(bids, default=0.0)),
             readings=tuple(c.read(grid, replace(point, counted=running)) for c in criteria),
             eased=eased,
             state=auction.state,
-            gap=max(answer.gap, auction.plan.gap if auction.plan else 0.0),
+            gap=max(answer.gap, plan.gap if plan else 0.0),
+            stopped=answer.stopped or bool(plan and plan.stopped),
             _auction=auction,
             _answer=answer,
+            _dispatch=program,
+            _values=values,
         )
+
+    @cached_property
+    def flows(self) -> Flows:
+        return self._auction.problem.wiring.flows(self._values)
+
+    @cached_property
+    def energy_prices(self) -> np.ndarray:
+        mw = self.point.p * self.interval.system.network.base_mva
+        running = zip(self.interval.bids, mw, self.point.p > 1e-6, strict=True)
+        dearest = max((bid.energy.marginal(p) for bid, p, runs in running if runs), default=0.0)
+        return energy_prices(self._auction.problem, self._dispatch, dearest)
 
     @property
     def next_state(self) -> State:
@@ -121,10 +140,7 @@ class Outcome:
 
     def failing_without(self, provider: int) -> list[str]:
         """The enforced criteria that this dispatch fails if a provider is not counted."""
-        if not self.point.counted[provider]:
-            return []
-        grid, point = self.interval.grid, self.point.without(provider)
-        return [c.name for c in self.interval.criteria if not c.read(grid, point).strictly_secure]
+        return self.interval.failing_without(provider, self.point)
 
     def extra_cost_without(self, provider: int, at_most: float) -> Difference | None:
         """How much more an hour costs if a provider is not counted.
@@ -133,13 +149,7 @@ class Outcome:
         """
         hours, cleared = self.interval.system.hours, self._answer
         other = self._auction.without(provider, ceiling=cleared.cost + at_most * hours)
-        if other.values is None:
-            return None
-        return Difference(
-            value=(other.cost - cleared.cost) / hours,
-            lower=(other.bound - cleared.cost) / hours,
-            upper=(other.cost - cleared.bound) / hours,
-        )
+        return None if other.values is None else Difference.between(other, cleared, per=hours)
 
 
 def _with_least_losses(auction: Auction, program: Program) -> np.ndarray:

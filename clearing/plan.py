@@ -1,81 +1,87 @@
 """The operator's schedule for the look-ahead window."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from .engine.search import Answer
-from .engine.stack import Stack
-from .interval import Interval
+from .engine.window import Window
 from .state import State
+from .tree import Tree
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Each array has a row for every interval of the window and a column for every unit."""
+    """Each array has a row for every node of the tree and a column for every unit."""
 
-    intervals: tuple[Interval, ...]
+    tree: Tree
     on: np.ndarray
     counted: np.ndarray
     p_mw: np.ndarray
     reserve_mw: np.ndarray
     gap: float
+    stopped: bool
+    """Whether the time limit ended its search."""
 
     @classmethod
-    def read(cls, stack: Stack, answer: Answer, state: State) -> Self:
+    def read(cls, window: Window, answer: Answer, state: State) -> Self:
         assert answer.values is not None
-        parts = stack.parts(answer.values)
-        intervals = tuple(problem.interval for problem, _ in parts)
-        base = intervals[0].system.network.base_mva
+        tree, parts = window.tree, window.stack.parts(answer.values)
+        base = tree.root.system.network.base_mva
         on, counted, p, reserve = (
             np.array([problem.per_unit(problem.model.component(name), z) for problem, z in parts])
             for name in ("on", "counted", "p", "reserve")
         )
-        order = _twins_in_order(intervals, state, on)
+        order = _twins_in_order(tree, state, on)
         on, counted, p, reserve = (table[:, order] for table in (on, counted, p, reserve))
-        return cls(intervals, on > 0.5, counted > 0.5, p * base, reserve * base, answer.gap)
+        tables = on > 0.5, counted > 0.5, p * base, reserve * base
+        return cls(tree, *tables, answer.gap, answer.stopped)
 
-    def rest(self) -> Self:
-        """The plan once its first interval has passed."""
-        arrays = self.on, self.counted, self.p_mw, self.reserve_mw
-        on, counted, p_mw, reserve_mw = (array[1:] for array in arrays)
-        return type(self)(self.intervals[1:], on, counted, p_mw, reserve_mw, self.gap)
+    def rest(self) -> Self | None:
+        """The plan once its first interval has passed, if it has just one way to go on."""
+        branch, *others = self.tree.branches
+        if others or not branch:
+            return None
+        on, counted, p, reserve = (
+            a[1:] for a in (self.on, self.counted, self.p_mw, self.reserve_mw)
+        )
+        return type(self)(Tree.chain(branch), on, counted, p, reserve, self.gap, self.stopped)
 
-    def starts(self, g: int, was_on: bool) -> list[int]:
-        """The intervals in which a machine is to start."""
-        rising = np.diff(self.on[:, g].astype(int), prepend=int(was_on)) > 0
-        return [self.intervals[k].index for k in np.flatnonzero(rising)]
+    def starts(self, g: int, was_on: bool) -> list[set[int]]:
+        """For each branch, the intervals in which a machine is to start."""
+        changes = (np.diff(1 * self.on[path, g], prepend=int(was_on)) for path in self.tree.paths)
+        return [set((self.tree.root.index + np.flatnonzero(c > 0)).tolist()) for c in changes]
 
     def with_orders(self, state: State) -> State:
-        """The state with this plan's starts ordered, and any others called off."""
+        """The state with the starts that every branch makes ordered, and any others called off."""
         histories = {
-            g: history.with_orders(state.now, self.starts(g, history.on))
+            g: history.with_orders(state.now, sorted(set.intersection(*self.starts(g, history.on))))
             for g, history in state.histories.items()
         }
         return replace(state, histories=histories)
 
-    def next_outputs(self, state: State) -> State | None:
-        """The machines as planned for the second interval, which the first must lead into."""
-        if len(self.intervals) < 2:
-            return None
-        on, machines = self.on[1], self.intervals[1].system.machines
+    def next_outputs(self, state: State) -> list[State]:
+        """The machines as planned for each second interval, which the first must lead into."""
+        return [self._after(state, path[1]) for path in self.tree.paths if len(path) > 1]
+
+    def _after(self, state: State, node: int) -> State:
+        on, machines = self.on[node], self.tree.root.system.machines
         histories = {
             g: history.after(
-                on[g], self.p_mw[1, g] - machines[g].min_mw * on[g], self.reserve_mw[1, g]
+                on[g], self.p_mw[node, g] - machines[g].min_mw * on[g], self.reserve_mw[node, g]
             )
             for g, history in state.histories.items()
         }
         return State(state.now + 1, histories)
 
 
-def _twins_in_order(intervals: Sequence[Interval], state: State, on: np.ndarray) -> np.ndarray:
+def _twins_in_order(tree: Tree, state: State, on: np.ndarray) -> np.ndarray:
     """Among machines alike in all but name, give the earlier running to the earlier listed."""
     twins = defaultdict(list)
-    for g, machine in intervals[0].system.machines.items():
-        twins[machine, state.histories[g], *(i.bids[g] for i in intervals)].append(g)
+    for g, machine in tree.root.system.machines.items():
+        twins[machine, state.histories[g], *(i.bids[g] for i in tree.nodes)].append(g)
     order = np.arange(on.shape[1])
     for group in twins.values():
         order[group] = sorted(group, key=lambda g: (-on[:, g]).tolist())

@@ -3,7 +3,7 @@
 Ramps limit the output above minimum, so a machine can always reach its minimum, or leave it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -48,39 +48,39 @@ class Output(NamedTuple):
         return cls(int(history.on), *held, span=sum(held))
 
 
-def tie_ramps(
+class Switches(NamedTuple):
+    """A machine's start and stop variables, one of each for every interval of a window."""
+
+    start: Sequence[Expression]
+    stop: Sequence[Expression]
+
+
+def ramp_rows(
     stages: Sequence[Stage],
     before: State | None = None,
     after: State | None = None,
-    switched: Sequence[int] = (),
-) -> pyo.ConcreteModel:
+    switches: Mapping[int, Switches] | None = None,
+) -> Iterator[Expression]:
     """The ramps between these intervals, and to the settled states on either side.
 
-    The `switched` machines get start and stop variables, which make the relaxation tighter.
+    Where a machine has `switches`, they make the relaxation tighter.
     """
-    ties = pyo.ConcreteModel()
-    ties.rows = pyo.ConstraintList()
-    ties.start = pyo.Var(switched, range(len(stages)), bounds=(0, 1))
-    ties.stop = pyo.Var(switched, range(len(stages)), bounds=(0, 1))
     for g, machine in stages[0][0].system.machines.items():
         if not machine.has_ramps:
             continue
         first, last = (Output.settled(s.histories[g]) if s else None for s in (before, after))
         outputs = [first, *(Output.modelled(stage, g) for stage in stages), last]
+        own = switches.get(g) if switches else None
         starts: dict[int, Expression] = {}
         stops: dict[int, Expression] = {}
         for k, (earlier, later) in enumerate(pairwise(outputs)):
             if earlier and later:
-                has_switches = (g, k) in ties.start
-                starts[k + 1] = ties.start[g, k] if has_switches else later.on - earlier.on
-                stops[k] = ties.stop[g, k] if has_switches else earlier.on - later.on
-                for row in _steps(machine, earlier, later, starts[k + 1], stops[k]):
-                    ties.rows.add(row)
+                starts[k + 1] = own.start[k] if own else later.on - earlier.on
+                stops[k] = own.stop[k] if own else earlier.on - later.on
+                yield from _steps(machine, earlier, later, starts[k + 1], stops[k])
         for k, output in enumerate(outputs):
             if output:
-                for row in _ends(machine, output, starts.get(k), stops.get(k), g in switched):
-                    ties.rows.add(row)
-    return ties
+                yield from _ends(machine, output, starts.get(k), stops.get(k), own is not None)
 
 
 def _steps(

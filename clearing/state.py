@@ -1,7 +1,7 @@
 """What one interval hands to the next."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -48,6 +48,14 @@ class History:
     def ordered(self, start: int) -> int:
         """When a start was ordered. One that no plan holds is ordered on the spot."""
         return dict(self.orders).get(start, start)
+
+    def starts(self, running: Iterable[bool], hours: float) -> Iterator[tuple[int, float]]:
+        """Each start in a run of intervals from now: its place, and the hours off before it."""
+        was_on, duration = self.on, self.duration
+        for k, on in enumerate(running):
+            if on and not was_on:
+                yield k, duration * hours
+            was_on, duration = on, duration + 1 if on == was_on else 1
 
     def after(self, on: bool, above_min_mw: float, reserve_mw: float) -> Self:
         duration = self.duration + 1 if on == self.on else 1

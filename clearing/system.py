@@ -8,9 +8,31 @@ import numpy as np
 import pandas as pd
 
 from ..scenarios import Scenario
+from ..scenarios.forecasts import as_forecast
 from ..scenarios.network import Network
 from ..scenarios.settings import Time
+from ..scenarios.uncertainty import Uncertainty
 from .declarations import Converter, Machine
+
+
+@dataclass(frozen=True, eq=False)
+class Needs:
+    """What a schedule must serve, hold and take. Each series has a row for every interval."""
+
+    load_mw: np.ndarray
+    load_mvar: np.ndarray
+    reserve_mw: np.ndarray
+    must_take_mw: dict[int, np.ndarray]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        inverters = enumerate(scenario.inverters, start=len(scenario.generators))
+        return cls(
+            scenario.load_mw,
+            scenario.load_mvar,
+            scenario.series(scenario.settings.reserve.mw),
+            {c: unit.capacity_mw * scenario.series(unit.min_output) for c, unit in inverters},
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +40,6 @@ class System:
     """The grid, the declared units and the forecasts. It holds nobody's costs.
 
     Units are numbered by their place in `units`: machines first, then converters.
-    Each series has a row for every interval of the horizon.
     """
 
     network: Network
@@ -29,10 +50,10 @@ class System:
     time: Time
     times: pd.DatetimeIndex
 
-    load_mw: np.ndarray
-    load_mvar: np.ndarray
-    reserve_mw: np.ndarray
-    must_take_mw: dict[int, np.ndarray]
+    outturn: Needs
+    forecast: Needs
+    """The same object, unless the scenario names forecasts."""
+    uncertainty: Uncertainty
     shedding_cost: float
 
     @classmethod
@@ -41,6 +62,7 @@ class System:
         frequency = settings.stability.frequency
         bus = [scenario.network.position[cast(int, unit.bus)] for unit in scenario.units]
         inverters = dict(enumerate(scenario.inverters, start=len(scenario.generators)))
+        outturn, expected = Needs.of(scenario), as_forecast(scenario)
         return cls(
             network=scenario.network,
             nominal_hz=frequency.nominal_hz if frequency else 50.0,
@@ -51,13 +73,9 @@ class System:
             converters={c: Converter.declared_by(unit, bus[c]) for c, unit in inverters.items()},
             time=settings.time,
             times=scenario.times,
-            load_mw=scenario.load_mw,
-            load_mvar=scenario.load_mvar,
-            reserve_mw=scenario.series(settings.reserve.mw),
-            must_take_mw={
-                c: unit.capacity_mw * scenario.series(unit.min_output)
-                for c, unit in inverters.items()
-            },
+            outturn=outturn,
+            forecast=outturn if expected is scenario else Needs.of(expected),
+            uncertainty=settings.uncertainty,
             shedding_cost=settings.demand.shedding_cost,
         )
 
@@ -88,6 +106,12 @@ class System:
             ends = [position[branch.from_bus], position[branch.to_bus]]
             laplacian[np.ix_(ends, ends)] += np.array([[1, -1], [-1, 1]]) / branch.x_pu
         return laplacian
+
+    @cached_property
+    def distance(self) -> np.ndarray:
+        """The reactance between each pair of buses, by all paths."""
+        inverse = np.linalg.pinv(self.laplacian, hermitian=True)
+        return np.add.outer(inverse.diagonal(), inverse.diagonal()) - 2 * inverse
 
     def window_from(self, now: int) -> range:
         """The intervals that the operator looks at, this one included."""

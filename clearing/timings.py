@@ -6,8 +6,9 @@ import pyomo.environ as pyo
 
 from .algebra import Expression
 from .interval import Interval
-from .ramps import Stage, tie_ramps
+from .ramps import Stage, Switches, ramp_rows
 from .state import History, State
+from .tree import Tree
 
 
 def linked_machines(intervals: Sequence[Interval], state: State) -> list[int]:
@@ -27,50 +28,84 @@ def is_tied(intervals: Sequence[Interval], state: State) -> bool:
     return intervals[0].system.has_ramps or bool(linked_machines(intervals, state))
 
 
-def tie_window(stages: Sequence[Stage], state: State) -> pyo.ConcreteModel:
-    """Starts, stops, their cost and the ramps, for a window that opens in `state`."""
-    intervals = [interval for interval, _ in stages]
-    linked, steps = linked_machines(intervals, state), range(len(stages))
-    ties = tie_ramps(stages, before=state, switched=linked)
+def tie_tree(tree: Tree, models: Sequence[pyo.ConcreteModel], state: State) -> pyo.ConcreteModel:
+    """Starts, stops, their expected cost and the ramps, for a tree that opens in `state`.
+
+    A machine that needs notice runs alike in every branch. The others may follow their branch.
+    """
+    ties, machines = _no_ties(), tree.root.system.machines
+    ties.switch = pyo.VarList(bounds=(0, 1))
     ties.warm = pyo.VarList(within=pyo.NonNegativeReals)
-    for g in linked:
-        machine, history = intervals[0].system.machines[g], state.histories[g]
-        on = [int(history.on), *(m.on[g] for _, m in stages)]
-        start, stop = [ties.start[g, k] for k in steps], [ties.stop[g, k] for k in steps]
-        min_up, min_down = max(1, machine.min_up), max(1, machine.min_down)
-        for k in steps:
-            ties.rows.add(on[k + 1] - on[k] == start[k] - stop[k])
-            ties.rows.add(sum(start[max(0, k + 1 - min_up) : k + 1]) <= on[k + 1])
-            ties.rows.add(sum(stop[max(0, k + 1 - min_down) : k + 1]) <= 1 - on[k + 1])
-            if k < history.held_for(machine):
-                start[k].setub(0)
-                stop[k].setub(0)
-            if not history.may_start(machine, state.now, intervals[k].index):
-                start[k].setub(0)
-    ties.cost = pyo.Expression(
-        expr=pyo.quicksum(
-            _start_cost(ties, intervals[k], g, k, state.histories[g]) for g in linked for k in steps
-        )
-    )
+    linked, costs = linked_machines(tree.nodes, state), []
+    switches: dict[int, Switches] = {}
+    for path, probability in zip(tree.paths, tree.probabilities, strict=True):
+        stages = [(tree.nodes[n], models[n]) for n in path]
+        for g in linked:
+            if g in switches and machines[g].notice:
+                for n, first in zip(path[1:], tree.paths[0][1:], strict=False):
+                    ties.rows.add(models[n].on[g] == models[first].on[g])
+                continue
+            switches[g] = _switched(ties, stages, g, state)
+            costs += [
+                (1 if machines[g].notice else probability)
+                * _start_cost(ties, switches[g], k, interval, g, state.histories[g])
+                for k, (interval, _) in enumerate(stages)
+            ]
+        for row in ramp_rows(stages, before=state, switches=switches):
+            ties.rows.add(row)
+    ties.cost = pyo.Expression(expr=pyo.quicksum(costs))
     return ties
 
 
+def tie_interval(stage: Stage, before: State, after: Sequence[State]) -> pyo.ConcreteModel:
+    """The ramps from the last interval's outputs, and to each of those planned for the next."""
+    ties = _no_ties()
+    for state in after or [None]:
+        for row in ramp_rows([stage], before, state):
+            ties.rows.add(row)
+    return ties
+
+
+def _no_ties() -> pyo.ConcreteModel:
+    ties = pyo.ConcreteModel()
+    ties.rows = pyo.ConstraintList()
+    return ties
+
+
+def _switched(ties: pyo.ConcreteModel, stages: Sequence[Stage], g: int, state: State) -> Switches:
+    """A machine's starts and stops, held to its notice and its minimum times."""
+    machine, history = stages[0][0].system.machines[g], state.histories[g]
+    on = [int(history.on), *(m.on[g] for _, m in stages)]
+    start, stop = ([ties.switch.add() for _ in stages] for _ in range(2))
+    min_up, min_down = max(1, machine.min_up), max(1, machine.min_down)
+    for k in range(len(stages)):
+        ties.rows.add(on[k + 1] - on[k] == start[k] - stop[k])
+        ties.rows.add(sum(start[max(0, k + 1 - min_up) : k + 1]) <= on[k + 1])
+        ties.rows.add(sum(stop[max(0, k + 1 - min_down) : k + 1]) <= 1 - on[k + 1])
+        if k < history.held_for(machine):
+            start[k].setub(0)
+            stop[k].setub(0)
+        if not history.may_start(machine, state.now, state.now + k):
+            start[k].setub(0)
+    return Switches(start, stop)
+
+
 def _start_cost(
-    ties: pyo.ConcreteModel, interval: Interval, g: int, k: int, history: History
+    ties: pyo.ConcreteModel, own: Switches, k: int, interval: Interval, g: int, history: History
 ) -> Expression:
     """The coldest start's price, less a discount where the last stop was recent enough."""
     bid, hours = interval.bids[g].energy, interval.system.hours
     cold = bid.startup(hours_off=float("inf"))
-    cost, warm, least_off = cold * ties.start[g, k], [], 1
+    cost, warm, least_off = cold * own.start[k], [], 1
     price = bid.startup_price
     for threshold, next_price in bid.startup_steps:
         too_long = interval.system.time.whole_intervals(threshold)
-        stops = [ties.stop[g, k - n] for n in range(least_off, min(too_long, k + 1))]
+        stops = [own.stop[k - n] for n in range(least_off, min(too_long, k + 1))]
         since_before = not history.on and bid.startup((history.duration + k) * hours) == price
         warm.append(ties.warm.add())
         ties.rows.add(warm[-1] <= sum(stops) + int(since_before))
         cost -= (cold - price) * warm[-1]
         least_off, price = max(1, too_long), next_price
     if warm:
-        ties.rows.add(sum(warm) <= ties.start[g, k])
+        ties.rows.add(sum(warm) <= own.start[k])
     return cost

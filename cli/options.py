@@ -28,11 +28,32 @@ Changes = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in wind.capacity_mw=3000."),
 ]
 SolverChoice = Annotated[SolverName, typer.Option(help="The solver that picks commitments.")]
+Gap = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SHARE",
+        help="Stop this near the optimum: 0.01 is 1%. It sets solver.gap.",
+        show_default="the scenario's",
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS",
+        help="For each plan, clearing and price: the best secure schedule by then is taken, "
+        "with its gap. It sets solver.time_limit_s.",
+        show_default="none",
+    ),
+]
 RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A stored run.")]
 
 
-def scenario_from(source: str, changes: list[str] | None) -> "Scenario":
+def scenario_from(
+    source: str, changes: list[str] | None, gap: float | None = None, seconds: float | None = None
+) -> "Scenario":
     from ..scenarios import load
     from ..scenarios.changes import parse_change
 
-    return load(source, dict(map(parse_change, changes or [])))
+    limits = {"solver.gap": gap, "solver.time_limit_s": seconds}
+    given = {key: value for key, value in limits.items() if value is not None}
+    return load(source, dict(map(parse_change, changes or [])) | given)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .destination import folder_for_run, holds
-from .options import Changes, SolverChoice, SolverName, Source, scenario_from
+from .options import Changes, Gap, SolverChoice, SolverName, Source, TimeLimit, scenario_from
 from .terminal import progress_bar, show_table, tell
 from .verify import conclude
 
@@ -39,13 +39,15 @@ def run(
         int,
         typer.Option(min=1, help="With 2 or more, the cost without stability is found alongside."),
     ] = 1,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
 ) -> None:
     """Simulate a scenario, verify the result and write its tables and report."""
     from ..clearing import NoSecureSchedule
     from ..market import run as simulate
     from ..market.folders import check_replaceable
 
-    scenario = scenario_from(source, changes)
+    scenario = scenario_from(source, changes, gap, time_limit)
     out = out or folder_for_run(scenario)
     check_replaceable(out)
     if (out / "summary.json").exists() and not holds(out, scenario):
@@ -75,6 +77,8 @@ def run(
     journal.unlink(missing_ok=True)
 
     _summarise(result)
+    for note in result.summary["notes"][len(scenario.notes) :]:
+        typer.echo(textwrap.fill(f"Note: {note}", 100))
     typer.echo(f"\nReport: {out / 'report.html'}")
     conclude(result.summary["faults"], result.stability)
 

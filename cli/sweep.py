@@ -8,7 +8,7 @@ import typer
 
 from .destination import default_folder
 from .exits import Exit
-from .options import Changes, SolverChoice, SolverName, Source, scenario_from
+from .options import Changes, Gap, SolverChoice, SolverName, Source, TimeLimit, scenario_from
 from .terminal import progress_bar, tell
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ def sweep(
         float | None, typer.Option(metavar="SECONDS", help="Stop any point that takes longer.")
     ] = None,
     solver: SolverChoice = SolverName.highs,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
 ) -> None:
     """Run a scenario over lists or ranges of values, and report who recovers their costs.
 
@@ -54,7 +56,7 @@ def sweep(
     from ..market import sweep as run_sweep
     from ..market.sweeps.values import parse_vary
 
-    scenario = scenario_from(source, changes)
+    scenario = scenario_from(source, changes, gap, time_limit)
     values = parse_vary(vary, scenario) if vary else None
     out = out or Path(f"{default_folder(scenario.name)}-sweep")
     reused = None

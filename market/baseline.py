@@ -13,7 +13,7 @@ from ..clearing.operator import Operator, Route
 from ..clearing.state import State
 from ..scenarios import Scenario
 from .processes import exit_with_parent
-from .records import schedule_rows
+from .records import rounded_gap, schedule_rows
 from .settlement import interval_cost
 
 Bids = Sequence[tuple[Bid, ...]]
@@ -25,6 +25,8 @@ class Comparison:
 
     cost: float | None = None
     state: State | None = None
+    gap: float | None = None
+    time_limited: bool = False
 
 
 class Baseline:
@@ -63,7 +65,8 @@ def _compare(operator: Operator, bids: Bids, state: State) -> Comparison:
     except NoSecureSchedule:
         # A short look-ahead can lead this schedule into a dead end of its own.
         return Comparison()
-    return Comparison(interval_cost(outcome, schedule_rows(outcome)), outcome.next_state)
+    cost = interval_cost(outcome, schedule_rows(outcome))
+    return Comparison(cost, outcome.next_state, rounded_gap(outcome), outcome.stopped)
 
 
 _operator_here: Operator

@@ -49,8 +49,9 @@ def _parsed(line: bytes) -> Entry | None:
         stored = json.loads(line)
     except ValueError:
         return None
-    cost, state = stored["baseline"]["cost"], stored["baseline"]["state"]
-    return Entry(stored["rows"], _state(stored["state"]), Comparison(cost, state and _state(state)))
+    baseline = stored["baseline"]
+    baseline["state"] = baseline["state"] and _state(baseline["state"])
+    return Entry(stored["rows"], _state(stored["state"]), Comparison(**baseline))
 
 
 def _state(stored: dict[str, Any]) -> State:

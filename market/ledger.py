@@ -1,6 +1,6 @@
 """The run so far, interval by interval."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -11,6 +11,8 @@ from .baseline import Comparison
 from .records import Rows
 from .settlement import totals
 from .tables import COLUMNS
+
+COMPARISON = {"cost_without_stability": "cost", "gap_without_stability": "gap"}
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,12 @@ class Entry:
 class Ledger:
     def __init__(self) -> None:
         self.last: Entry | None = None
-        self._baseline_costs: list[float | None] = []
+        self._baseline: list[Comparison] = []
         self._rows: dict[str, list[tuple]] = {}
 
     def append(self, entry: Entry) -> None:
         self.last = entry
-        self._baseline_costs.append(entry.baseline.cost)
+        self._baseline.append(replace(entry.baseline, state=None))
         known = {"interval": entry.state.now - 1}
         for name, rows in entry.rows.items():
             columns = COLUMNS[name].split()
@@ -45,15 +47,34 @@ class Ledger:
         }
         intervals, settings = tables["intervals"], scenario.settings
         intervals["time"] = scenario.times[: len(intervals)]
-        enforced = settings.stability.is_enforced
-        baseline = pd.Series(self._baseline_costs, dtype=float)
-        intervals["cost_without_stability"] = baseline if enforced else intervals.cost
+        if settings.stability.is_enforced:
+            self._add_comparison(intervals)
+        else:
+            intervals[list(COMPARISON)] = intervals[list(COMPARISON.values())]
         tables["schedule"] = tables["schedule"].astype({"start_ordered": float})
         tables["units"] = _units(scenario)
         tables["settlement"] = totals(
             tables["payments"], scenario.times, settings.market.make_whole
         )
         return {name: tables[name][columns.split()] for name, columns in COLUMNS.items()}
+
+    def _add_comparison(self, intervals: pd.DataFrame) -> None:
+        """It is left blank where a time limit leaves even the difference's sign in doubt."""
+        for column, name in COMPARISON.items():
+            intervals[column] = pd.Series([getattr(c, name) for c in self._baseline], dtype=float)
+        intervals["time_limited"] |= pd.Series([c.time_limited for c in self._baseline], dtype=int)
+        if intervals.time_limited.any() and cost_of_stability_bounds(intervals)[0] <= 0:
+            intervals[list(COMPARISON)] = float("nan")
+
+
+def cost_of_stability_bounds(intervals: pd.DataFrame) -> tuple[float, float]:
+    """The difference in cost, less what the gap allows and plus what the comparison's allows."""
+    secure, plain = intervals.cost, intervals.cost_without_stability
+    difference = (secure - plain).sum(skipna=False)
+    return (
+        difference - intervals.gap.max() * secure.abs().sum(),
+        difference + intervals.gap_without_stability.max() * plain.abs().sum(),
+    )
 
 
 def _units(scenario: Scenario) -> pd.DataFrame:

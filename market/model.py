@@ -8,6 +8,7 @@ from ..clearing.operator import Operator, Route
 from ..clearing.state import State
 from ..scenarios import Scenario
 from .baseline import Baseline
+from .horizon import Horizon
 from .ledger import Entry, Ledger
 from .pricing import RULES
 from .records import record
@@ -30,6 +31,7 @@ class StabilityMarket(mesa.Model):
         self.pricing_rule = RULES[scenario.settings.market.pricing]
         self.state = State.initial(scenario)
         self.ledger = Ledger()
+        self._horizon = Horizon(scenario) if Horizon.applies_to(scenario) else None
 
     def step(self) -> None:
         bids = self.collect_bids()
@@ -42,14 +44,30 @@ class StabilityMarket(mesa.Model):
     def collect_bids(self) -> list[tuple[Bid, ...]]:
         """Every agent's bid, for each interval of the look-ahead window."""
         window = self.operator.system.window_from(self.state.now)
-        return [tuple(agent.bid(t) for agent in self.bidders) for t in window]
+        bids = [tuple(agent.bid(t) for agent in self.bidders) for t in window]
+        if self._horizon:
+            self._horizon.bids[self.state.now] = bids[0]
+        return bids
 
     def book(self, entry: Entry) -> None:
         """Close an interval: store it, tell each agent its own result, and carry the state on."""
-        self.ledger.append(entry)
-        for agent, statement in zip(
-            self.bidders, statements(entry.rows, self.bidders), strict=True
-        ):
-            agent.receive(statement)
+        self._post(entry)
         self.state, self.baseline.state = entry.state, entry.baseline.state
         self.running = self.state.now < self.inputs.intervals
+        if self._horizon:
+            self._horizon.entries.append(entry)
+            if not self.running:
+                self._post_again(self._horizon.priced(self.operator))
+
+    def _post(self, entry: Entry) -> None:
+        self.ledger.append(entry)
+        told = statements(entry.rows, self.bidders)
+        for agent, statement in zip(self.bidders, told, strict=True):
+            agent.receive(statement)
+
+    def _post_again(self, entries: list[Entry]) -> None:
+        self.ledger = Ledger()
+        for agent in self.bidders:
+            agent.statements.clear()
+        for entry in entries:
+            self._post(entry)

@@ -18,8 +18,9 @@ Rows = dict[str, list[Row]]
 
 def record(outcome: Outcome, prices: Mapping[int, StabilityPrice]) -> Rows:
     """Every table's rows but the money's."""
+    stopped = outcome.stopped or any(price.time_limited for price in prices.values())
     return {
-        "intervals": [_interval_row(outcome)],
+        "intervals": [_interval_row(outcome) | {"time_limited": int(stopped)}],
         "bids": _bid_rows(outcome),
         "schedule": schedule_rows(outcome),
         "buses": _bus_rows(outcome),
@@ -33,6 +34,10 @@ def record(outcome: Outcome, prices: Mapping[int, StabilityPrice]) -> Rows:
 def rounded(value: float, digits: int = 6) -> float:
     """Without the solver's last, meaningless digits, and never minus zero."""
     return round(float(value), digits) + 0.0
+
+
+def rounded_gap(outcome: Outcome) -> float:
+    return float(f"{outcome.gap:.2e}")
 
 
 def schedule_rows(outcome: Outcome) -> list[Row]:
@@ -70,7 +75,7 @@ def _interval_row(outcome: Outcome) -> Row:
         "shed_mw": shed_mw(outcome),
         "curtailed_mw": rounded(unused.sum() * base),
         "losses_mw": rounded((p.sum() + outcome.shed.sum()) * base - demand, 5),
-        "gap": float(f"{outcome.gap:.2e}"),
+        "gap": rounded_gap(outcome),
         "relaxation_gap": rounded(outcome.flows.relaxation_gap, 9),
         "shortfall": int(outcome.eased and insecure),
     }

@@ -1,7 +1,7 @@
 """A whole run: step the market to its end, then sum up and verify."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import nullcontext
 from importlib.metadata import version
 from pathlib import Path
@@ -15,6 +15,7 @@ from ..clearing.solvers import SOLVERS
 from ..clearing.verifier import verify
 from ..scenarios import Scenario
 from .journal import Journal
+from .ledger import cost_of_stability_bounds
 from .model import StabilityMarket
 from .result import FORMAT, Result
 
@@ -54,12 +55,13 @@ def run(
                 log.append(market.ledger.last)
 
     tables = market.ledger.tables(scenario)
+    resumed = [f"Resumed at interval {resumed_at}."] if resumed_at else []
     summary = _summary(scenario, tables) | {
         "solver": solver,
         "route": route,
         "versions": _versions(solver),
         "credits": list(scenario.settings.credits),
-        "notes": [*scenario.notes, *([f"Resumed at interval {resumed_at}."] if resumed_at else [])],
+        "notes": [*scenario.notes, *resumed, *_at_the_limit(scenario, tables)],
     }
     cleared = time.perf_counter()
     summary["faults"] = [str(fault) for fault in verify(scenario, tables, summary)]
@@ -90,10 +92,36 @@ def _summary(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str
         "intervals": scenario.intervals,
         "interval_minutes": settings.time.interval_minutes,
         "network_model": scenario.network.model,
+        "pricing": settings.market.pricing,
+        "price_scope": settings.market.price_scope,
         "price_cap": settings.market.price_cap,
+        "uncertainty": settings.uncertainty.model_dump(mode="json"),
         **{key: None if pd.isna(value) else round(float(value), 4) for key, value in money.items()},
         "gap": float(intervals.gap.max()),
+        "time_limited": int(intervals.time_limited.sum()),
     }
+
+
+def _at_the_limit(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """What a reader must know of a run whose searches the time limit stopped."""
+    intervals, prices, settings = tables["intervals"], tables["stability_prices"], scenario.settings
+    if not (stopped := intervals.time_limited.sum()):
+        return
+    yield (
+        f"The time limit of {settings.solver.time_limit_s:g} s stopped a search in {stopped} of "
+        f"{len(intervals)} intervals. Each schedule is the best secure one that was found, with a "
+        f"gap of at most {intervals.gap.max():.2%}."
+    )
+    if (widest := (prices.upper - prices.lower).max()) >= 1:
+        yield (
+            f"The bounds on a stability price are up to {widest:,.0f} {settings.currency} an hour "
+            "apart. They are in stability_prices.csv."
+        )
+    low, high = cost_of_stability_bounds(intervals)
+    if pd.isna(low):
+        yield "The cost of stability is left blank: these gaps could account for all of it."
+    elif settings.stability.is_enforced:
+        yield f"These gaps put the cost of stability between {low:,.0f} and {high:,.0f}."
 
 
 def _versions(solver: str) -> dict[str, str]:

@@ -1,7 +1,8 @@
 """The stretch of time that a run covers, and the profiles over it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 
 import numpy as np
@@ -28,6 +29,8 @@ class Horizon:
     step: int
     zone: str | None
     profiles: Profiles | None = None
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    """Profiles to read in place of others."""
 
     @property
     def end(self) -> int:
@@ -42,7 +45,7 @@ class Horizon:
         if self.profiles is None:
             cause = "would be a profile column, but the scenario has no profiles.file"
             raise ScenarioError(f'"{name}" {cause}')
-        return self.profiles.find(name)
+        return self.profiles.find(self.stand_ins.get(name, name))
 
     def slots(self, profile: Profile) -> slice:
         """The part of a profile that the run reads."""

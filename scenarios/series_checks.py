@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import Problem, ScenarioError, figure
+from .errors import Problem, ScenarioError, figure, suggest
 from .horizon import Horizon
 from .profiles import Profile
 from .settings import Settings
@@ -29,6 +29,15 @@ class Use(NamedTuple):
 
 
 def uses(settings: Settings) -> Iterator[Use]:
+    """Those of the outturns, then those of their forecasts."""
+    outturns, forecasts = list(_outturn_uses(settings)), settings.uncertainty.forecasts
+    yield from outturns
+    for _, name, is_share in outturns:
+        if isinstance(name, str) and name in forecasts:
+            yield Use(f"uncertainty.forecasts.{name}", forecasts[name], is_share)
+
+
+def _outturn_uses(settings: Settings) -> Iterator[Use]:
     if settings.demand.mw is not None:
         yield Use("demand.mw", settings.demand.mw)
     for area, value in settings.demand.area_mw.items():
@@ -45,6 +54,14 @@ def profile_uses(settings: Settings) -> list[Use]:
 
 
 def series_problems(settings: Settings, horizon: Horizon) -> Iterator[Problem]:
+    in_use = dict.fromkeys(u.value for u in _outturn_uses(settings) if isinstance(u.value, str))
+    for name in settings.uncertainty.forecasts:
+        if name not in in_use:
+            cause = "must be a profile that the scenario uses, and be set to its forecast."
+            yield (
+                f"uncertainty.forecasts.{name}",
+                f"{cause} {suggest(name, in_use) if in_use else ''}",
+            )
     faults: dict[tuple[float | str, bool], str | None] = {}
     for use in uses(settings):
         if use[1:] not in faults:

@@ -76,7 +76,7 @@ class Wind(Table):
 
 class Market(Table):
     pricing: Literal["marginal_unit", "none"] = "marginal_unit"
-    price_scope: Literal["interval"] = "interval"
+    price_scope: Literal["interval", "horizon"] = "interval"
     price_cap: NonNegative = 100_000.0
     make_whole: bool = False
 

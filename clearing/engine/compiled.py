@@ -8,43 +8,44 @@ import pyomo.environ as pyo
 from ..interval import Interval
 from ..model import build
 from ..solvers.program import Cones, Rows, compressed
-from ..stability import OperatingPoint
-from .compiler import Columns, constraints_of, is_cone, variables_of
-from .projection import Projection
+from ..stability import Criterion, OperatingPoint
+from .compiler import Columns, constraints_of, variables_of
+from .wiring import Wiring
 
 
 class Compiled:
-    """The model in three parts: the network, the criteria's costly statements, and the core."""
+    """The model in three parts: the network, the criteria's costly statements, and the core.
+
+    The columns are the network's own, then the variables of the interval's model.
+    """
 
     def __init__(self, interval: Interval) -> None:
         self.interval = interval
         m = self.model = build(interval)
         self.stage = interval, m
-        columns = self.columns = Columns(variables_of(m))
+        self.wiring = Wiring.of(interval.system)
+        columns = self.columns = Columns(variables_of(m), after=[self.wiring.private])
         self.cost = columns.coefficients(m.cost.expr)
         self.outputs = columns.of(m.p.values())
         self._by_unit = {
             id(variable): (np.array(list(variable), dtype=int), columns.of(variable.values()))
             for variable in (m.on, m.counted, m.p, m.q, m.response, m.reserve, m.synthetic_inertia)
         }
+        self.costly = [c for c in interval.criteria if hasattr(m.stability[c.name], "costly")]
+        """The criteria that have more to state."""
+        self.core_rows, self.core_cones = columns.compile(constraints_of(m))
+        self.network = self.wiring.loaded(interval, len(columns))
 
-        self.costly = {
-            criterion: constraints_of(block.costly)
-            for criterion, block in zip(interval.criteria, m.stability.values(), strict=True)
-            if hasattr(block, "costly")
-        }
-        network = constraints_of(m.network)
-        apart = {id(c) for part in (network, *self.costly.values()) for c in part}
-        core = (c for c in constraints_of(m) if id(c) not in apart)
-        self.core_rows, self.core_cones = columns.compile(core)
-        private = columns.of(variables_of(m.network))
-        self.network = Projection(*columns.compile(network), private, columns)
+    @cached_property
+    def rows(self) -> Rows:
+        """The rows of a dispatch. The network's come first."""
+        return Rows.join([self.network.rows, self.core_rows])
 
-        self.rows = Rows.join([self.network.rows, self.core_rows])
-        """The rows of a dispatch."""
-        linear = [c for c in network if not is_cone(c)]
-        self.balances = np.flatnonzero([c.parent_component() is m.network.balance for c in linear])
-        """Those of them whose duals are energy prices."""
+    def in_full(self, criterion: Criterion) -> tuple[Rows, Cones]:
+        """A criterion's costly statement."""
+        block = self.model.stability[criterion.name].costly
+        criterion.constrain_fully(block, self.model, self.interval.grid)
+        return self.columns.compile(constraints_of(block))
 
     @property
     def is_linear(self) -> bool:
@@ -63,6 +64,12 @@ class Compiled:
             else:
                 choices.append((self.columns.of([m.counted[u], m.waived[u]]), options[:2, :2]))
         return choices
+
+    def not_counting(self, provider: int) -> dict[int, tuple[float, float]]:
+        """The bounds, by column, under which a provider may run and is not counted."""
+        free = self.interval.bids[provider].stability.price == 0
+        m, columns = self.model, self.columns
+        return {columns[m.counted[provider]]: (0, 0), columns[m.waived[provider]]: (0, int(free))}
 
     def places(self, variable: pyo.Var) -> tuple[np.ndarray, np.ndarray]:
         """The units that have a variable, and its column for each."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 import pyomo.environ as pyo
@@ -30,19 +31,30 @@ def is_cone(constraint: ConstraintData) -> bool:
 class Columns:
     """A numbering of Pyomo variables, with their bounds."""
 
-    def __init__(self, variables: Sequence[VarData]) -> None:
-        self.variables = variables
-        self._number = {id(variable): j for j, variable in enumerate(variables)}
-        bounds = np.array([variable.bounds for variable in variables], dtype=float)
-        self.lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
-        self.upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
-        self.integer = np.array([variable.is_binary() for variable in variables])
+    def __init__(self, variables: Sequence[VarData], after: Sequence["Columns"] = ()) -> None:
+        """These variables come `after` the columns of other numberings, laid end to end."""
+        starts = np.cumsum([0, *map(len, after)]).tolist()
+        self._others = list(zip(starts, after, strict=False))
+        self._variables = variables  # Their ids are theirs for as long as they are held.
+        self._number = {id(variable): j for j, variable in enumerate(variables, starts[-1])}
+        lower, upper = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2).T
+        self.lower = np.concatenate([*(c.lower for c in after), np.fmax(lower, -np.inf)])
+        self.upper = np.concatenate([*(c.upper for c in after), np.fmin(upper, np.inf)])
+        binary = np.array([variable.is_binary() for variable in variables], dtype=bool)
+        self.integer = np.concatenate([*(c.integer for c in after), binary])
 
     def __len__(self) -> int:
-        return len(self.variables)
+        return len(self.lower)
 
     def __getitem__(self, variable: VarData) -> int:
-        return self._number[id(variable)]
+        if (number := self._number.get(id(variable))) is None:
+            start, other = self._by_model[id(variable.model())]
+            number = start + other[variable]
+        return number
+
+    @cached_property
+    def _by_model(self) -> dict[int, tuple[int, "Columns"]]:
+        return {id(c._variables[0].model()): (start, c) for start, c in self._others if len(c)}
 
     def of(self, variables: Iterable[VarData]) -> np.ndarray:
         return np.array([self[variable] for variable in variables], dtype=int)

@@ -120,7 +120,8 @@ class Problem(Compiled):
         return True
 
     def _state_in_full(self, criterion: Criterion) -> None:
-        rows, cones = self.columns.compile(self.costly.pop(criterion))
+        self.costly.remove(criterion)
+        rows, cones = self.in_full(criterion)
         self._teach(rows)
         self.master_cones = Cones.join([self.master_cones, cones])
 

@@ -16,8 +16,8 @@ class Projection:
 
     rows: Rows
     cones: Cones
-    private: np.ndarray
-    columns: Columns
+    private: Columns
+    """They are the first columns."""
 
     def cuts(self, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """`weights @ z >= least`: the block's rows then its cones, summed by each row of `duals`.
@@ -30,12 +30,9 @@ class Projection:
         sides = np.where(on_rows > 0, self.rows.lower, np.where(on_rows < 0, self.rows.upper, 0))
         least = (on_rows * sides).sum(axis=1) - on_cones @ self.cones.offset
 
-        left = weights[:, self.private]
-        reach = np.where(
-            left > 0, self.columns.upper[self.private], self.columns.lower[self.private]
-        )
-        least -= (left * reach).sum(axis=1)
-        weights[:, self.private] = 0
+        left = weights[:, : len(self.private)]
+        least -= (left * np.where(left > 0, self.private.upper, self.private.lower)).sum(axis=1)
+        left[:] = 0
         return weights, least
 
     @cached_property

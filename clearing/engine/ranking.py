@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from ..solvers import Proposal
+from ..solvers.clock import Clock
 from ..solvers.simplex import Plane, Simplex
 from .picks import Picks
 from .stack import Stack
@@ -28,8 +29,9 @@ Propose = Callable[[float], Proposal]
 class Ranking:
     """The bounds learnt so far. They hold for every question about the interval."""
 
-    def __init__(self, stack: Stack, is_costed: Callable[[np.ndarray], bool]) -> None:
+    def __init__(self, stack: Stack, is_costed: Callable[[np.ndarray], bool], clock: Clock) -> None:
         self._stack, (self._problem,), self._is_costed = stack, stack.problems, is_costed
+        self._clock = clock
         self._binaries = np.flatnonzero(stack.columns.integer)
         self._simplex: Simplex | None = None
         self._known_rows = 0
@@ -49,9 +51,9 @@ class Ranking:
         bounds = self._bounds(picks) + picks.values(surcharge)
         return partial(self._next, picks, surcharge, bounds, np.zeros(len(picks), dtype=int))
 
-    def mode_bounds(self, columns: np.ndarray) -> np.ndarray | None:
+    def mode_bounds(self, columns: np.ndarray, terms: Terms) -> np.ndarray | None:
         """The least cost for each setting of some binaries, read as the bits of its number."""
-        picks = self._picks(Terms())
+        picks = self._picks(terms)
         if picks is None:
             return None
         bits = np.zeros(len(self._stack.columns))
@@ -83,10 +85,10 @@ class Ranking:
 
             if not feasible or self._is_costed(values):
                 bounds[j] = math.inf
-            elif bounds[j] < cutoff and bounds[j] == bounds.min():
+            elif bounds[j] < cutoff and (bounds[j] == bounds.min() or self._clock.is_up):
                 tightened[j] += 1
                 if tightened[j] > SEPARATIONS or not self._problem.separate(values):
-                    return Proposal(values, bounds[j])
+                    return Proposal(values, bounds.min())
         return Proposal(None, bounds.min(initial=math.inf))
 
     def _only(self, pick: np.ndarray, cutoff: float) -> Proposal:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..solvers import Proposal, Solver
 from ..solvers.program import Program, Rows
-from .ranking import Ranking
+from .ranking import Propose, Ranking
 from .stack import Stack
 from .terms import Terms
 
@@ -26,6 +27,8 @@ class Answer:
     values: np.ndarray | None = None
     cost: float = math.inf
     bound: float = math.inf
+    stopped: bool = False
+    """The time limit ended the search short of its gap."""
 
     @property
     def gap(self) -> float:
@@ -42,71 +45,78 @@ class Search:
         self._excluded: list[Rows] = []
         self._costed: dict[bytes, Answer] = {}
         self._answers: dict[Terms, Answer] = {}
-        self._searched_modes: dict[bytes, dict[int, float]] = defaultdict(dict)
+        self._searched_modes: dict[Hashable, dict[int, float]] = defaultdict(dict)
         self._last_bounds: tuple[object, np.ndarray] = None, np.zeros(0)
 
         first, *others = stack.problems
         alone = not others and len(first.columns) == len(stack.columns)
         ranked = alone and solver.name == "highs" and not first.whole
-        self._ranking = Ranking(stack, self._is_costed) if ranked else None
+        self._ranking = Ranking(stack, self._is_costed, solver.clock) if ranked else None
 
     def best(self, terms: Terms) -> Answer:
         """The cheapest schedule on these terms, to within the gap."""
-        if terms not in self._answers:
-            self._answers[terms] = self.below(math.inf, terms)
-        return self._answers[terms]
-
-    def best_in_mode(self, columns: np.ndarray, mode: int) -> Answer:
-        """The cheapest schedule with these binaries set to the bits of a number."""
-        answer = self.best(
-            Terms().fixing({j: mode >> k & 1 for k, j in enumerate(columns.tolist())})
-        )
-        self._searched_modes[columns.tobytes()][mode] = answer.bound
+        answer = self._answers.get(terms)
+        if answer is None or (answer.stopped and not self.solver.clock.is_up):
+            answer = self._answers[terms] = self.below(math.inf, terms)
         return answer
 
-    def mode_bounds(self, columns: np.ndarray) -> np.ndarray:
+    def best_in_mode(self, columns: np.ndarray, mode: int, terms: Terms) -> Answer:
+        """The cheapest schedule with these binaries set to the bits of a number."""
+        answer = self.best(terms.fixing({j: mode >> k & 1 for k, j in enumerate(columns.tolist())}))
+        self._searched_modes[columns.tobytes(), terms][mode] = answer.bound
+        return answer
+
+    def mode_bounds(self, columns: np.ndarray, terms: Terms) -> np.ndarray:
         """A bound on the cost in every such mode, from what is known already."""
-        key = columns.tobytes(), len(self._answers)
+        key = columns.tobytes(), terms, len(self._answers)
         if self._last_bounds[0] != key:
-            bounds = self._ranking.mode_bounds(columns) if self._ranking else None
+            bounds = self._ranking.mode_bounds(columns, terms) if self._ranking else None
             self._last_bounds = (
                 key,
                 np.full(2 ** len(columns), -math.inf) if bounds is None else bounds,
             )
-        bounds, exact = self._last_bounds[1].copy(), self._searched_modes[columns.tobytes()]
+        bounds, exact = self._last_bounds[1].copy(), self._searched_modes[key[:2]]
         bounds[list(exact)] = list(exact.values())
         return bounds
 
     def below(self, ceiling: float, terms: Terms, other_than: np.ndarray | None = None) -> Answer:
         """The cheapest schedule, if it costs no more than the ceiling.
 
-        `other_than` leaves out a pick that has been costed.
+        `other_than` leaves out a pick that has been costed. Only such a search may end at the
+        time limit with neither a schedule nor a proof that there is none.
         """
-        ranked = self._ranking and self._ranking.proposer(terms)
-        propose = ranked or partial(self._solve_master, terms, other_than)
-        bound = -math.inf
+        propose, clock = self._proposer(terms, other_than), self.solver.clock
+        bound, stopped = -math.inf, False
         while True:
             known = self._cheapest_costed(terms, other_than)
-            good_enough = ceiling if known.cost > ceiling else self._within_gap(known.cost)
+            found = known.values is not None and known.cost <= ceiling
+            good_enough = self._within_gap(known.cost) if found else ceiling
             if bound >= good_enough:
                 break
+            if stopped := clock.is_up and (other_than is not None or (found and bound > -math.inf)):
+                break
+            clock.check_overtime()
             proposal = propose(good_enough)
             bound = max(bound, proposal.bound)
             if proposal.values is None:
-                break
+                continue
             if not self._is_costed(proposal.values):
                 self.consider(proposal.values)
             elif bound < good_enough:
                 # The cuts still undervalue this pick. Its cost is known, so it can be left out.
                 self._excluded.append(self._excluding(proposal.values))
         # Any pick that the master leaves out is among those costed.
-        bound = min(bound, known.bound)
-        return Answer(bound=bound) if known.cost > ceiling else replace(known, bound=bound)
+        answer = replace(known if found else Answer(), bound=min(bound, known.bound))
+        return replace(answer, stopped=stopped or (found and known.stopped))
 
     def consider(self, proposal: np.ndarray) -> None:
         """Cost a pick exactly, and remember it."""
         if not self._is_costed(proposal):
             self._costed[self._key(proposal)] = self._cost(proposal)
+
+    def _proposer(self, terms: Terms, other_than: np.ndarray | None) -> Propose:
+        ranked = self._ranking and self._ranking.proposer(terms)
+        return ranked or partial(self._solve_master, terms, other_than)
 
     def _within_gap(self, cost: float) -> float:
         """The bound that proves a schedule of this cost good enough."""
@@ -155,7 +165,9 @@ class Search:
         extra = np.where(allowed, values @ (cost - self.stack.cost), math.inf)
         costs, bounds = np.array([(a.cost, a.bound) for a in answers]).T + extra
         best = costs.argmin()
-        return Answer(values[best], costs[best], bounds.min()) if allowed.any() else Answer()
+        if not allowed.any():
+            return Answer()
+        return Answer(values[best], costs[best], bounds.min(), any(a.stopped for a in answers))
 
     def _is_costed(self, values: np.ndarray) -> bool:
         return self._key(values) in self._costed

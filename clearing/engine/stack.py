@@ -1,4 +1,4 @@
-"""Consecutive intervals side by side, with the constraints that tie them."""
+"""Intervals side by side, with the constraints that tie them."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,15 +15,23 @@ from .problem import Problem
 class Stack:
     """The columns of each problem in turn, then those of `ties`, a block on their variables."""
 
-    def __init__(self, problems: Sequence[Problem], ties: pyo.Block | None = None) -> None:
+    def __init__(
+        self,
+        problems: Sequence[Problem],
+        ties: pyo.Block | None = None,
+        weights: np.ndarray | None = None,
+    ) -> None:
         self.problems = problems
+        self.weights = np.ones(len(problems)) if weights is None else weights
+        """What each problem's cost counts for: its probability."""
         ends = np.cumsum([0, *(len(problem.columns) for problem in problems)]).tolist()
         self.spans = list(map(slice, ends, ends[1:]))
-        variables = [variable for problem in problems for variable in problem.columns.variables]
-        self.columns = Columns(variables + ([] if ties is None else variables_of(ties)))
+        own = [] if ties is None else variables_of(ties)
+        self.columns = Columns(own, after=[problem.columns for problem in problems])
         self.ties, _ = self.columns.compile([] if ties is None else constraints_of(ties))
         self.cost = self.columns.coefficients(getattr(ties, "cost", 0))
-        self.cost[: ends[-1]] += np.concatenate([problem.cost for problem in problems])
+        for problem, span, weight in zip(problems, self.spans, self.weights, strict=True):
+            self.cost[span] += weight * problem.cost
 
     def master(self) -> Program:
         """A relaxation: the linear constraints, and the cuts so far."""

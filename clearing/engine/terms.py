@@ -1,6 +1,6 @@
 """How one question differs from the model as stated."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -18,6 +18,12 @@ class Terms:
 
     def __hash__(self) -> int:
         return hash((frozenset(self.bounds.items()), frozenset(self.surcharges.items())))
+
+    @classmethod
+    def joined(cls, stack: Stack, parts: Sequence[Self]) -> Self:
+        """The bounds on each of a stack's problems, as bounds on the stack."""
+        pairs = zip(stack.spans, parts, strict=True)
+        return cls({span.start + j: b for span, part in pairs for j, b in part.bounds.items()})
 
     def fixing(self, values: Mapping[int, float]) -> Self:
         return replace(self, bounds={**self.bounds, **{j: (v, v) for j, v in values.items()}})

@@ -11,7 +11,7 @@ def first_among_equals(
     search: Search, terms: Terms, answer: Answer, order: Iterable[int]
 ) -> Answer:
     """Set each binary in turn to 0, where that costs nothing more."""
-    if answer.values is None:
+    if answer.values is None or answer.stopped:
         return answer
     same_cost = answer.cost + precision(answer.cost)
     if search.below(same_cost, terms, other_than=answer.values).values is None:
@@ -20,7 +20,7 @@ def first_among_equals(
     chosen, values = answer, answer.values
     for j in order:
         if values[j] and j not in terms.bounds and not search.stack.columns.lower[j]:
-            trial = search.below(same_cost, terms.fixing({j: 0}))
+            trial = search.below(same_cost, terms.fixing({j: 0}), other_than=values)
             if trial.values is not None:
                 chosen, values = trial, trial.values
         terms = terms.fixing({j: values[j]})

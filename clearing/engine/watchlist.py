@@ -25,14 +25,14 @@ class Watchlist:
         """Lift the bounds that are not watched."""
         if self._watched is not None:
             lows, highs = np.split(self._watched[len(network.cones.shapes) :], 2)
-            lower[network.private[~lows]], upper[network.private[~highs]] = -np.inf, np.inf
+            lower[np.flatnonzero(~lows)], upper[np.flatnonzero(~highs)] = -np.inf, np.inf
 
     def missed(self, network: Projection, values: np.ndarray) -> bool:
         """Whether a dispatch broke a limit that was left out. It is watched from now on."""
         bounds, lengths = network.cones.sides(values)
-        private, columns = network.private, network.columns
-        limits = np.concatenate([bounds, -columns.lower[private], columns.upper[private]])
-        slack = limits - np.concatenate([lengths, -values[private], values[private]])
+        private = values[: len(network.private)]
+        limits = np.concatenate([bounds, -network.private.lower, network.private.upper])
+        slack = limits - np.concatenate([lengths, -private, private])
         near = slack <= NEAR * np.abs(limits)
         if self._watched is None:
             self._watched = near

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import SolverError
+from .clock import Clock
 from .conic import solve_conic
 from .presolve import presolve
 from .program import Program
+from .request import Request
 
 SOLVERS = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 """Each solver's module here, and the package that it needs."""
@@ -26,10 +28,10 @@ class Proposal:
 class Solver:
     """A mixed-integer solver, chosen by name. It keeps nothing from one solve to the next."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, time_limit_s: float | None = None) -> None:
         if name not in SOLVERS:
             raise ValueError(f"unknown solver {name!r}: choose from {', '.join(SOLVERS)}")
-        self.name = name
+        self.name, self.clock = name, Clock(time_limit_s)
         try:
             self._backend = importlib.import_module(f".{name}", __name__)
         except ImportError as error:
@@ -38,21 +40,29 @@ class Solver:
                 "or use the free default, --solver highs"
             ) from error
 
-    def solve(self, program: Program, gap: float, cutoff: float = math.inf) -> Proposal:
-        """Solve to a relative gap, or prove that nothing costs less than `cutoff`."""
+    def solve(
+        self,
+        program: Program,
+        gap: float,
+        cutoff: float = math.inf,
+        start: np.ndarray | None = None,
+    ) -> Proposal:
+        """Solve to a relative gap, or prove that nothing costs less than `cutoff`.
+
+        The clock may stop it short of either. Once time is up, it stops at its first solution.
+        """
         reduction = presolve(program)
         if reduction is None:
             return Proposal(None, math.inf)
         small = reduction.program
         if len(small.cost):
-            found = self._backend.solve(small, gap, cutoff)
+            hint = None if start is None else start[reduction.kept_columns]
+            request = Request(gap, cutoff, self.clock.seconds_left(), self.clock.is_up, hint)
+            values, bound = self._backend.solve(small, request)
         else:
-            found = np.zeros(0), small.constant
-        if found is None:
-            return Proposal(None, cutoff)
-        values, bound = found
-        if small.cost @ values + small.constant > cutoff:
-            return Proposal(None, cutoff)
+            values, bound = np.zeros(0), small.constant
+        if values is None or bound >= cutoff:
+            return Proposal(None, bound)
         values = reduction.restore(values)
         return Proposal(np.where(program.integer, values.round(), values), bound)
 

@@ -8,20 +8,29 @@ from gurobipy import GRB
 
 from ..errors import SolverError
 from .program import Program
+from .request import Found, Request
 
 
-def solve(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, float] | None:
+def solve(program: Program, request: Request) -> Found:
     try:
         with gp.Model(env=_environment()) as model:
             z = _state(model, program)
-            model.Params.MIPGap = gap
-            model.Params.Cutoff = min(cutoff, GRB.INFINITY)
+            model.Params.MIPGap = request.gap
+            model.Params.Cutoff = min(request.cutoff, GRB.INFINITY)
+            model.Params.TimeLimit = min(request.seconds, GRB.INFINITY)
+            if request.first_will_do:
+                model.Params.SolutionLimit = 1
+            if request.start is not None:
+                z.Start = request.start
             model.optimize()
             if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
-                return None
-            if model.Status != GRB.OPTIMAL:
+                return None, request.cutoff
+            if model.Status not in (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.SOLUTION_LIMIT):
                 raise SolverError(f"Gurobi stopped without an answer, with status {model.Status}")
-            return np.array(z.X), model.ObjBound if model.IsMIP else model.ObjVal
+            if model.IsMIP:
+                return np.array(z.X) if model.SolCount else None, model.ObjBound
+            solved = model.Status == GRB.OPTIMAL
+            return (np.array(z.X), model.ObjVal) if solved else (None, -np.inf)
     except gp.GurobiError as error:
         too_large = error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED
         cause = "this model is too large for your Gurobi licence" if too_large else error.message

@@ -1,6 +1,5 @@
 """HiGHS, the free default. It has no cones."""
 
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -9,13 +8,13 @@ import numpy as np
 
 from ..errors import SolverError
 from .program import Program
+from .request import Found, Request
 
 Status = highspy.HighsModelStatus
 Options = dict[str, Any]
 
 SMALL = 100
 """Up to this many binaries, branching ends sooner than the heuristics would."""
-LARGE = 1000
 
 _FOR_SMALL = {
     "mip_heuristic_effort": 0.0,
@@ -28,53 +27,33 @@ _FOR_SMALL = {
 }
 
 
-def solve(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, float] | None:
+def solve(program: Program, request: Request) -> Found:
     if program.cones:
         raise SolverError(
             "HiGHS cannot take a model with cones whole. "
             "Use --route split, or --solver scip, which is also free"
         )
     binaries = program.integer.sum()
-    options: Options = {"mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-7}
+    options: Options = {"time_limit": request.seconds, "mip_feasibility_tolerance": 1e-7}
     if binaries:
-        options |= {"objective_bound": cutoff} | (_FOR_SMALL if binaries <= SMALL else {})
+        options |= {"mip_rel_gap": request.gap, "objective_bound": request.cutoff}
+        options |= _FOR_SMALL if binaries <= SMALL else {}
+        options |= {"mip_max_improving_sols": 1} if request.first_will_do else {}
     highs = loaded(program, options)
+    if request.start is not None:
+        columns = np.arange(len(request.start), dtype=np.int32)
+        highs.setSolution(len(columns), columns, request.start)
 
-    if binaries > LARGE and (rounded := _rounded(program, gap, cutoff)):
-        values, bound = rounded
-        cost = program.cost @ values + program.constant
-        if cost - bound <= gap * abs(cost):
-            return rounded
-        highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
-
-    status = run(highs)
+    status, info = run(highs), highs.getInfo()
     if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound):
-        return None
-    if status != Status.kOptimal:
+        return None, request.cutoff
+    if status not in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit):
         raise SolverError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}")
-    bound = highs.getInfo().mip_dual_bound if binaries else highs.getObjectiveValue()
-    return np.array(highs.getSolution().col_value), bound
-
-
-def _rounded(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, float] | None:
-    """Keep the binaries that the relaxation leaves whole, and search briefly over the rest.
-
-    A large commitment has a tight relaxation, so this often ends within the gap long before the
-    solver's own heuristics find a schedule. The bound is the relaxation's.
-    """
-    relaxed = loaded(replace(program, integer=np.zeros_like(program.integer)), {})
-    if run(relaxed) != Status.kOptimal:
-        return None
-    z, bound = np.array(relaxed.getSolution().col_value), relaxed.getObjectiveValue()
-    whole = program.integer & (np.abs(z - z.round()) < 1e-6)
-    lower, upper = (np.where(whole, z.round(), side) for side in (program.lower, program.upper))
-    options = {"mip_rel_gap": gap, "mip_max_nodes": 1, "objective_target": bound + gap * abs(bound)}
-    rest = loaded(replace(program, lower=lower, upper=upper), options)
-    run(rest)
-    if rest.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-        return None
-    found = np.array(rest.getSolution().col_value), bound
-    return found if rest.getObjectiveValue() < cutoff else None
+    values = np.array(highs.getSolution().col_value)
+    if not binaries:
+        return (values, highs.getObjectiveValue()) if status == Status.kOptimal else (None, -np.inf)
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    return values if found else None, info.mip_dual_bound
 
 
 def run(highs: highspy.Highs) -> Status:

@@ -8,23 +8,29 @@ from scipy import sparse
 
 from ..errors import SolverError
 from .program import Program
+from .request import Found, Request
 
 
-def solve(program: Program, gap: float, cutoff: float) -> tuple[np.ndarray, float] | None:
+def solve(program: Program, request: Request) -> Found:
     model = scip.Model()
     model.hideOutput()
     z = _state(model, program)
-    model.setParam("limits/gap", gap)
+    model.setParam("limits/gap", request.gap)
+    model.setParam("limits/time", min(request.seconds, model.infinity()))
+    model.setParam("limits/solutions", 1 if request.first_will_do else -1)
     model.setParam("misc/catchctrlc", False)
-    if math.isfinite(cutoff):
-        model.setObjlimit(cutoff)
+    if math.isfinite(request.cutoff):
+        model.setObjlimit(request.cutoff)
     model.optimize()
     status = model.getStatus()
     if status in ("infeasible", "inforunbd"):
-        return None
-    if status not in ("optimal", "gaplimit"):
+        return None, request.cutoff
+    if status not in ("optimal", "gaplimit", "timelimit", "sollimit"):
         raise SolverError(f"SCIP stopped without an answer: {status}")
-    return np.array([model.getVal(variable) for variable in z]), model.getDualbound()
+    bound = -math.inf if model.isInfinity(-model.getDualbound()) else model.getDualbound()
+    if not model.getNSols():
+        return None, bound
+    return np.array([model.getVal(variable) for variable in z]), bound
 
 
 def _state(model: scip.Model, program: Program) -> list[scip.Variable]:

@@ -92,9 +92,13 @@ class Criterion(ABC):
     def constrain(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
         """State in `block` what a mixed-integer cone program can hold of the criterion.
 
-        Anything large that `cones` repeats goes in `block.costly`. The engine leaves that out
-        until a schedule reaches the limit.
+        Anything large that `cones` repeats is for `constrain_fully`. Declare its variables here,
+        in `block.costly`.
         """
+        return
+
+    def constrain_fully(self, costly: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        """State the rest. The engine asks for it once schedules keep reaching the limit."""
         return
 
     def cones(self, grid: Grid, counted: np.ndarray) -> list[Cone]:

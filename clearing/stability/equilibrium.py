@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from ...scenarios.criteria import CriterionSettings
 from .criterion import Cone
 from .grid import Grid
-from .strength import StrengthCriterion, times_impedance
+from .strength import StrengthCriterion, impedance_block, times_impedance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,5 +31,7 @@ class Equilibrium(StrengthCriterion):
         super().constrain(block, m, grid)
         if len(grid.sources) and len(grid.following):
             # `Z P` peaks at a bus that injects, so the bound on every bus is the criterion.
-            block.costly = pyo.Block()
-            times_impedance(block.costly, m, grid, m.p, bounds=(0, self.limit))
+            block.costly = impedance_block(grid, bounds=(0, self.limit))
+
+    def constrain_fully(self, costly: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        times_impedance(costly, m, grid, m.p)

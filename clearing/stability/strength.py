@@ -55,30 +55,29 @@ class StrengthCriterion(Criterion):
 
 def largest_impedance(grid: Grid) -> float:
     """A bound on every entry of `Z`: the weakest source, behind the longest electrical path."""
-    inverse = np.linalg.pinv(grid.system.laplacian, hermitian=True)
-    own = inverse.diagonal()
-    distance = own[:, None] + own[grid.bus[grid.sources]] - 2 * inverse[:, grid.bus[grid.sources]]
+    distance = grid.system.distance[:, grid.bus[grid.sources]]
     return float((distance + 1 / grid.susceptance[grid.sources]).max())
 
 
+def impedance_block(grid: Grid, bounds: tuple[float, float]) -> pyo.Block:
+    """The variables of `times_impedance`. `bounds` must hold for every entry of its `u`."""
+    block = pyo.Block(concrete=True)
+    block.u = pyo.Var(np.unique(grid.bus[[*grid.sources, *grid.following]]).tolist(), bounds=bounds)
+    block.product = pyo.Var(grid.sources.tolist())
+    return block
+
+
 def times_impedance(
-    block: pyo.Block,
-    m: pyo.ConcreteModel,
-    grid: Grid,
-    injection: pyo.Var,
-    bounds: tuple[float, float],
+    block: pyo.Block, m: pyo.ConcreteModel, grid: Grid, injection: pyo.Var
 ) -> list[Expression]:
     """`Z(y) @ injection` at each GFL, exactly, in linear constraints.
 
     `u = Z injection` solves `B(y) u = injection`. Only the product of `y` and `u` is not linear,
     so `u` is split at each source into a part that needs `y = 1` and a part that needs `y = 0`.
-    `bounds` must hold for every entry of `u`.
     """
-    low, high = bounds
-    kept = np.unique(grid.bus[[*grid.sources, *grid.following]])
+    kept = np.array(list(block.u))
+    low, high = block.u[kept[0]].bounds
     laplacian = _kron_reduced(grid.system.laplacian, kept)
-    block.u = pyo.Var(kept.tolist(), bounds=bounds)
-    block.product = pyo.Var(grid.sources.tolist())
     block.rows = pyo.ConstraintList()
 
     net: dict[int, Expression] = dict.fromkeys(kept, 0)

@@ -11,7 +11,7 @@ from ...scenarios.criteria import CriterionSettings
 from ..algebra import squares_at_most
 from .criterion import Cone
 from .grid import Grid
-from .strength import StrengthCriterion, largest_impedance, times_impedance
+from .strength import StrengthCriterion, impedance_block, largest_impedance, times_impedance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,12 +39,15 @@ class Voltage(StrengthCriterion):
         if not (len(grid.sources) and len(grid.following)):
             return
         support = largest_impedance(grid) * grid.reactive_limit[grid.following].sum()
-        costly = block.costly = pyo.Block()
-        costly.active_part = pyo.Block()
-        zp = times_impedance(costly.active_part, m, grid, m.p, (0, math.sqrt(self.limit + support)))
+        block.costly = pyo.Block()
+        block.costly.active_part = impedance_block(grid, (0, math.sqrt(self.limit + support)))
         if support:  # Without it, the bound on `Z P` is the criterion.
-            costly.reactive_part = pyo.Block()
-            zq = times_impedance(costly.reactive_part, m, grid, m.q, (-self.limit, support))
+            block.costly.reactive_part = impedance_block(grid, (-self.limit, support))
+
+    def constrain_fully(self, costly: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        zp = times_impedance(costly.active_part, m, grid, m.p)
+        if hasattr(costly, "reactive_part"):
+            zq = times_impedance(costly.reactive_part, m, grid, m.q)
             costly.stable = pyo.Constraint(
                 range(len(zp)), rule=lambda _, c: squares_at_most([zp[c]], self.limit + zq[c], 1)
             )

@@ -13,3 +13,5 @@ class StabilityPrice:
     pivotal: bool = False
     needed_for: tuple[str, ...] = ()
     """The criteria that the cleared dispatch fails without the provider."""
+    time_limited: bool = False
+    """The time limit ended its search, so its bounds may be far apart."""

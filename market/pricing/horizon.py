@@ -1,0 +1,37 @@
+"""The marginal-unit price over a whole run, as in Chu and Teng's equation."""
+
+import numpy as np
+
+from ...clearing.hindsight import Hindsight
+from .price import StabilityPrice
+
+
+def over_the_run(
+    run: Hindsight, provider: int, accepted: np.ndarray, hours: float, cap: float
+) -> list[StabilityPrice]:
+    """A provider's value to the run, as hourly prices in the intervals that accepted it."""
+    unpaid = StabilityPrice(time_limited=run.stopped)
+    if not accepted.any() or not run.needs(provider):
+        return [unpaid] * len(accepted)
+    found = run.extra_cost_without(provider, at_most=cap * hours * accepted.sum())
+    if found is None:
+        pivotal = StabilityPrice(cap, cap, cap, pivotal=True, time_limited=run.stopped)
+        return [pivotal if counted else unpaid for counted in accepted]
+
+    extra, by_interval = found
+    shares = _shares(by_interval, accepted, most=cap * hours / max(extra.value, 1e-9))
+    rates = np.outer(shares / hours, extra[:3]).round(6).clip(0, cap) + 0.0
+    stopped = run.stopped or extra.stopped
+    return [StabilityPrice(*bounds, time_limited=stopped) for bounds in rates.tolist()]
+
+
+def _shares(extra_costs: np.ndarray, accepted: np.ndarray, most: float) -> np.ndarray:
+    """Shares that follow where the extra cost falls, evened out until none is above `most`."""
+    even, felt = accepted / accepted.sum(), accepted * extra_costs.round(2).clip(min=0)
+    if not felt.any():
+        return even
+    shares = felt / felt.sum()
+    if shares.max() <= max(most, even.max()):
+        return shares
+    kept = max(0.0, most - even.max()) / (shares.max() - even.max())
+    return kept * shares + (1 - kept) * even
