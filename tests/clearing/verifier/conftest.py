@@ -132,7 +132,7 @@ class Copy:
 
 @pytest.fixture(scope="session")
 def cleared():
-    """`cleared(name)` is the result of the run "timed", "copper", "dc" or "soc"."""
+    """`cleared(name)` is the result of the run "timed", or of a network model's grid."""
     return functools.cache(lambda name: run(timed() if name == "timed" else grid(name)))
 
 

@@ -41,7 +41,7 @@ def test_a_tight_radial_schedule_is_reproduced(awkward):
     assert flow.to_end.imag == pytest.approx(lines.q_to_mvar.to_numpy(), abs=1e-3)
 
 
-@pytest.mark.parametrize("model", ["soc", "dc", "copper"])
+@pytest.mark.parametrize("model", ["soc", "linear_ac", "dc", "copper"])
 def test_a_meshed_grid_agrees_with_pypower(awkward, pypower_flow, model):
     result = awkward(model)
     row, theirs = result.ac_check().iloc[0], pypower_flow(result.to_matpower(0))

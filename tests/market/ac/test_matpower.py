@@ -18,7 +18,7 @@ def read_back(result, folder):
     return load(folder / "back", {"network.model": result.scenario.network.model})
 
 
-@pytest.mark.parametrize("model", ["soc", "dc"])
+@pytest.mark.parametrize("model", ["soc", "linear_ac", "dc"])
 def test_it_imports_again_and_clears_to_the_same_cost(awkward, tmp_path, model):
     result = awkward(model)
     back, running = read_back(result, tmp_path), result.schedule.query("committed == 1")
@@ -27,6 +27,14 @@ def test_it_imports_again_and_clears_to_the_same_cost(awkward, tmp_path, model):
     assert [unit.name for unit in back.units] == running.unit.tolist()
     assert len(running) == 3
     assert run(back).summary["total_cost"] == pytest.approx(result.summary["total_cost"], rel=1e-6)
+
+
+def test_linear_ac_gives_its_voltages_as_set_points(two_buses, tables_of):
+    """Bus 2 is held at 1 p.u., so 10 Mvar over 0.5 p.u. needs a squared voltage of 1.1 at bus 1."""
+    held = {"min_voltage_pu": 1, "max_voltage_pu": 1}
+    text = two_buses(50, 10, far=held, model="linear_ac").to_matpower(0)
+    assert tables_of(text)["gen"][0, [2, 5]] == pytest.approx([10, 1.1**0.5])
+    assert "schedules no voltages" not in text
 
 
 def test_every_unit_has_its_status_dispatch_limits_and_set_point(awkward, tables_of):
