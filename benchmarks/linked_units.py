@@ -33,6 +33,8 @@ def check_fits(scenario: Scenario) -> None:
         "a first start of a must-run unit": any(
             unit.must_run and unit.startup_cost and not unit.initially_on for unit in machines
         ),
+        "uncertainty": bool(scenario.settings.uncertainty.model_dump(exclude_defaults=True)),
+        "prices over the horizon": scenario.settings.market.price_scope != "interval",
         "a window that rolls": bool(linked) and not one_plan,
     }
     if found := [name for name, is_used in beyond.items() if is_used]:
@@ -43,14 +45,7 @@ def cheapest_path(
     units: Sequence[Generator], costs: Sequence[Mapping[Mode, float]], hours: float
 ) -> tuple[float, list[Mode]]:
     """The least total of each interval's cost and the starts, within the minimum times."""
-    opening = tuple(
-        _spell(
-            unit,
-            int(unit.initially_on),
-            math.inf if unit.initial_hours is None else unit.initial_hours,
-        )
-        for unit in units
-    )
+    opening = tuple(_spell(unit, int(unit.initially_on), unit.initial_hours) for unit in units)
     reached: dict[tuple[Spell, ...], tuple[float, list[Mode]]] = {opening: (0.0, [])}
     for interval in costs:
         earlier, reached = reached, {}
@@ -79,5 +74,7 @@ def may_stay_on(unit: Generator, on: Sequence[int], t: int, hours: float) -> boo
     return not 0 < rest * hours < unit.min_down_hours
 
 
-def _spell(unit: Generator, on: int, lasted: float) -> Spell:
-    return on, max(0.0, (unit.min_up_hours if on else unit.min_down_hours) - lasted)
+def _spell(unit: Generator, on: int, lasted: float | None) -> Spell:
+    """None is a state of long standing."""
+    least = unit.min_up_hours if on else unit.min_down_hours
+    return on, 0.0 if lasted is None else max(0.0, least - lasted)

@@ -55,7 +55,6 @@ def _show_binding(report: Report, day: str, case: Scenario, found: Measure) -> N
                 "Hours with one paid": hours["paid"],
             }
         )
-    count = (
-        sum(bool(h["at_limit"] or h["needed"]) for h in binding.values()) if binding else math.nan
-    )
+    binds = [bool(hours["at_limit"] or hours["needed"]) for hours in binding.values()]
+    count = sum(binds) if binds else math.nan
     report.target(f"4. RTS-GMLC, {day}: criteria that bind", count, at_least=len(LIMIT_KEYS))

@@ -19,7 +19,7 @@ def run(options: Options, report: Report) -> None:
         "and stacking the tables, but not drawing the report. The memory is the coordinator's. "
         "Two workers need two idle cores."
     )
-    for points in (2,) if options.quick else (20, 200):
+    for points in (2,) if options.quick else (10, 100):
         found = {}
         for workers in 1, 2:
             keys = {"points": points, "workers": workers}

@@ -39,12 +39,12 @@ def clear(folder: str, solver: str = "highs", route: Route = "split") -> Found:
         if limit is None or time.perf_counter() - began < limit:
             raise
         return {"stopped": f"no schedule within {limit:g} s"}
-    return _answer(scenario, tables["intervals"], tables["stability_prices"], began)
+    return _answer(scenario, tables["intervals"], tables["stability_prices"])
 
 
 def simulate(folder: str) -> Found:
     """All of `run`, and the intervals in which each criterion binds."""
-    began, scenario = time.perf_counter(), load(folder)
+    scenario = load(folder)
     result = run(scenario)
     if faults := result.summary["faults"]:
         raise RuntimeError(f"the verifier found {len(faults)} faults. The first: {faults[0]}")
@@ -57,7 +57,7 @@ def simulate(folder: str) -> Found:
             "paid": prices.interval[needed & (prices.price > 0)].nunique(),
         }
     found = {"binding": binding, "cost_of_stability": result.summary["cost_of_stability"]}
-    return _answer(scenario, result.intervals, prices, began) | found
+    return _answer(scenario, result.intervals, prices) | found
 
 
 def _stepped(scenario: Scenario, solver: str, route: Route) -> Mapping[str, pd.DataFrame]:
@@ -71,9 +71,7 @@ def _stepped(scenario: Scenario, solver: str, route: Route) -> Mapping[str, pd.D
     return tables
 
 
-def _answer(
-    scenario: Scenario, intervals: pd.DataFrame, prices: pd.DataFrame, began: float
-) -> Found:
+def _answer(scenario: Scenario, intervals: pd.DataFrame, prices: pd.DataFrame) -> Found:
     found = {
         "cost": float(intervals.cost.sum()),
         "gap": float(intervals.gap.max()),
@@ -84,10 +82,6 @@ def _answer(
     settings = scenario.settings
     if settings.market.pricing != "none":
         found["prices"] = prices[["lower", "upper"]].to_numpy().tolist()
-    limit, gap = settings.solver.time_limit_s, settings.solver.gap + 1e-6
-    if limit and time.perf_counter() - began >= limit:
-        # A price is a difference of two optima, and each may be out by the gap.
-        allowed = 2 * gap * (intervals.cost.abs().max() / scenario.hours + prices.upper) + 0.01
-        if intervals.gap.max() > gap or (prices.upper - prices.lower > allowed).any():
-            found["stopped"] = f"at its limit of {limit:g} s a search"
+    if intervals.time_limited.any():
+        found["stopped"] = f"at its limit of {settings.solver.time_limit_s:g} s a search"
     return found

@@ -5,6 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import dask  # noqa: F401  (xarray would import it on the clock.)
 import highspy
 import numpy as np
 import pandas as pd

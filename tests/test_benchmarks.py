@@ -155,7 +155,7 @@ def test_a_job_that_cannot_finish_says_why(tmp_path):
     bare.write_text(f'#!/bin/sh\nexec "{sys.executable}" -S "$@"\n')
     bare.chmod(0o755)
     peer = measure("with_pypsa.commit", python=str(bare), stop_after=120)
-    assert (peer.status, peer.note) == ("missing", "highspy is not installed")
+    assert (peer.status, peer.note) == ("missing", "dask is not installed")
 
 
 def test_no_interval_of_the_ten_days_repeats():
