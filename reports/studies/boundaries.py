@@ -28,12 +28,13 @@ def findings(study: Study) -> Iterator[str]:
     else:
         top = secure.sg_mw.max()
         most = secure.gfl_mw[secure.sg_mw == top].max()
-        reach = "at least" if most == table.gfl_mw.max() else "up to"
+        beyond = table.gfl_mw[table.gfl_mw > most]
+        edge = f"but not {megawatts(beyond.min())}" if len(beyond) else "the most that was tried"
         yield (
-            f"Meeting every criterion takes {megawatts(secure.sg_mw.min())} of synchronous "
-            f"capacity or more. With {megawatts(top)} running, the grid holds {reach} "
-            f"{megawatts(most)} of grid-following output, against the "
-            f"{megawatts(study.facts['gfl_mw'])} installed."
+            "The least synchronous capacity found to meet every criterion is "
+            f"{megawatts(secure.sg_mw.min())}. With {megawatts(top)} running, the grid holds "
+            f"{megawatts(most)} of grid-following output, {edge}. "
+            f"The scenario has {megawatts(study.facts['gfl_mw'])} installed."
         )
     alone = fails[fails.sum(axis=1) == 1].any()
     for chosen, one, several in (
@@ -64,7 +65,7 @@ def blocks(study: Study) -> Blocks:
         for key, stress in stresses.items():
             if stress.min() < 1 < stress.max():
                 line = ax.contour(sg, gfl, stress, [1], colors=[colour_of(key)], linewidths=1.5)
-                line.set(path_effects=[withTickedStroke(spacing=9, angle=-90, length=0.45)])
+                line.set(path_effects=[withTickedStroke(spacing=9, angle=90, length=0.45)])
                 sheet.key[capitalised(criterion(key).name)] = stroke(colour_of(key))
         (sheet.key["As installed"],) = ax.plot(
             own["sg_mw"], own["gfl_mw"], "D", color=INK, mec="white", ms=8, clip_on=False, zorder=5

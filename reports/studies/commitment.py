@@ -10,6 +10,7 @@ from ..drawing.axes import quantity
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
 from ..drawing.style import BLUE, BLUSH, ORANGE, PALE, RED
 from ..results import NOISE_MW
+from ..words import listed
 from .view import Blocks, Study, Topic, done, megawatts
 
 _CASES = {1: ("With the criteria", BLUE, 2.6), 0: ("With none enforced", ORANGE, 1.5)}
@@ -31,10 +32,11 @@ def findings(study: Study) -> Iterator[str]:
             if np.isinf(ratio).all():
                 yield f"{case}, no grid-following inverter produces, so gSCR has no bound."
                 continue
+            places = {"below the limit": below, f"within {_NEAR - 1:.0%} above the limit": near}
+            when = listed(f"{place} in {study.during(n)}" for place, n in places.items() if n)
             yield (
-                f"{case}, gSCR is at least {run.gscr.min():.3g}, against a limit of "
-                f"{run.gscr_limit.iloc[0]:g}. It is below the limit in {study.during(below)}, and "
-                f"up to {_NEAR - 1:.0%} above it in {near:,}."
+                f"{case}, the lowest gSCR is {run.gscr.min():.3g}, against a limit of "
+                f"{run.gscr_limit.iloc[0]:g}." + f" It is {when}." * bool(when)
             )
 
 

@@ -9,14 +9,14 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from ..criteria import criterion
 from ..drawing.axes import rows
 from ..drawing.sheet import Chart, Sheet, swatch
-from ..drawing.style import RED, SKY
+from ..drawing.style import BLUE, RED
 from ..page import Table
 from ..words import MISSING, capitalised, count, listed, percent
 from .view import Blocks, Study, Topic
 
 _ERRORS = {
     "type_1": ("Type I: insecure, and accepted", RED),
-    "type_2": ("Type II: secure, and rejected", SKY),
+    "type_2": ("Type II: secure, and rejected", BLUE),
 }
 
 
@@ -59,14 +59,16 @@ def blocks(study: Study) -> Blocks:
     groups = list(unseen.groupby("criterion", sort=False))
 
     def draw(sheet: Sheet) -> None:
-        panels = sheet.panels(len(groups), 1.65, 1 if sheet.narrow else 2, extra=0.3)
+        panels = sheet.panels(len(groups), 1.8, 1 if sheet.narrow else 2, extra=0.3)
         for ax, (key, own) in zip(panels, groups, strict=True):
             for shift, (column, (label, colour)) in zip(
                 (-0.19, 0.19), _ERRORS.items(), strict=True
             ):
                 places = [row + shift for row in range(len(own))]
                 bars = ax.barh(places, own[column] / own["count"], 0.38, color=colour, lw=0)
-                ax.bar_label(bars, [f"{n:,}" for n in own[column]], padding=2, size=7.5)
+                ax.bar_label(
+                    bars, [f"{n:,}" for n in own[column]], padding=2, size=7.5, color=colour
+                )
                 sheet.key[label] = swatch(colour)
             rows(
                 ax, [capitalised(fit_name(*fit)) for fit in zip(own.method, own.rows, strict=True)]

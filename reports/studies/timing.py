@@ -25,7 +25,7 @@ def findings(study: Study) -> Iterator[str]:
             f"{row.seconds:.3g} s with {_branches(row.branches)}"
             for row in own.iloc[sorted({0, len(own) - 1})].itertuples()
         ]
-        yield f"Under {name}, a step takes {' and '.join(parts)}."
+        yield f"A step takes {' and '.join(parts)}, under {name}."
     seconds = table.pivot(index="branches", columns="name", values="seconds")
     for simpler, harder in pairwise(table.name.unique()):
         if len(ratios := (seconds[harder] / seconds[simpler]).dropna()):

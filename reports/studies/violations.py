@@ -24,8 +24,12 @@ def findings(study: Study) -> Iterator[str]:
     worst = last[[key for key in failing if not key.endswith(_WITHOUT)]].sort_values(
         ascending=False
     )
-    shares = [f"{_name(key)} in {percent(rate)}" for key, rate in worst.items() if rate]
-    outcome = f"these fail: {listed(shares)} of the intervals" if shares else "no criterion fails"
+    shares = [f"{_name(key)} {percent(rate)}" for key, rate in worst.items() if rate]
+    outcome = (
+        f"the shares of intervals that fail are: {listed(shares)}"
+        if shares
+        else "no criterion fails"
+    )
     yield f"With nothing enforced and {megawatts(rates.index[-1])} of wind, {outcome}."
     if len(rates) > 1:
         yield from (_course(str(key), line) for key, line in failing.items())
@@ -42,8 +46,8 @@ def _course(key: str, rates: pd.Series) -> str:
         after = falls.idxmin()
         before = rates.shift()[after]
         sentence += (
-            f", and does not only rise: it falls from {percent(before)} to "
-            f"{percent(rates[after])} on reaching {megawatts(after)}"
+            f". Its steepest fall is from {percent(before)} to "
+            f"{percent(rates[after])}, on reaching {megawatts(after)}"
         )
     return sentence + "."
 
