@@ -131,14 +131,15 @@ def _places(samples: Samples, x: np.ndarray, signs: np.ndarray) -> dict[int, Pla
 
 
 def _errors(cones: Cones, samples: Samples) -> Errors:
-    fitted, secure = _least(cones, samples), samples.secure
-    exact = samples.covers.min(axis=1, initial=np.inf)
-    wrong = ~secure & (fitted >= 1), secure & (fitted < 1)
-    if not cones:  # With no constraint, a point is taken to be at its limit at least.
-        fitted = np.ones(len(samples))
-    sizes = [float((fitted[w] - exact[w]).mean()) if w.any() else 0.0 for w in wrong]
-    counts = [int(w.sum()) for w in (~secure, *wrong)]
-    return Errors(len(samples), counts[0], counts[1], sizes[0], counts[2], sizes[1])
+    """Where there is no cone, every point is taken to be just secure."""
+    fitted = _least(cones, samples) if cones else np.ones(len(samples))
+    secure, error = samples.secure, fitted - samples.covers.min(axis=1, initial=np.inf)
+
+    def tally(wrong: np.ndarray) -> tuple[int, float]:
+        return int(wrong.sum()), float(error[wrong].mean()) if wrong.any() else 0.0
+
+    type_1, type_2 = tally(~secure & (fitted >= 1)), tally(secure & (fitted < 1))
+    return Errors(len(samples), int((~secure).sum()), *type_1, *type_2)
 
 
 def _least(cones: Cones, samples: Samples) -> np.ndarray:

@@ -52,7 +52,7 @@ class Fitted(Criterion):
             if not unheld.secure:
                 return replace(unheld, criterion=self)
         x = np.array([[*(column.value(point, grid) for column in self.columns), 1.0]])
-        covers = {place: float(value(np.array(cone), x)[0]) for place, cone in self.places}
+        covers = {place: float(value(np.array(cone), x)[0]) for place, cone in self._in_force(grid)}
         place = min(covers, key=covers.__getitem__, default="no place")
         cover, limit = max(0.0, covers.get(place, math.inf)), self.exact.limit
         index = limit * cover if self.is_floor else limit / cover if cover else math.inf
@@ -69,7 +69,7 @@ class Fitted(Criterion):
         x = [*(column.value(m, grid) for column in self.columns), 1.0]
         nothing = 0 * m.p[0]  # Pyomo refuses a constraint that has no variable.
         block.fitted = pyo.ConstraintList()
-        for _, cone in self.places:
+        for _, cone in self._in_force(grid):
             linear, *terms = (
                 sum((w * entry for w, entry in zip(row, x, strict=True) if w), start=nothing)
                 for row in cone
@@ -80,3 +80,8 @@ class Fitted(Criterion):
         self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray
     ) -> OperatingPoint:
         return self.exact.with_free_services(grid, point, free_headroom)
+
+    def _in_force(self, grid: Grid) -> tuple[tuple[str, Matrix], ...]:
+        """While no GFL has any power, a fit's caution must not call for strength."""
+        is_calm = not grid.available[grid.following].any()
+        return () if is_calm and isinstance(self.exact, StrengthCriterion) else self.places

@@ -39,6 +39,13 @@ class Run(Results):
         return self.summary["network_model"] == "soc"
 
     @property
+    def is_uncertain(self) -> bool:
+        """Whether the operator planned on anything but what then happened."""
+        table = self.summary.get("uncertainty", {})
+        has_errors = table.get("wind_error") or table.get("demand_error")
+        return bool(table.get("forecasts") or (has_errors and list(table["quantiles"]) != [0.5]))
+
+    @property
     def fit(self) -> Summary | None:
         """The settings of the fits, if any criterion was enforced through one."""
         return self.summary.get("fit") if self.readings.enforced.any() else None
