@@ -8,7 +8,7 @@ import typer
 
 from .destination import default_folder
 from .exits import Exit
-from .options import Changes, SolverChoice, SolverName, scenario_from
+from .options import Changes, Gap, SolverChoice, SolverName, TimeLimit, scenario_from
 from .terminal import progress_bar, tell
 
 if TYPE_CHECKING:
@@ -47,6 +47,8 @@ def study(
         float | None, typer.Option(metavar="SECONDS", help="Stop any point that takes longer.")
     ] = None,
     solver: SolverChoice = SolverName.highs,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
 ) -> None:
     """Repeat the experiments of Chu and Teng's paper, on its grid or on any scenario.
 
@@ -55,7 +57,7 @@ def study(
     from ..market.studies import study as carry_out
     from ..reports import study_findings
 
-    scenario = scenario_from(source, changes)
+    scenario = scenario_from(source, changes, gap, time_limit)
     out = out or Path(f"{default_folder(scenario.name)}-studies")
     counts: list[tuple[int, int]] = []
     with progress_bar("points") as show:

@@ -1,9 +1,8 @@
 """The studies that one command carries out, with their points."""
 
-from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-from ...scenarios import Scenario
+from ...scenarios import Scenario, ScenarioError
 from .catalogue import STUDIES
 from .design import Design, LeftOut
 from .points import Point
@@ -17,20 +16,20 @@ class Agenda:
     left_out: dict[str, str] = field(default_factory=dict)
     """The reason, for each study that does not apply to the scenario."""
 
-    def add(self, name: str) -> None:
+    def add(self, name: str) -> dict[str, Point]:
+        """Take a study on. Return its points by fingerprint, which another study may share."""
         try:
-            self.designs[name] = STUDIES[name](self.scenario)
+            design = STUDIES[name](self.scenario)
+            points = {point.fingerprint(self.solver): point for point in design.points}
         except LeftOut as reason:
             self.left_out[name] = str(reason)
+        except ScenarioError as error:
+            self.left_out[name] = f"The scenario refuses a change that the study makes: {error}"
+        else:
+            self.designs[name] = design
+            return points
+        return {}
 
     @property
     def names(self) -> list[str]:
         return [name for name in STUDIES if name in self.designs or name in self.left_out]
-
-    def points(self, names: Collection[str]) -> dict[str, Point]:
-        """The points of these studies by fingerprint, so each that they share comes once."""
-        return {point.fingerprint(self.solver): point for point in self._points(names)}
-
-    def _points(self, names: Collection[str]) -> Iterator[Point]:
-        for name, design in self.designs.items():
-            yield from design.points if name in names else ()

@@ -26,6 +26,9 @@ def design(scenario: Scenario) -> Design:
         for mw, change in winds(scenario, range(2, 13, 2)).items()
     ]
     columns = "interval net_demand_mw cost_per_hour unit committed price lower upper pivotal"
+    notes = wind_notes(scenario)
+    if scenario.settings.market.price_scope == "horizon":
+        notes.append("The scenario takes each price over the whole run, and not in each interval.")
     least = int(net_demand_mw(scenario).argmin())
     facts = {
         "wind_mw": wind_capacity_mw(scenario),
@@ -35,7 +38,7 @@ def design(scenario: Scenario) -> Design:
     return Design(
         points,
         lambda ended: {"prices": tabulate(ended, _rows, columns)},
-        wind_notes(scenario),
+        notes,
         facts,
     )
 

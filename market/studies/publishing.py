@@ -16,6 +16,7 @@ from ..sweeps.stored import publishing
 from ..tables import write_table
 from .agenda import Agenda
 from .catalogue import STUDIES
+from .design import Tables
 from .points import Ended
 from .stored import FORMAT, read_study_summary, table_names
 
@@ -33,7 +34,8 @@ def earlier_summary(folder: Path) -> dict[str, Any]:
 
 
 def publish(agenda: Agenda, store: Store, folder: Path) -> None:
-    numbers, tables, rows, entries, everything = count(), {}, [], {}, []
+    tables: Tables = {}
+    numbers, rows, entries, everything = count(), [], {}, []
     for name in agenda.names:
         entries[name] = {"left_out": agenda.left_out.get(name, ""), "tables": [], "notes": []}
         if design := agenda.designs.get(name):

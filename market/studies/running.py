@@ -41,9 +41,7 @@ def study(
     for unit in scenario.units:
         strategy_for(unit, scenario.source)
     agenda = Agenda(scenario, solver)
-    for name in _chosen(names):
-        agenda.add(name)
-    points = agenda.points(agenda.names)
+    points = {key: point for name in _chosen(names) for key, point in agenda.add(name).items()}
 
     folder = Path(tempfile.mkdtemp(prefix="stabmarket-study-") if out is None else out)
     remove = weakref.finalize(agenda, shutil.rmtree, folder, True) if out is None else None
@@ -93,7 +91,6 @@ def _solve(
 def _keep_earlier(agenda: Agenda, store: Store, folder: Path) -> None:
     """Add the folder's other studies, where it has all their points for this scenario."""
     for name in earlier_summary(folder)["studies"]:
-        if name in STUDIES and name not in agenda.names:
-            agenda.add(name)
-            if not all(map(store.holds, agenda.points([name]))):
-                del agenda.designs[name]
+        is_other = name in STUDIES and name not in agenda.names
+        if is_other and not all(map(store.holds, agenda.add(name))):
+            del agenda.designs[name]

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ...scenarios import Scenario
+from ...scenarios.notes import _is_planned
 from ..model import StabilityMarket
 from .design import Design, enforcing
 from .points import Ended, Point, tabulate
@@ -20,9 +21,11 @@ _MOST_TRIES, _ENOUGH_S = 3, 2.0
 def design(scenario: Scenario) -> Design:
     branches, errors, tree_notes = _trees(scenario)
     formulations, notes = _formulations(scenario)
+    if limit := scenario.settings.solver.time_limit_s:
+        notes.append(f"Each search within a step stops at the scenario's limit of {limit:g} s.")
     points = []
     for n, (model, enforced) in product(branches, formulations):
-        changes: dict[str, Any] = {"time.intervals": 1, "network.model": model, **errors}
+        changes: dict[str, Any] = {"network.model": model, **errors}
         changes["uncertainty.quantiles"] = [round((k + 0.5) / n, 6) for k in range(n)]
         changes |= {} if enforced else enforcing(scenario, ())
         label = f"{model}{' with the criteria' * enforced}, {n} branch{'es' * (n > 1)}"
@@ -33,7 +36,7 @@ def design(scenario: Scenario) -> Design:
         points,
         lambda ended: {"timing": tabulate(ended, Ended.table, columns)},
         [*notes, *tree_notes],
-        {"window": min(scenario.window, len(scenario.times))},
+        {"window": _window(scenario)},
     )
 
 
@@ -82,12 +85,9 @@ def _trees(scenario: Scenario) -> tuple[tuple[int, ...], dict[str, float], list[
 
 
 def _plans_ahead(scenario: Scenario) -> bool:
-    ramps = "ramp_mw_per_hour", "ramp_down_mw_per_hour", "startup_mw", "shutdown_mw"
-    return min(scenario.window, len(scenario.times)) > 1 and any(
-        unit.startup_cost
-        or unit.startup_steps
-        or unit.startup_hours
-        or max(unit.min_up_hours, unit.min_down_hours) > scenario.hours
-        or any(getattr(unit, key) is not None for key in ramps)
-        for unit in scenario.generators
-    )
+    is_linked = any(_is_planned(unit, scenario.settings.time) for unit in scenario.generators)
+    return is_linked and _window(scenario) > 1
+
+
+def _window(scenario: Scenario) -> int:
+    return min(scenario.window, len(scenario.times))

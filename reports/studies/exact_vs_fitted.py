@@ -94,7 +94,11 @@ def _costs(study: Study) -> Chart | None:
             insecure = fit.insecure_intervals > 0
             colour = RED if insecure else SLATE
             ax.barh(row, money, 0.65, color=colour)
-            beside = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
+            beside: dict[str, Any] = {
+                "xytext": (4, 0),
+                "textcoords": "offset points",
+                "va": "center",
+            }
             ax.annotate(label(fit, money), (max(money, 0), row), color=colour, **beside)
             if fit.status == "done":
                 sheet.key["Insecure at times" if insecure else "Secure throughout"] = swatch(colour)

@@ -37,8 +37,16 @@ def against_wind(
     The markers are hollow and differ in shape, so that lines which coincide can all be seen.
     """
     for (name, values, style), marker in zip(lines, cycle("os^Dv<>p")):
-        style = {"marker": marker, "ms": 6, "mfc": "none", "lw": 1.6, "clip_on": False} | style
-        (line,) = ax.plot(values.index, values.to_numpy(dtype=float), **style)
+        look: dict[str, Any] = {
+            "marker": marker,
+            "ms": 6,
+            "mfc": "none",
+            "lw": 1.6,
+            "clip_on": False,
+            **style,
+        }
+        (line,) = ax.plot(values.index, values.to_numpy(dtype=float), **look)
+        # Two long names can be shortened alike, and each still needs its place in the key.
         sheet.key[name + " " * sum(key.rstrip() == name for key in sheet.key)] = line
     quantity(ax.xaxis, "Wind capacity (MW)", 4 if sheet.narrow else 7)
     quantity(ax.yaxis, label)

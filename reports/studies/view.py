@@ -13,6 +13,8 @@ from ..drawing.sheet import Chart
 from ..page import Table
 from ..results import NOISE_MW, Results
 
+_WIDE_GAP = 1e-4
+
 Blocks = Iterable[Chart | Table | None]
 
 
@@ -87,6 +89,11 @@ def warnings(study: Study) -> Iterator[str]:
             some = words.capitalised(words.some_of(flagged.sum(), len(points), "point"))
             which = words.listed((f"“{label}”" for label in points.label[flagged]), 3)
             yield f"{words.WARNING}{some} {what}: {which}."
+    if (gap := points.gap.max()) > _WIDE_GAP:
+        yield (
+            f"{words.WARNING}A schedule may cost up to {gap:.2%} more than the least possible, so "
+            f"a difference of less than {study.money(study.noise)} an hour is told as nothing."
+        )
 
 
 def unfinished(study: Study) -> Table | None:

@@ -11,7 +11,7 @@ SOLVE = "stabmarket.market.sweeps.pool.Pool.solve"
 
 
 def _solve_here(patch):
-    """Spare a worker's start, coarsen the plane, time steps once, and list the fingerprints solved."""
+    """Solve in this process, on a coarse plane and timing once. List the fingerprints solved."""
     solved = []
 
     def solve(_pool, job, _wanted):
