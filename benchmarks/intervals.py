@@ -2,11 +2,14 @@
 
 import math
 
+from stabmarket.scenarios import Scenario
+
 from .cases import ieee39_days
 from .report import Options, Report, times_as_long
 from .with_engine import measure_on
 
 LIMIT_S = 600
+QUICK = {"network.model": "copper", "market.pricing": "none"}
 
 
 def run(options: Options, report: Report) -> None:
@@ -18,13 +21,7 @@ def run(options: Options, report: Report) -> None:
     for planned in "hourly", "daily":
         found = []
         for days in 1, 10:
-            if planned == "hourly":
-                case = ieee39_days(days + 1).replace({"time.intervals": 24 * days})
-            else:
-                case = ieee39_days(days).replace({"time.replan_hours": 24})
-            if options.quick:
-                case = case.replace({"time.intervals": days, "time.lookahead_hours": 2})
-                case = case.replace({"network.model": "copper", "market.pricing": "none"})
+            case = _case(planned, days, options.quick)
             found.append(measure_on(case, stop_after=LIMIT_S))
             report.solved({"Planned": planned, "Intervals": case.intervals}, found[-1])
         few, many = found
@@ -33,3 +30,11 @@ def run(options: Options, report: Report) -> None:
         claim = f"2. Ten times the intervals, planned {planned}: times the"
         report.target(f"{claim} time", slower, at_most=11)
         report.target(f"{claim} memory", larger, at_most=2)
+
+
+def _case(planned: str, days: int, quick: bool) -> Scenario:
+    """A quick run's days last two hours."""
+    day, hourly = 2 if quick else 24, planned == "hourly"
+    time = {"intervals": day * days, "lookahead_hours": day, "replan_hours": 0 if hourly else day}
+    changes = {f"time.{key}": value for key, value in time.items()}
+    return ieee39_days(days + hourly).replace(changes | (QUICK if quick else {}))

@@ -12,7 +12,13 @@ from .with_engine import measure_on
 
 TARGET_S = 600
 LIMIT_S = 900
-QUICK = {"time.intervals": 1, "time.lookahead_hours": 1, "solver.gap": 0.2, "market.price_cap": 0}
+QUICK = {
+    "time.intervals": 1,
+    "time.lookahead_hours": 1,
+    "time.replan_hours": 0,
+    "solver.gap": 0.2,
+    "market.price_cap": 0,
+}
 
 
 def run(options: Options, report: Report) -> None:

@@ -32,9 +32,9 @@ def run(options: Options, report: Report) -> None:
 
     name, middle = list(singles.items())[len(singles) // 2]
     priced = middle.replace({"market.pricing": "marginal_unit"})
-    _compare(report, f"{name}, all prices", priced, INTERVAL_LIMIT_S, searches=2)
+    _compare(report, f"{name}, all prices", priced, INTERVAL_LIMIT_S, searches=3)
     day = load("three_bus" if options.quick else "ieee39", NO_PRICES)
-    _compare(report, "The day", day, DAY_LIMIT_S, searches=3)
+    _compare(report, "The day", day, DAY_LIMIT_S, searches=4)
 
 
 def _compare(report: Report, name: str, case: Scenario, limit: float, searches: int = 1) -> float:
