@@ -67,7 +67,7 @@ class Place:
         used = np.isfinite(low) | np.isfinite(high)
         near = np.zeros(len(self.x))
         near[self._nearest] = self.cover[self._nearest] - self.cover[self._nearest].mean()
-        contrast = near / max(near @ near, 1e-12)
+        contrast = near / max(float(near @ near), 1e-12)
         used |= near != 0
         weight = np.ones(used.sum())
         return Goal(self.x[used], low[used], high[used], weight, self.signs, contrast[used])
