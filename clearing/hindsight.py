@@ -29,6 +29,11 @@ class Hindsight:
         """Whether the time limit ended the search for the run's best schedule."""
         return self._best.stopped
 
+    @property
+    def possible_saving(self) -> float:
+        """The most that a better schedule of the run could save."""
+        return max(0.0, self._best.cost - self._best.bound)
+
     def needs(self, provider: int) -> bool:
         """Whether the best schedule fails a criterion at any time if a provider is not counted."""
         assert self._best.values is not None

@@ -56,7 +56,7 @@ class Operator:
         self._allow_shortfall = allow_shortfall
         self._enforced = tuple([c for c in criteria if c.enforce] if enforced is None else enforced)
         self._eased: dict[Interval, tuple[Criterion, ...]] = {}
-        self._pool = Pool()
+        self._pool = Pool(system)
         self._searches: dict[tuple[Interval, int], Search] = {}
         self._plan: Plan | None = None
         self._planned_at = 0
@@ -153,7 +153,7 @@ class Operator:
         earlier, self._searches = self._searches, {}
         for node in tree.nodes:
             key = node, seen[node]  # Two branches may meet, and a window needs each node apart.
-            self._searches[key] = earlier.pop(key, None) or self._new_search(node, self._gap / 2)
+            self._searches[key] = earlier.get(key) or self._new_search(node, self._gap / 2)
             seen[node] += 1
         return list(self._searches.values())
 

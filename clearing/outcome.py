@@ -80,12 +80,6 @@ class Outcome:
 
         program = stack.exact(answer.values)
         values = _with_least_losses(auction, program)
-        physical = replace(problem.point(values), counted=running)
-        if not all(criterion.read(grid, physical).secure for criterion in interval.criteria):
-            # A running unit whose bid was refused can dilute the GFLs' reactive support.
-            program = stack.exact(answer.values, also_counting=running)
-            values = _with_least_losses(auction, program)
-            answer = replace(answer, cost=float(stack.cost @ values))
 
         point, reserve = problem.point(values), problem.per_unit(m.reserve, values)
         free = np.array([bid.stability.response_price == 0 for bid in interval.bids])
@@ -137,6 +131,11 @@ class Outcome:
         if machine := system.machines.get(unit):
             return self.on[unit] * machine.inertia_s * machine.rating_mva
         return self.point.synthetic_inertia[unit] * system.nominal_hz * system.network.base_mva
+
+    @property
+    def possible_saving(self) -> float:
+        """The most that a better clearing of this interval could save, per hour."""
+        return max(0.0, self._answer.cost - self._answer.bound) / self.interval.system.hours
 
     def failing_without(self, provider: int) -> list[str]:
         """The enforced criteria that this dispatch fails if a provider is not counted."""

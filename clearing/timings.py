@@ -60,7 +60,7 @@ def tie_tree(tree: Tree, models: Sequence[pyo.ConcreteModel], state: State) -> p
 def tie_interval(stage: Stage, before: State, after: Sequence[State]) -> pyo.ConcreteModel:
     """The ramps from the last interval's outputs, and to each of those planned for the next."""
     ties = _no_ties()
-    for state in after or [None]:
+    for state in [*after] or (None,):
         for row in ramp_rows([stage], before, state):
             ties.rows.add(row)
     return ties

@@ -11,7 +11,7 @@ import typer
 from .destination import folder_for_run, holds
 from .options import Changes, Gap, SolverChoice, SolverName, Source, TimeLimit, scenario_from
 from .terminal import progress_bar, show_table, tell
-from .verify import conclude
+from .verify import conclude, is_fitted
 
 if TYPE_CHECKING:
     from ..market import Result
@@ -80,7 +80,7 @@ def run(
     for note in result.summary["notes"][len(scenario.notes) :]:
         typer.echo(textwrap.fill(f"Note: {note}", 100))
     typer.echo(f"\nReport: {out / 'report.html'}")
-    conclude(result.summary["faults"], result.stability)
+    conclude(result.summary["faults"], result.stability, fitted=is_fitted(scenario))
 
 
 def _summarise(result: "Result") -> None:

@@ -72,6 +72,7 @@ def run(
 
 def _summary(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     settings, intervals, accounts = scenario.settings, tables["intervals"], tables["settlement"]
+    stability = settings.stability
     bill = {
         "energy_payment": intervals.energy_payment.sum(),
         "stability_payment": accounts.stability_revenue.sum(),
@@ -95,6 +96,7 @@ def _summary(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str
         "pricing": settings.market.pricing,
         "price_scope": settings.market.price_scope,
         "price_cap": settings.market.price_cap,
+        "fit": stability.fit.model_dump() if stability.method == "fitted" else None,
         "uncertainty": settings.uncertainty.model_dump(mode="json"),
         **{key: None if pd.isna(value) else round(float(value), 4) for key, value in money.items()},
         "gap": float(intervals.gap.max()),

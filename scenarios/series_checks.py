@@ -54,14 +54,7 @@ def profile_uses(settings: Settings) -> list[Use]:
 
 
 def series_problems(settings: Settings, horizon: Horizon) -> Iterator[Problem]:
-    in_use = dict.fromkeys(u.value for u in _outturn_uses(settings) if isinstance(u.value, str))
-    for name in settings.uncertainty.forecasts:
-        if name not in in_use:
-            cause = "must be a profile that the scenario uses, and be set to its forecast."
-            yield (
-                f"uncertainty.forecasts.{name}",
-                f"{cause} {suggest(name, in_use) if in_use else ''}",
-            )
+    yield from _unused_forecasts(settings)
     faults: dict[tuple[float | str, bool], str | None] = {}
     for use in uses(settings):
         if use[1:] not in faults:
@@ -76,6 +69,15 @@ def series_problems(settings: Settings, horizon: Horizon) -> Iterator[Problem]:
             for i in np.flatnonzero(least > available)[:1]:
                 cause = f"{figure(least[i])} is above availability ({figure(available[i])})"
                 yield f"{unit.key}.min_output", f"{cause} at {clock(horizon.times[i])}"
+
+
+def _unused_forecasts(settings: Settings) -> Iterator[Problem]:
+    in_use = dict.fromkeys(u.value for u in _outturn_uses(settings) if isinstance(u.value, str))
+    for name in settings.uncertainty.forecasts:
+        if name not in in_use:
+            cause = "must be a profile that the scenario uses, and be set to its forecast."
+            hint = f" {suggest(name, in_use)}" if in_use else ""
+            yield f"uncertainty.forecasts.{name}", cause + hint
 
 
 def _fault(use: Use, horizon: Horizon) -> str | None:

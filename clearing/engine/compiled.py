@@ -1,5 +1,6 @@
 """One interval's Pyomo model as matrices."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -19,27 +20,32 @@ class Compiled:
     The columns are the network's own, then the variables of the interval's model.
     """
 
-    def __init__(self, interval: Interval) -> None:
+    def __init__(self, interval: Interval, wiring: Wiring) -> None:
         self.interval = interval
         m = self.model = build(interval)
         self.stage = interval, m
-        self.wiring = Wiring.of(interval.system)
+        self.wiring = wiring
         columns = self.columns = Columns(variables_of(m), after=[self.wiring.private])
         self.cost = columns.coefficients(m.cost.expr)
         self.outputs = columns.of(m.p.values())
+        by_unit = m.on, m.counted, m.waived, m.p, m.q, m.response, m.reserve, m.synthetic_inertia
         self._by_unit = {
             id(variable): (np.array(list(variable), dtype=int), columns.of(variable.values()))
-            for variable in (m.on, m.counted, m.p, m.q, m.response, m.reserve, m.synthetic_inertia)
+            for variable in by_unit
         }
         self.costly = [c for c in interval.criteria if hasattr(m.stability[c.name], "costly")]
         """The criteria that have more to state."""
         self.core_rows, self.core_cones = columns.compile(constraints_of(m))
-        self.network = self.wiring.loaded(interval, len(columns))
+        self.loads = self.wiring.loads(interval)
 
     @cached_property
     def rows(self) -> Rows:
         """The rows of a dispatch. The network's come first."""
-        return Rows.join([self.network.rows, self.core_rows])
+        return Rows.join([self.wiring.rows_under(self.loads, len(self.columns)), self.core_rows])
+
+    @property
+    def network_cones(self) -> Cones:
+        return self.wiring.cones.placed(0, len(self.columns))
 
     def in_full(self, criterion: Criterion) -> tuple[Rows, Cones]:
         """A criterion's costly statement."""
@@ -50,7 +56,7 @@ class Compiled:
     @property
     def is_linear(self) -> bool:
         """Whether a mixed-integer linear program can say all that there is to say."""
-        return not (self.network.cones or self.core_cones or self.interval.criteria)
+        return not (self.wiring.cones or self.core_cones or self.interval.criteria)
 
     @cached_property
     def choices(self) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -87,10 +93,19 @@ class Compiled:
         variables = m.counted, m.p, m.q, m.response, m.synthetic_inertia
         return OperatingPoint(*(self.per_unit(variable, values) for variable in variables))
 
-    def stability_cones(self, counted: np.ndarray) -> Cones:
-        """The criteria's exact limits on the GFLs, given who is counted."""
+    def stability_cones(self, values: np.ndarray, near: Sequence[OperatingPoint]) -> Cones:
+        """The criteria's limits on the GFLs, given who is counted.
+
+        A criterion that one more source can break must hold with the refused sources too.
+        """
         grid, m = self.interval.grid, self.model
-        cones = [cone for c in self.interval.criteria for cone in c.cones(grid, counted)]
+        counted, waived = self.per_unit(m.counted, values), self.per_unit(m.waived, values)
+        running = np.where(grid.is_machine, self.per_unit(m.on, values), 1) - waived
+        cones = []
+        for criterion in self.interval.criteria:
+            cones += criterion.cones(grid, counted, near)
+            if not criterion.more_is_safer and (running != counted)[grid.sources].any():
+                cones += criterion.cones(grid, running, near)
         if not cones:
             return Cones.none(len(self.columns))
         offset = np.concatenate([cone.offset for cone in cones])

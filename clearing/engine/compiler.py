@@ -31,6 +31,10 @@ def is_cone(constraint: ConstraintData) -> bool:
 class Columns:
     """A numbering of Pyomo variables, with their bounds."""
 
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+
     def __init__(self, variables: Sequence[VarData], after: Sequence["Columns"] = ()) -> None:
         """These variables come `after` the columns of other numberings, laid end to end."""
         starts = np.cumsum([0, *map(len, after)]).tolist()

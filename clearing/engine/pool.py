@@ -4,7 +4,10 @@ from collections import defaultdict, deque
 from collections.abc import Hashable
 from typing import Any
 
+from ..system import System
+from .projection import Projection
 from .watchlist import Watchlist
+from .wiring import Wiring
 
 DEPTH = 200
 
@@ -12,10 +15,11 @@ DEPTH = 200
 class Pool:
     """The latest lessons on each topic. Forgetting one costs time, and never exactness."""
 
-    def __init__(self) -> None:
+    def __init__(self, system: System) -> None:
         self._lessons: dict[Hashable, deque] = defaultdict(lambda: deque(maxlen=DEPTH))
         self.count = 0
-        self.watchlist = Watchlist()
+        self.wiring = Wiring(system)
+        self.watchlist, self.projection = Watchlist(self.wiring), Projection(self.wiring)
 
     def add(self, topic: Hashable, lesson: Any) -> None:
         self._lessons[topic].append((self.count, lesson))

@@ -10,48 +10,63 @@ from ..solvers.program import Cones, Rows
 from ..stability import Criterion, OperatingPoint
 from ..stability.criterion import TOLERANCE, Lesson
 from .compiled import Compiled
+from .cuts import Cuts
 from .pool import Pool
 
-RECALLED_AT_ONCE = 4
+RECALLED_AT_ONCE = 12
 WORTH_A_CUT = 1e-4
 """By how much, per unit, a proposal must break a cut that is already in the pool."""
 WORTH_A_LESSON = 1e-2
 """The same for a new one. Smaller faults are left for the exact dispatch to find."""
+TRIES = 5
+"""How often a dispatch is tried with relaxed cones before it gets the exact ones."""
 PATIENCE = 20
 """How many dispatches may reach a limit before the master gets its costly statement."""
-
-Cuts = tuple[np.ndarray, np.ndarray]
-"""`weights @ z >= least`, as dense arrays."""
 
 
 class Problem(Compiled):
     """The master starts with the linear core, and learns the rest as cuts."""
 
     def __init__(self, interval: Interval, pool: Pool, *, whole: bool = False) -> None:
-        super().__init__(interval)
+        super().__init__(interval, pool.wiring)
         self.whole, self.watchlist, self._pool = whole, pool.watchlist, pool
-        self._projected = bool(self.network.cones) and not whole
+        self._projected = bool(self.wiring.cones) and not whole
         self.master_rows = [self.core_rows if self._projected else self.rows]
         """It only ever grows."""
         self.master_cones = self.core_cones
         if whole:
-            self.master_cones = Cones.join([self.core_cones, self.network.cones])
+            self.master_cones = Cones.join([self.core_cones, self.network_cones])
             for criterion in list(self.costly):
                 self._state_in_full(criterion)
 
         self._recalled = 0
-        self._spare: Cuts = np.zeros((0, len(self.columns))), np.zeros(0)
+        self._spare = self._cuts([])
         self._secure = np.zeros((0, len(self.outputs)), dtype=bool)
         self._times_reached: Counter[Criterion] = Counter()
 
-    def other_cones(self, proposal: np.ndarray) -> Cones:
-        """The cones of a dispatch, but for the network's."""
-        counted = self.per_unit(self.model.counted, proposal)
-        return Cones.join([self.core_cones, self.stability_cones(counted)])
+    def other_cones(self, proposal: np.ndarray, near: Sequence[np.ndarray] = ()) -> Cones:
+        """The cones of a dispatch, but for the network's.
 
-    def overlooked(self, values: np.ndarray) -> bool:
-        """Whether a dispatch broke a limit that the watchlist had left out."""
-        return bool(self.network.cones) and self.watchlist.missed(self.network, values)
+        Given a few points to be exact `near`, a large cone may be relaxed elsewhere.
+        """
+        points = [self.point(values) for values in near] if len(near) <= TRIES else []
+        return Cones.join([self.core_cones, self.stability_cones(proposal, points)])
+
+    def overlooked(self, values: np.ndarray, tries: int) -> bool:
+        """Whether a dispatch broke a limit that was left out or relaxed."""
+        grid, point = self.interval.grid, self.point(values)
+        relaxed = [c for c in self.interval.criteria if tries <= TRIES and c.relaxes_cones(grid)]
+        return self.watchlist.missed(values) or any(
+            c.read(grid, point).margin < -1e-8 for c in relaxed
+        )
+
+    def cut_off(self, relaxed: np.ndarray) -> bool:
+        """Give the master every cut that is broken by values whose binaries need not be whole."""
+        before, point = len(self.master_rows), self.point(relaxed)
+        self.recall(relaxed)
+        for criterion in self.interval.criteria:
+            self._study(criterion, point, relaxed, beyond=WORTH_A_CUT)
+        return len(self.master_rows) > before
 
     def separate(self, proposal: np.ndarray) -> bool:
         """Give the master cuts that a proposal breaks, the cheapest to find first. True if any."""
@@ -75,21 +90,20 @@ class Problem(Compiled):
     def recall(self, proposal: np.ndarray) -> bool:
         """Give the master the tangents and pooled cuts that a proposal breaks. True if any."""
         self._catch_up()
-        weights, least = self._spare
-        violations = least - weights @ proposal
-        worst = np.argsort(-violations)[: min(RECALLED_AT_ONCE, (violations > WORTH_A_CUT).sum())]
-        before = len(self.master_rows)
-        self._teach(Rows.at_least(weights[worst], least[worst]) if len(worst) else None)
+        before, spare = len(self.master_rows), [self._spare]
+        if self._projected:
+            spare.append(self._pool.projection.under(self.loads))
+        for cuts in spare:
+            self._teach(cuts.most_broken(proposal, RECALLED_AT_ONCE, beyond=WORTH_A_CUT))
         self._teach(self.master_cones.tangents(proposal, beyond=WORTH_A_CUT))
         return len(self.master_rows) > before
 
     def learn_network(self, row_duals: np.ndarray, rows: np.ndarray, duals: np.ndarray) -> None:
         """Learn from a dispatch's duals: those of its rows, and of these rows of its cones."""
         if self._projected:
-            on_cones = np.zeros(len(self.network.cones))
+            on_rows, on_cones = row_duals[: len(self.wiring.rows)], np.zeros(len(self.wiring.cones))
             on_cones[rows] = duals
-            lesson = np.append(row_duals[: len(self.network.rows)], on_cones)
-            self._share("network", [lesson], _scaled(*self.network.cuts(lesson[None])))
+            self._teach(self._pool.projection.add(on_rows, on_cones, self.loads))
 
     def learn_criteria(self, values: np.ndarray | None) -> None:
         """Learn from a dispatch, or from the lack of one."""
@@ -107,14 +121,18 @@ class Problem(Compiled):
                 self._state_in_full(criterion)
 
     def _study(
-        self, criterion: Criterion, point: OperatingPoint, to_remove: np.ndarray | None = None
+        self,
+        criterion: Criterion,
+        point: OperatingPoint,
+        to_remove: np.ndarray | None = None,
+        beyond: float = WORTH_A_LESSON,
     ) -> bool:
         """Learn a criterion's lessons at a point, unless they would barely remove a proposal."""
         lessons = criterion.lessons(self.interval.grid, point)
         if not lessons:
             return False
-        weights, least = cuts = self._cuts(lessons)
-        if to_remove is not None and not (least - weights @ to_remove > WORTH_A_LESSON).any():
+        cuts = self._cuts(lessons)
+        if to_remove is not None and not (cuts.violations(to_remove) > beyond).any():
             return False
         self._share(criterion, lessons, cuts)
         return True
@@ -125,14 +143,16 @@ class Problem(Compiled):
         self._teach(rows)
         self.master_cones = Cones.join([self.master_cones, cones])
 
-    def _teach(self, cuts: Rows | None) -> None:
+    def _teach(self, cuts: Cuts | Rows | None) -> None:
         if cuts:
-            self.master_rows.append(cuts)
+            self.master_rows.append(
+                cuts.rows(len(self.columns)) if isinstance(cuts, Cuts) else cuts
+            )
 
-    def _share(self, topic: Hashable, lessons: Sequence[object], cuts: Cuts) -> None:
+    def _share(self, topic: Hashable, lessons: Sequence[Lesson], cuts: Cuts) -> None:
         """Teach this master, and pool the lessons for the others."""
         self._catch_up()
-        self._teach(Rows.at_least(*cuts))
+        self._teach(cuts)
         for lesson in lessons:
             self._pool.add(topic, lesson)
         self._recalled = self._pool.count
@@ -140,26 +160,16 @@ class Problem(Compiled):
     def _catch_up(self) -> None:
         """Turn what other intervals have pooled into spare cuts for this one."""
         pool, since = self._pool, self._recalled
-        if since == pool.count:
-            return
-        lessons = [lesson for c in self.interval.criteria for lesson in pool.since(since, c)]
-        parts = [self._spare, self._cuts(lessons)]
-        if self._projected and (duals := pool.since(since, "network")):
-            parts.append(_scaled(*self.network.cuts(np.array(duals))))
-        weights, least = zip(*parts, strict=True)
-        self._spare, self._recalled = (np.vstack(weights), np.concatenate(least)), pool.count
+        if since < pool.count:
+            lessons = [lesson for c in self.interval.criteria for lesson in pool.since(since, c)]
+            self._spare, self._recalled = self._spare + self._cuts(lessons), pool.count
 
     def _cuts(self, lessons: Sequence[Lesson]) -> Cuts:
         cuts = [cut for lesson in lessons if (cut := lesson(self.interval.grid))]
         providers, counted = self.places(self.model.counted)
-        weights = np.zeros((len(cuts), len(self.columns)))
-        for row, cut in zip(weights, cuts, strict=True):
-            row[counted], row[self.outputs] = cut.counted[providers], cut.p
-        return _scaled(weights, np.array([cut.least for cut in cuts]))
-
-
-def _scaled(weights: np.ndarray, least: np.ndarray) -> Cuts:
-    """Cuts with a largest weight of 1, and without weights too small for a solver to keep."""
-    scale = np.abs(weights).max(axis=1).clip(min=1e-6)
-    weights = weights / scale[:, None]
-    return np.where(np.abs(weights) > 1e-9, weights, 0.0), least / scale
+        counts, outputs = (
+            np.reshape(weights, (len(cuts), len(self.outputs)))
+            for weights in ([cut.counted for cut in cuts], [cut.p for cut in cuts])
+        )
+        weights, least = np.hstack([counts[:, providers], outputs]), [cut.least for cut in cuts]
+        return Cuts.scaled(np.append(counted, self.outputs), weights, np.array(least))

@@ -1,40 +1,43 @@
 """Cuts on the buses' injections, which stand in the master for a network with cones."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
-from scipy import sparse
 
-from ..solvers.program import Cones, Rows, stacked
-from .compiler import Columns
+from ..solvers.program import stacked
+from .cuts import Cuts
+from .wiring import Wiring
+
+DEPTH = 200
 
 
-@dataclass(frozen=True)
 class Projection:
-    """A block of constraints, with the columns that only it uses."""
+    """The latest cuts of a run. Each has a term in the loads, so it holds in every interval."""
 
-    rows: Rows
-    cones: Cones
-    private: Columns
-    """They are the first columns."""
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring, self._count = wiring, 0
+        self._transposed = stacked([wiring.rows.matrix, wiring.cones.matrix]).T
+        self.columns = np.arange(len(wiring.private), wiring.rows.matrix.shape[1])
+        self._weights = np.zeros((DEPTH, len(self.columns)))
+        self._per_load = np.zeros((DEPTH, wiring.per_load.shape[1]))
+        self._least = np.zeros(DEPTH)
 
-    def cuts(self, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """`weights @ z >= least`: the block's rows then its cones, summed by each row of `duals`.
+    def add(self, on_rows: np.ndarray, on_cones: np.ndarray, loads: np.ndarray) -> Cuts:
+        """Sum the network's rows and cones by their duals, and give the cut under these loads.
 
-        Any duals give a valid inequality, so those of one interval serve in every other. Optimal
-        ones cancel the private columns, all but what their bounds absorb.
+        Any duals give a valid inequality. Optimal ones cancel the network's own columns, all but
+        what their bounds absorb.
         """
-        on_rows, on_cones = np.hsplit(duals, [len(self.rows)])
-        weights = (self._transposed @ duals.T).T
-        sides = np.where(on_rows > 0, self.rows.lower, np.where(on_rows < 0, self.rows.upper, 0))
-        least = (on_rows * sides).sum(axis=1) - on_cones @ self.cones.offset
+        rows, private = self._wiring.rows, self._wiring.private
+        sides = np.where(on_rows > 0, rows.lower, np.where(on_rows < 0, rows.upper, 0))
+        left, weights = np.split(self._transposed @ np.append(on_rows, on_cones), [len(private)])
+        least = on_rows @ sides - on_cones @ self._wiring.cones.offset
+        least -= left @ np.where(left > 0, private.upper, private.lower)
 
-        left = weights[:, : len(self.private)]
-        least -= (left * np.where(left > 0, self.private.upper, self.private.lower)).sum(axis=1)
-        left[:] = 0
-        return weights, least
+        k, scale = self._count % DEPTH, max(1e-6, np.abs(weights).max())
+        self._weights[k] = np.where(np.abs(weights) > 1e-9 * scale, weights / scale, 0.0)
+        self._per_load[k], self._least[k] = on_rows @ self._wiring.per_load / scale, least / scale
+        self._count += 1
+        return self.under(loads)[[k]]
 
-    @cached_property
-    def _transposed(self) -> sparse.csc_array:
-        return stacked([self.rows.matrix, self.cones.matrix]).T
+    def under(self, loads: np.ndarray) -> Cuts:
+        """Every cut, for an interval with these loads."""
+        return Cuts(self.columns, self._weights, self._least - self._per_load @ loads)

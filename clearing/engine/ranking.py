@@ -12,6 +12,7 @@ import numpy as np
 
 from ..solvers import Proposal
 from ..solvers.clock import Clock
+from ..solvers.program import Rows
 from ..solvers.simplex import Plane, Simplex
 from .picks import Picks
 from .stack import Stack
@@ -35,6 +36,7 @@ class Ranking:
         self._binaries = np.flatnonzero(stack.columns.integer)
         self._simplex: Simplex | None = None
         self._known_rows = 0
+        self._solved: dict[bytes, tuple[bool, np.ndarray, Plane | None]] = {}
         self._floors: list[Plane] = []
         """Each lies under the cost of every pick."""
         self._walls: list[Plane] = []
@@ -75,12 +77,9 @@ class Ranking:
             j = int(bounds.argmin())
             feasible, values, plane = self._solve(picks[j])
             if plane and feasible:
-                self._floors.append(plane)
-                np.maximum(
-                    bounds, picks.values(plane.slope + surcharge, plane.constant), out=bounds
-                )
+                raised = picks.values(plane.slope + surcharge, plane.constant)
+                np.maximum(bounds, raised, out=bounds)
             elif plane:
-                self._walls.append(plane)
                 bounds[picks.values(plane.slope, plane.constant) > BEYOND_A_WALL] = math.inf
 
             if not feasible or self._is_costed(values):
@@ -98,13 +97,19 @@ class Ranking:
         return Proposal(None, math.inf) if self._is_costed(values) else Proposal(values, -math.inf)
 
     def _solve(self, pick: np.ndarray) -> tuple[bool, np.ndarray, Plane | None]:
+        """A pick's linear program, which is solved again only if it has gained a row."""
+        rows = self._problem.master_rows
         if self._simplex is None:
             self._simplex = Simplex(self._stack.master(), self._binaries)
-        else:
-            for rows in self._problem.master_rows[self._known_rows :]:
-                self._simplex.add(rows)
-        self._known_rows = len(self._problem.master_rows)
-        return self._simplex.solve(pick)
+        elif new := rows[self._known_rows :]:
+            self._simplex.add(Rows.join(new))
+            self._solved.clear()
+        self._known_rows = len(rows)
+        if (key := pick.tobytes()) not in self._solved:
+            feasible, _, plane = self._solved[key] = self._simplex.solve(pick)
+            if plane:
+                (self._floors if feasible else self._walls).append(plane)
+        return self._solved[key]
 
     def _bounds(self, picks: Picks) -> np.ndarray:
         floors, walls = (

@@ -20,6 +20,12 @@ def precision(cost: float) -> float:
     return 1e-3 + 1e-7 * abs(cost)
 
 
+def excluding(values: np.ndarray, decisions: np.ndarray) -> Rows:
+    """At least one decision differs from these values."""
+    ones = values * decisions
+    return Rows.at_least(decisions - 2 * ones, 1 - ones.sum())
+
+
 @dataclass(frozen=True)
 class Answer:
     """The best schedule found, if any, and a bound on the cost of every other."""
@@ -104,15 +110,16 @@ class Search:
                 self.consider(proposal.values)
             elif bound < good_enough:
                 # The cuts still undervalue this pick. Its cost is known, so it can be left out.
-                self._excluded.append(self._excluding(proposal.values))
+                self._excluded.append(excluding(proposal.values, self.decisions))
         # Any pick that the master leaves out is among those costed.
         answer = replace(known if found else Answer(), bound=min(bound, known.bound))
         return replace(answer, stopped=stopped or (found and known.stopped))
 
-    def consider(self, proposal: np.ndarray) -> None:
+    def consider(self, proposal: np.ndarray) -> Answer:
         """Cost a pick exactly, and remember it."""
-        if not self._is_costed(proposal):
-            self._costed[self._key(proposal)] = self._cost(proposal)
+        if (key := self._key(proposal)) not in self._costed:
+            self._costed[key] = self._cost(proposal)
+        return self._costed[key]
 
     def _proposer(self, terms: Terms, other_than: np.ndarray | None) -> Propose:
         ranked = self._ranking and self._ranking.proposer(terms)
@@ -121,11 +128,6 @@ class Search:
     def _within_gap(self, cost: float) -> float:
         """The bound that proves a schedule of this cost good enough."""
         return cost if math.isinf(cost) else cost - max(self.gap * abs(cost), precision(cost))
-
-    def _excluding(self, values: np.ndarray) -> Rows:
-        """At least one decision differs from these."""
-        ones = values * self.decisions
-        return Rows.at_least(self.decisions - 2 * ones, 1 - ones.sum())
 
     def _cost(self, proposal: np.ndarray) -> Answer:
         values = self.stack.dispatch(proposal)
@@ -139,22 +141,29 @@ class Search:
         cost, lower, upper = terms.applied_to(self.stack)
         return replace(self.stack.master(), cost=cost, lower=lower, upper=upper)
 
+    def _start(self, terms: Terms) -> np.ndarray | None:
+        """A solution of the master for the solver to improve on, where that is worth its while."""
+        return None
+
     def _learn_from(self, proposal: np.ndarray) -> None:
         for problem, part in self.stack.parts(proposal):
             problem.recall(part)
 
     def _solve_master(self, terms: Terms, other_than: np.ndarray | None, cutoff: float) -> Proposal:
         master = self._master(terms, cutoff)
-        left_out = [*self._excluded, *([] if other_than is None else [self._excluding(other_than)])]
+        left_out = list(self._excluded)
+        if other_than is not None:
+            left_out.append(excluding(other_than, self.decisions))
         rows = Rows.join([master.rows, *(row.placed(0, len(master.cost)) for row in left_out)])
-        proposal = self.solver.solve(replace(master, rows=rows), self.gap, cutoff)
+        start = self._start(terms) if other_than is None else None
+        proposal = self.solver.solve(replace(master, rows=rows), self.gap, cutoff, start=start)
         if proposal.values is None:
             return proposal
         values = proposal.values[: len(self.stack.columns)]
         self._learn_from(values)
         return Proposal(values, proposal.bound)
 
-    def _cheapest_costed(self, terms: Terms, other_than: np.ndarray | None) -> Answer:
+    def _cheapest_costed(self, terms: Terms, other_than: np.ndarray | None = None) -> Answer:
         left_out = None if other_than is None else self._key(other_than)
         answers = [a for k, a in self._costed.items() if a.values is not None and k != left_out]
         if not answers:

@@ -42,37 +42,44 @@ class Stack:
         columns = self.columns
         return Program(self.cost, columns.lower, columns.upper, columns.integer, rows, cones)
 
-    def exact(self, values: np.ndarray, also_counting: np.ndarray | None = None) -> Program:
+    def exact(self, values: np.ndarray) -> Program:
         """The cone program that dispatches the commitment in `values`."""
-        cones = []
-        for problem, part in self.parts(values):
-            cones.append(Cones.join([problem.network.cones, problem.other_cones(part)]))
-            if also_counting is not None:
-                cones[-1] = Cones.join([cones[-1], problem.stability_cones(also_counting)])
+        cones = [Cones.join([p.network_cones, p.other_cones(z)]) for p, z in self.parts(values)]
         return self._exact(values, cones)
+
+    def cheapest_ties(self, values: np.ndarray) -> np.ndarray:
+        """The ties' own variables at their least cost, given those of the intervals."""
+        own = np.arange(len(values)) >= self.spans[-1].stop
+        lower, upper = (np.where(own, b, values) for b in (self.columns.lower, self.columns.upper))
+        cones, whole = Cones.none(len(values)), self.columns.integer
+        solved = solve_conic(Program(self.cost, lower, upper, whole, self.ties, cones)).values
+        return (values if solved is None else solved)[own]
 
     def dispatch(self, proposal: np.ndarray) -> np.ndarray | None:
         """The least-cost secure dispatch of a proposed commitment. The master learns from it."""
         admitted = [problem.admits(part) for problem, part in self.parts(proposal)]
         if not all(admitted):
             return None
-        others = [problem.other_cones(part) for problem, part in self.parts(proposal)]
+        watchlist, seen = self.problems[0].watchlist, [proposal]
         while True:
-            watched = [problem.watchlist.cones(problem.network) for problem in self.problems]
-            cones = [
-                Cones.join([own, rest]) for (own, _), rest in zip(watched, others, strict=True)
+            others = [
+                problem.other_cones(proposal[span], near=[values[span] for values in seen])
+                for problem, span in zip(self.problems, self.spans, strict=True)
             ]
+            watched, rows = watchlist.cones, watchlist.rows
+            cones = [Cones.join([watched.placed(0, c.matrix.shape[1]), c]) for c in others]
             program = self._exact(proposal, cones)
-            for problem, span in zip(self.problems, self.spans, strict=True):
-                problem.watchlist.free(problem.network, program.lower[span], program.upper[span])
+            for span in self.spans:
+                watchlist.free(program.lower[span], program.upper[span])
             solution = solve_conic(program)
             values = solution.values
-            if values is None or not any(p.overlooked(part) for p, part in self.parts(values)):
+            if values is None or not any(p.overlooked(z, len(seen)) for p, z in self.parts(values)):
                 break
+            seen.append(values)
 
         row_duals = np.split(solution.row_duals, np.cumsum([len(p.rows) for p in self.problems]))
         cone_duals = np.split(solution.cone_duals, np.cumsum([len(part) for part in cones]))
-        for k, (problem, (_, rows)) in enumerate(zip(self.problems, watched, strict=True)):
+        for k, problem in enumerate(self.problems):
             problem.learn_network(row_duals[k], rows, cone_duals[k][: len(rows)])
             problem.learn_criteria(None if values is None else values[self.spans[k]])
         return values
@@ -95,7 +102,7 @@ class Stack:
 
     @cached_property
     def _network_rows(self) -> np.ndarray:
-        marks = [np.arange(len(p.rows)) < len(p.network.rows) for p in self.problems]
+        marks = [np.arange(len(p.rows)) < len(p.wiring.rows) for p in self.problems]
         return np.concatenate([*marks, np.zeros(len(self.ties), dtype=bool)])
 
     @cached_property

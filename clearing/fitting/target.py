@@ -8,7 +8,7 @@ import numpy as np
 
 from ..stability import Grid
 from ..stability.criterion import STRICT_TOLERANCE
-from ..stability.strength import _kron_reduced
+from ..stability.strength import kron_reduced
 from ..system import System
 from .points import Feature, Points
 from .ranges import Ranges
@@ -84,5 +84,5 @@ def impedances(laplacian: np.ndarray, grounded: np.ndarray, seen: np.ndarray) ->
     """`Z` among the buses `seen`, for each row of susceptances from every bus to ground."""
     kept = np.union1d(np.flatnonzero(grounded.any(axis=0)), seen)
     place, diagonal = np.searchsorted(kept, seen), np.eye(len(kept))
-    admittances = _kron_reduced(laplacian, kept) + grounded[:, kept, None] * diagonal
+    admittances = kron_reduced(laplacian, kept) + grounded[:, kept, None] * diagonal
     return np.linalg.solve(admittances, diagonal[None, :, place])[:, place]

@@ -45,11 +45,15 @@ class Solver:
         program: Program,
         gap: float,
         cutoff: float = math.inf,
+        *,
         start: np.ndarray | None = None,
+        root_only: bool = False,
+        thorough: bool = False,
     ) -> Proposal:
         """Solve to a relative gap, or prove that nothing costs less than `cutoff`.
 
-        The clock may stop it short of either. Once time is up, it stops at its first solution.
+        The clock may stop it short of either. Once time is up it stops at its first solution,
+        unless it is to be `thorough`.
         """
         reduction = presolve(program)
         if reduction is None:
@@ -57,7 +61,8 @@ class Solver:
         small = reduction.program
         if len(small.cost):
             hint = None if start is None else start[reduction.kept_columns]
-            request = Request(gap, cutoff, self.clock.seconds_left(), self.clock.is_up, hint)
+            hurried = self.clock.is_up and not thorough
+            request = Request(gap, cutoff, self.clock.seconds_left(), hurried, root_only, hint)
             values, bound = self._backend.solve(small, request)
         else:
             values, bound = np.zeros(0), small.constant

@@ -21,7 +21,7 @@ def solve(program: Program, request: Request) -> Found:
             if request.first_will_do:
                 model.Params.SolutionLimit = 1
             if request.start is not None:
-                z.Start = request.start
+                z.setAttr("Start", request.start)
             model.optimize()
             if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
                 return None, request.cutoff

@@ -25,6 +25,15 @@ _FOR_SMALL = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
 }
+_FOR_A_PROOF = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_find_analytic_centre": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+"""With a good schedule in hand, many cheap nodes close the gap sooner than a few careful ones."""
+_FOR_ROOT_ONLY = {"mip_max_nodes": 1, "mip_allow_restart": False}
 
 
 def solve(program: Program, request: Request) -> Found:
@@ -39,6 +48,10 @@ def solve(program: Program, request: Request) -> Found:
         options |= {"mip_rel_gap": request.gap, "objective_bound": request.cutoff}
         options |= _FOR_SMALL if binaries <= SMALL else {}
         options |= {"mip_max_improving_sols": 1} if request.first_will_do else {}
+        if request.root_only:
+            options |= _FOR_ROOT_ONLY
+        elif request.start is not None:
+            options |= _FOR_A_PROOF
     highs = loaded(program, options)
     if request.start is not None:
         columns = np.arange(len(request.start), dtype=np.int32)
@@ -71,11 +84,13 @@ def _threads() -> int:
     return 1 if run(probe) == Status.kOptimal else 0
 
 
-def loaded(program: Program, options: Options) -> highspy.Highs:
-    """A silent HiGHS that holds the program."""
+def loaded(program: Program | None, options: Options) -> highspy.Highs:
+    """A silent HiGHS that holds the program, if there is one."""
     highs = highspy.Highs()
     for name, value in ({"output_flag": False, "threads": _threads()} | options).items():
         highs.setOptionValue(name, value)
+    if program is None:
+        return highs
 
     rows = program.rows
     highs.passModel(

@@ -89,6 +89,8 @@ class Cones:
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
+        if len(parts := [part for part in parts if part] or parts[:1]) == 1:
+            return parts[0]
         return cls(
             stacked([part.matrix for part in parts]),
             np.concatenate([part.offset for part in parts]),

@@ -13,6 +13,8 @@ class Request:
     seconds: float
     first_will_do: bool
     """Stop at the first solution."""
+    root_only: bool
+    """Stop before branching. Only HiGHS is asked to."""
     start: np.ndarray | None
     """A known solution, which the solver may use."""
 

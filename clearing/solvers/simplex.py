@@ -1,6 +1,6 @@
 """A linear program that HiGHS keeps, so that each solve starts from the last one's basis."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,23 +17,25 @@ class Plane:
 
 
 class Simplex:
-    """Solves a program again and again with some columns fixed at different values."""
+    """Solves a program again and again, with more rows and other bounds on some columns.
 
-    def __init__(self, program: Program, fixed: np.ndarray) -> None:
+    A solve takes time for every column, so HiGHS is given a column only once a row has it.
+    """
+
+    def __init__(self, program: Program, binaries: np.ndarray, *, presolve: bool = False) -> None:
+        self._options = {"presolve": "choose" if presolve else "off"}
         # The simplex method can fail on duals as large as the cost of shedding.
         self._scale = max(1.0, np.abs(program.cost).max() / 1e3)
-        continuous = np.zeros_like(program.integer)
-        self._program = replace(program, cost=program.cost / self._scale, integer=continuous)
-        self._rows, self._fixed = [program.rows], fixed.astype(np.int32)
-        self._highs = loaded(self._program, {"presolve": "off"})
+        self._program, self._binaries, self._rows = program, binaries, [program.rows]
+        self._idle = np.clip(0.0, program.lower, program.upper)
+        self._matters = (program.lower != 0) | (program.upper != 0)
+        self._matters[binaries] = True
+        self._first = np.arange(len(binaries), dtype=np.int32)
+        self._load()
 
     def add(self, rows: Rows) -> None:
-        matrix = rows.matrix
-        starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-        self._highs.addRows(
-            len(rows), rows.lower, rows.upper, matrix.nnz, starts, columns, matrix.data
-        )
         self._rows.append(rows)
+        self._add_rows(rows)
 
     def solve(self, pick: np.ndarray) -> tuple[bool, np.ndarray, Plane | None]:
         """Whether the pick may be feasible, the optimum, and a plane if one is proven.
@@ -41,22 +43,49 @@ class Simplex:
         For a feasible pick the plane lies under the cost at every pick and touches it here.
         Otherwise it is positive here, and at no feasible pick.
         """
-        highs, values = self._highs, np.zeros(len(self._program.cost))
-        highs.changeColsBounds(len(pick), self._fixed, pick, pick)
-        status, plane = run(highs), None
+        feasible, values, plane = self.relax(pick, pick)
+        values[self._binaries] = pick
+        return feasible, values, plane if feasible else self._proof(pick)
+
+    def relax(self, lower: np.ndarray, upper: np.ndarray) -> tuple[bool, np.ndarray, Plane | None]:
+        """The same with each binary anywhere in a range. An infeasible one has no plane."""
+        highs, values, plane = self._highs, self._idle.copy(), None
+        highs.changeColsBounds(len(lower), self._first, lower, upper)
+        status = run(highs)
         if status == Status.kOptimal:
             solution = highs.getSolution()
-            values, slope = np.array(solution.col_value), np.array(solution.col_dual)[self._fixed]
-            plane = Plane(
-                self._scale * (highs.getObjectiveValue() - slope @ pick), self._scale * slope
-            )
-        elif status == Status.kInfeasible:
-            plane = self._proof(pick)
-        else:  # Nothing is proven, so the pick stays open. The next solve starts afresh.
-            rows = Rows.join(self._rows)
-            self._highs = loaded(replace(self._program, rows=rows), {"presolve": "off"})
-        values[self._fixed] = pick
+            values[self._columns] = solution.col_value
+            slope = self._scale * np.array(solution.col_dual[: len(lower)])
+            cost = self._scale * highs.getObjectiveValue()
+            plane = Plane(cost - slope @ values[self._binaries], slope)
+        elif status != Status.kInfeasible:  # Nothing is proven. The next solve starts afresh.
+            self._load()
         return status != Status.kInfeasible, values, plane
+
+    def _load(self) -> None:
+        self._highs = loaded(None, self._options)
+        self._columns = np.zeros(0, dtype=int)
+        self._place = np.full(len(self._idle), -1, dtype=np.int32)
+        self._add_columns(self._binaries)
+        self._add_columns(np.flatnonzero(self._program.cost * self._matters * (self._place < 0)))
+        self._add_rows(Rows.join(self._rows))
+
+    def _add_columns(self, new: np.ndarray) -> None:
+        program, none = self._program, np.zeros(0, dtype=np.int32)
+        cost, lower, upper = program.cost[new] / self._scale, program.lower[new], program.upper[new]
+        self._highs.addCols(len(new), cost, lower, upper, 0, none, none, np.zeros(0))
+        self._place[new] = len(self._columns) + np.arange(len(new))
+        self._columns = np.append(self._columns, new)
+
+    def _add_rows(self, rows: Rows) -> None:
+        matrix = rows.matrix
+        kept = self._matters[matrix.indices]
+        columns = matrix.indices[kept]
+        if len(new := columns[self._place[columns] < 0]):
+            self._add_columns(np.unique(new))
+        starts = np.append(0, kept.cumsum())[matrix.indptr[:-1]].astype(np.int32)
+        entries = len(columns), starts, self._place[columns], matrix.data[kept]
+        self._highs.addRows(len(rows), rows.lower, rows.upper, *entries)
 
     def _proof(self, pick: np.ndarray) -> Plane | None:
         """Sum the rows by the dual ray, and give every other column its most helpful bound."""
@@ -68,7 +97,7 @@ class Simplex:
         ray = ray / np.abs(ray).max()
         ray[np.abs(ray) < 1e-10] = 0
         weights = ray @ rows.matrix
-        slope, weights[self._fixed] = -weights[self._fixed], 0
+        slope, weights[self._binaries] = -weights[self._binaries], 0
         used, free = ray != 0, np.abs(weights) > 1e-9
         needed = ray[used] @ np.where(ray > 0, rows.lower, rows.upper)[used]
         most = weights[free] @ np.where(weights > 0, program.upper, program.lower)[free]

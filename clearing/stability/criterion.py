@@ -1,7 +1,7 @@
 """What every stability criterion provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Self
 
@@ -76,6 +76,8 @@ class Criterion(ABC):
     """The index must stay above the limit, and not below it."""
     commitment_only: ClassVar[bool] = False
     """The index depends on who is counted, and not on the dispatch."""
+    more_is_safer: ClassVar[bool] = True
+    """One more provider never makes the index worse."""
 
     limit: float
     enforce: bool = True
@@ -101,9 +103,18 @@ class Criterion(ABC):
         """State the rest. The engine asks for it once schedules keep reaching the limit."""
         return
 
-    def cones(self, grid: Grid, counted: np.ndarray) -> list[Cone]:
-        """The exact limit on the GFLs' outputs once it is known who is counted."""
+    def cones(
+        self, grid: Grid, counted: np.ndarray, near: Sequence[OperatingPoint] = ()
+    ) -> list[Cone]:
+        """The exact limit on the GFLs' outputs once it is known who is counted.
+
+        Given points to be exact `near`, a criterion that `relaxes_cones` may allow more elsewhere.
+        """
         return []
+
+    def relaxes_cones(self, grid: Grid) -> bool:
+        """Whether its exact cones are too slow for every dispatch on this grid."""
+        return False
 
     def lessons(self, grid: Grid, point: OperatingPoint) -> list[Lesson]:
         """Cuts that remove a point past the limit, or touch one at it."""

@@ -1,7 +1,7 @@
 """Protection needs a least fault current at each watched bus."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Self
 
 import numpy as np
@@ -27,17 +27,45 @@ class FaultCurrent(FaultCriterion):
         return np.array([grid.position(bus) for bus in self.buses or grid.system.network.position])
 
     def worst(self, grid: Grid, counted: np.ndarray, faults: np.ndarray) -> tuple[Reading, int]:
-        currents, _ = solve_faults(grid, counted, faults)
+        currents = least_currents(grid, counted, faults)
         fault = faults[currents.argmin()]
         where = f"bus {grid.system.network.buses[fault].bus}"
         return Reading(self, max(0.0, float(currents.min())), where), fault
 
     def lessons_from(self, grid: Grid, counted: np.ndarray, fault: int) -> list[Lesson]:
         dips = solve_faults(grid, counted, np.array([fault]))[1][0]
-        return [partial(self._cut, dips), *super().lessons_from(grid, counted, fault)]
+        return [partial(self._cut, fault, dips), *super().lessons_from(grid, counted, fault)]
 
-    def _cut(self, v: np.ndarray, grid: Grid) -> Cut:
-        """For any `v` that is 1 at the fault, `I <= v'M(y)v + sum(fault_slope v^2)`."""
-        most = np.where(grid.is_machine, grid.susceptance, grid.fault_slope) * v[grid.bus] ** 2
+    def _cut(self, fault: int, v: np.ndarray, grid: Grid) -> Cut:
+        """For any `v` that is 1 at the fault, `I <= v'M(y)v + sum(slope v^2)`."""
+        slope = steepest_slopes(grid, fault)
+        most = np.where(grid.is_machine, grid.susceptance, slope) * v[grid.bus] ** 2
         certain = v @ grid.system.laplacian @ v + most[grid.following].sum()
         return Cut(most, np.zeros_like(most), self.limit * (1 - STRICT_TOLERANCE) - certain)
+
+
+def least_currents(grid: Grid, counted: np.ndarray, faults: np.ndarray) -> np.ndarray:
+    """Each fault's current, or inf where it cannot be the least.
+
+    The machines alone give `1 / Z` at the faulted bus, and inverters only add to that.
+    """
+    machines = counted * grid.is_machine
+    if len(faults) < 3 or (machines * grid.susceptance).sum() < 1e-6:
+        return solve_faults(grid, counted, faults)[0]
+    at_least = 1 / np.linalg.inv(grid.admittance(machines)).diagonal()[faults]
+    currents, first = np.full(len(faults), np.inf), at_least.argmin()
+    currents[first] = solve_faults(grid, counted, faults[[first]])[0][0]
+    if (rivals := np.isinf(currents) & (at_least <= currents[first] + 1e-9)).any():
+        currents[rivals] = solve_faults(grid, counted, faults[rivals])[0]
+    return currents
+
+
+@lru_cache(maxsize=256)
+def steepest_slopes(grid: Grid, fault: int) -> np.ndarray:
+    """The most current for each p.u. of dip that each inverter gives, whoever is counted.
+
+    Its limit flattens the slope most where the dip is deep, and no dip is shallower than it is
+    with every provider counted.
+    """
+    dips = solve_faults(grid, np.ones(len(grid.bus)), np.array([fault]))[1][0]
+    return np.minimum(grid.fault_slope, grid.fault_limit / dips[grid.bus].clip(min=1e-9))

@@ -62,9 +62,11 @@ class FaultCriterion(Criterion):
 
     def lessons_from(self, grid: Grid, counted: np.ndarray, fault: int) -> list[Lesson]:
         """Grow an insecure set as far as it stays insecure, the least helpful providers first."""
+        insecure = counted > 1e-6
+        if (insecure != counted).any() and not self._fails(grid, insecure, fault):
+            return []
         dips = solve_faults(grid, counted, np.array([fault]))[1][0]
         help_given = (grid.susceptance + grid.fault_slope) * dips[grid.bus] ** 2
-        insecure = counted.astype(bool)
         for u in sorted(grid.system.providers, key=help_given.__getitem__):
             if not insecure[u]:
                 insecure[u] = True

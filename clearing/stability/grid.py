@@ -1,6 +1,7 @@
 """The grid as the stability criteria see it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -87,7 +88,7 @@ class Grid:
 
     def at_buses(self, values: np.ndarray) -> np.ndarray:
         """Sum the units' values at each bus, along the last axis."""
-        return values @ np.eye(len(self.system.laplacian))[self.bus]
+        return values @ self._incidence
 
     def admittance(self, counted: np.ndarray) -> np.ndarray:
         """`B(y)`: the branches, and the counted providers."""
@@ -98,5 +99,17 @@ class Grid:
         """The columns of `Z` at the GFLs, with a row for every bus. None with no source."""
         if not (counted * self.susceptance).any():
             return None
-        injections = np.eye(len(self.system.laplacian))[:, self.bus[self.following]]
-        return np.linalg.solve(self.admittance(counted), injections)
+        key = counted.astype(float).tobytes()
+        if key not in self._last_impedance:  # Each criterion asks in turn.
+            self._last_impedance.clear()
+            injections = self._incidence[self.following].T
+            self._last_impedance[key] = np.linalg.solve(self.admittance(counted), injections)
+        return self._last_impedance[key]
+
+    @cached_property
+    def _incidence(self) -> np.ndarray:
+        return 1.0 * (self.bus[:, None] == np.arange(len(self.system.laplacian)))
+
+    @cached_property
+    def _last_impedance(self) -> dict[bytes, np.ndarray]:
+        return {}

@@ -5,6 +5,7 @@
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Self
@@ -15,6 +16,9 @@ from ...scenarios.criteria import GscrSettings
 from .criterion import TOLERANCE, Cone, Cut, Lesson
 from .grid import Grid, OperatingPoint
 from .strength import NEGLIGIBLE_OUTPUT, StrengthCriterion
+
+FEW_GFLS = 8
+WEAKEST = 3
 
 
 def modes(z: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -43,13 +47,38 @@ class Gscr(StrengthCriterion):
         """The matrix inequality, reduced to the GFLs' buses and scaled to a unit diagonal."""
         _, first, place = np.unique(bus, return_index=True, return_inverse=True)
         admittance = np.linalg.inv(z[np.ix_(first, first)])
-        scale = admittance.diagonal() ** -0.5
-        column, row = np.tril_indices(len(first))
-        on_diagonal = row == column
-        offset = admittance[row, column] * scale[row] * scale[column]
-        offset[~on_diagonal] *= math.sqrt(2)
-        p = -self.limit * scale[place] ** 2 * (on_diagonal[:, None] & (row[:, None] == place))
-        return [Cone("semidefinite", offset, p=p, q=np.zeros_like(p))]
+        scale = np.diag(admittance.diagonal() ** -0.5)
+        return [self._semidefinite(scale @ admittance @ scale, scale[place])]
+
+    def relaxes_cones(self, grid: Grid) -> bool:
+        return len(grid.following) > FEW_GFLS
+
+    def cones(
+        self, grid: Grid, counted: np.ndarray, near: Sequence[OperatingPoint] = ()
+    ) -> list[Cone]:
+        """With many GFLs, the inequality on the voltages that the weakest modes at `near` span."""
+        gfl = grid.following
+        if not self.relaxes_cones(grid) or (impedance := grid.impedance(counted)) is None:
+            return super().cones(grid, counted)
+        z = impedance[grid.bus[gfl]]
+        if self.index(z, grid.available[gfl], 0 * z[0])[0] >= self.limit:
+            return []
+        if not near:
+            return super().cones(grid, counted)
+        currents = np.hstack([modes(z, point.p[gfl])[1][:, -WEAKEST:] for point in near])
+        currents /= np.linalg.norm(currents, axis=0).clip(min=1e-12)
+        # A basis of those currents in which the voltages' `v'Bv` is the identity.
+        energies, mixes = np.linalg.eigh(currents.T @ z @ currents)
+        kept = energies > 1e-9 * energies[-1]
+        voltages = z @ currents @ (mixes[:, kept] / np.sqrt(energies[kept]))
+        return [self._semidefinite(np.eye(kept.sum()), voltages)] if kept.any() else []
+
+    def _semidefinite(self, admittance: np.ndarray, voltages: np.ndarray) -> Cone:
+        """`admittance - limit sum(P v v') >= 0`, where each GFL's `v` is a row of `voltages`."""
+        column, row = np.tril_indices(len(admittance))
+        weight = np.where(row == column, 1.0, math.sqrt(2))
+        p = -self.limit * weight[:, None] * (voltages[:, row] * voltages[:, column]).T
+        return Cone("semidefinite", weight * admittance[row, column], p=p, q=np.zeros_like(p))
 
     def lessons(self, grid: Grid, point: OperatingPoint) -> list[Lesson]:
         gfl, z = grid.following, grid.impedance(point.counted)

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +49,9 @@ class StrengthCriterion(Criterion):
                 block.needs_a_source.add(m.q[c] <= grid.reactive_limit[c] * sources)
                 block.needs_a_source.add(-m.q[c] <= grid.reactive_limit[c] * sources)
 
-    def cones(self, grid: Grid, counted: np.ndarray) -> list[Cone]:
+    def cones(
+        self, grid: Grid, counted: np.ndarray, near: Sequence[OperatingPoint] = ()
+    ) -> list[Cone]:
         bus, z = grid.bus[grid.following], grid.impedance(counted)
         return [] if z is None or not len(bus) else self.cones_for(z[bus], bus)
 
@@ -77,7 +80,7 @@ def times_impedance(
     """
     kept = np.array(list(block.u))
     low, high = block.u[kept[0]].bounds
-    laplacian = _kron_reduced(grid.system.laplacian, kept)
+    laplacian = kron_reduced(grid.system.laplacian, kept)
     block.rows = pyo.ConstraintList()
 
     net: dict[int, Expression] = dict.fromkeys(kept, 0)
@@ -96,7 +99,7 @@ def times_impedance(
     return [block.u[b] for b in grid.bus[grid.following]]
 
 
-def _kron_reduced(laplacian: np.ndarray, kept: np.ndarray) -> np.ndarray:
+def kron_reduced(laplacian: np.ndarray, kept: np.ndarray) -> np.ndarray:
     """The Laplacian seen from some buses, when nothing is injected at the others."""
     dropped = np.setdiff1d(np.arange(len(laplacian)), kept)
     across = laplacian[np.ix_(dropped, kept)]

@@ -17,6 +17,7 @@ from .strength import StrengthCriterion, impedance_block, largest_impedance, tim
 @dataclass(frozen=True, kw_only=True)
 class Voltage(StrengthCriterion):
     name = "voltage"
+    more_is_safer = False  # A source dilutes the GFLs' reactive support.
 
     @classmethod
     def configured(cls, settings: CriterionSettings) -> Self:

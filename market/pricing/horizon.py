@@ -1,5 +1,7 @@
 """The marginal-unit price over a whole run, as in Chu and Teng's equation."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...clearing.hindsight import Hindsight
@@ -12,7 +14,8 @@ def over_the_run(
     """A provider's value to the run, as hourly prices in the intervals that accepted it."""
     unpaid = StabilityPrice(time_limited=run.stopped)
     if not accepted.any() or not run.needs(provider):
-        return [unpaid] * len(accepted)
+        upper = min(round(run.possible_saving / hours / len(accepted), 2), cap)
+        return [replace(unpaid, upper=upper)] * len(accepted)
     found = run.extra_cost_without(provider, at_most=cap * hours * accepted.sum())
     if found is None:
         pivotal = StabilityPrice(cap, cap, cap, pivotal=True, time_limited=run.stopped)
@@ -22,7 +25,10 @@ def over_the_run(
     shares = _shares(by_interval, accepted, most=cap * hours / max(extra.value, 1e-9))
     rates = np.outer(shares / hours, extra[:3]).round(6).clip(0, cap) + 0.0
     stopped = run.stopped or extra.stopped
-    return [StabilityPrice(*bounds, time_limited=stopped) for bounds in rates.tolist()]
+    return [
+        StabilityPrice(price, low, high, time_limited=stopped)
+        for price, low, high in rates.tolist()
+    ]
 
 
 def _shares(extra_costs: np.ndarray, accepted: np.ndarray, most: float) -> np.ndarray:

@@ -11,8 +11,10 @@ def marginal_unit(outcome: Outcome, market: Market) -> dict[int, StabilityPrice]
 
 def _price(outcome: Outcome, provider: int, market: Market) -> StabilityPrice:
     needed_for, cap = tuple(outcome.failing_without(provider)), market.price_cap
-    if not needed_for or market.price_scope == "horizon":  # That is priced when the run ends.
+    if market.price_scope == "horizon":  # That is priced when the run ends.
         return StabilityPrice(needed_for=needed_for)
+    if not needed_for:  # A schedule that the gap hides could still need it.
+        return StabilityPrice(upper=min(round(outcome.possible_saving, 2), cap))
     extra = outcome.extra_cost_without(provider, at_most=cap)
     if extra is None:
         return StabilityPrice(cap, cap, cap, pivotal=True, needed_for=needed_for)

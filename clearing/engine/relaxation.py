@@ -1,0 +1,97 @@
+"""A window's master with its binaries relaxed, which is a cheap place to learn cuts."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..solvers.clock import Clock
+from ..solvers.simplex import Simplex
+from .stack import Stack
+from .terms import Terms
+
+ROUNDS = 20
+WHOLE = 1e-6
+SECOND_THOUGHTS = 2e-4
+"""If rounding a binary adds this share to the cost, the other way is tried too."""
+
+
+class Relaxation:
+    def __init__(self, stack: Stack, terms: Terms, clock: Clock) -> None:
+        self._stack, self._clock = stack, clock
+        self._cost, lower, upper = terms.applied_to(stack)
+        self._binaries = np.flatnonzero(stack.columns.integer & (lower < upper))
+        self._lower, self._upper = lower[self._binaries], upper[self._binaries]
+        program = replace(stack.master(), cost=self._cost, lower=lower, upper=upper)
+        self._simplex = Simplex(program, self._binaries, presolve=True)
+        self._known_rows = [len(problem.master_rows) for problem in stack.problems]
+
+        sizes = np.zeros(len(stack.columns))
+        for problem, part in stack.parts(sizes):
+            units, columns = problem.places(problem.model.on)
+            part[columns] = problem.interval.grid.available[units]
+        self._sizes = sizes[self._binaries] + WHOLE
+
+        self._values: np.ndarray | None = None
+        self.bound = self._tightened()
+        """No schedule costs less."""
+
+    def rounded(self, ceiling: float) -> np.ndarray | None:
+        """Round the binaries one at a time, the most MW in doubt first, while under a ceiling.
+
+        A large commitment has a tight relaxation, so this often ends within the gap long before a
+        solver's own heuristics have found a schedule.
+        """
+        cost = self.bound
+        while self._values is not None and cost <= ceiling:
+            self._clock.check_overtime()
+            relaxed = self._values[self._binaries]
+            doubt = np.abs(relaxed - relaxed.round())
+            if doubt.max(initial=0) > WHOLE:
+                j = int((self._sizes * doubt * (doubt > WHOLE)).argmax())
+                cost = self._round(j, round(relaxed[j]), cost)
+                continue
+            values = self._values.copy()
+            values[self._binaries] = relaxed.round()
+            if not self._separate(values):
+                return values
+            cost = self._solve()
+        return None
+
+    def _round(self, j: int, nearer: int, before: float) -> float:
+        def fixed_at(value: int) -> float:
+            self._lower[j] = self._upper[j] = value
+            return self._solve()
+
+        cost = fixed_at(nearer)
+        if cost - before <= SECOND_THOUGHTS * abs(before) or (
+            self._clock.is_up and cost < math.inf
+        ):
+            return cost
+        other = fixed_at(1 - nearer)
+        return other if other <= cost else fixed_at(nearer)
+
+    def _tightened(self) -> float:
+        bound = self._solve()
+        for _ in range(ROUNDS):
+            if self._values is None or self._clock.is_up or not self._separate(self._values):
+                break
+            bound = self._solve()
+        return bound
+
+    def _separate(self, values: np.ndarray) -> bool:
+        """Add cuts that these values break. True if there are any."""
+        found = [problem.cut_off(part) for problem, part in self._stack.parts(values)]
+        for k, (problem, span) in enumerate(
+            zip(self._stack.problems, self._stack.spans, strict=True)
+        ):
+            for rows in problem.master_rows[self._known_rows[k] :]:
+                self._simplex.add(rows.placed(span.start, len(self._cost)))
+            self._known_rows[k] = len(problem.master_rows)
+        return any(found)
+
+    def _solve(self) -> float:
+        """The least cost: inf if there is no solution, and -inf if the solver could not tell."""
+        feasible, values, plane = self._simplex.relax(self._lower, self._upper)
+        self._values = values if plane else None
+        return float(self._cost @ values) if plane else -math.inf if feasible else math.inf
