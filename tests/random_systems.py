@@ -110,7 +110,7 @@ def enumerate_interval(case):
     market = StabilityMarket(case)
     system, (bids,) = market.operator.system, market.collect_bids()
     interval = Interval(system, 0, bids, market.operator.criteria)
-    problem = Problem(interval, Pool())
+    problem = Problem(interval, Pool(system))
     stack, m, columns = Stack([problem]), problem.model, problem.columns
 
     costs = []

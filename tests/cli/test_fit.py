@@ -62,8 +62,7 @@ def insecure():
     assert failing[["interval", "criterion"]].values.tolist() == [
         [t, "frequency"] for t in range(3)
     ]
-    settings = result.scenario.settings.stability.fit.model_dump()
-    return Result(result.scenario, result.tables, {"fit": settings, **result.summary})
+    return result
 
 
 def test_an_insecure_fitted_schedule_is_a_finding_and_not_a_fault(insecure, tmp_path):

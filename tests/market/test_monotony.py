@@ -7,7 +7,6 @@ a fixed range, so that a test can also count the links at which the cost really 
 import math
 
 import numpy as np
-import pytest
 
 from random_systems import random_grid
 from stabmarket.clearing import NoSecureSchedule
@@ -83,15 +82,11 @@ def test_offering_one_more_service_never_raises_the_cost():
     assert_bites([withdrawing(seed) for seed in range(1, 6)], WITHDRAWALS)
 
 
-@pytest.mark.xfail(
-    raises=AssertionError, strict=True, reason="the commitment is chosen blind to the dilution"
-)
 def test_it_holds_where_a_refused_source_dilutes_reactive_support():
-    """The one known exception, which the run owns up to in its `gap`.
+    """On the accepted units alone, Support's 300 Mvar let all the wind in, and Spare is needless.
 
-    On the accepted units alone, Support's 300 Mvar let all the wind in, and Spare seems needless.
-    Refused runs all the same and dilutes them, so the dispatch curtails the wind at more than
-    Spare's 1,000. Enforcing `fault_current` starts Spare, and so lowers the cost.
+    Refused runs all the same and dilutes them, so without Spare the wind is curtailed, at more than
+    Spare's 1,000. The search must see that, or enforcing `fault_current` would lower the cost.
     """
     case = scenario(
         network={"model": "linear_ac"},

@@ -186,7 +186,11 @@ def dc_line(**keys):
         ("time.start", 2026, "must be an ISO time"),
         ("time.start", "05/01/2026", "must be an ISO time"),
         ("time.replan_hours", 25, "25 is above lookahead_hours (24)"),
-        ("network.model", "ac", "must be 'copper', 'dc' or 'soc', not the text \"ac\""),
+        (
+            "network.model",
+            "ac",
+            "must be 'copper', 'dc', 'linear_ac' or 'soc', not the text \"ac\"",
+        ),
         ("network.buses", None, "is required when there is a network.branches"),
         ("demand.mw", -1, "must be at least 0, not -1"),
         ("demand.mw", True, "must be a finite number or the name of a profile column, not true"),

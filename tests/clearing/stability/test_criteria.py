@@ -115,4 +115,4 @@ def test_a_running_unit_that_is_not_counted_cannot_leave_the_voltage_insecure():
     result = run(case)
     assert result.schedule.p_mw[3] == pytest.approx(100 * math.sqrt(0.25 + 0.1) / 0.31, abs=0.01)
     assert result.summary["faults"] == []
-    assert result.summary["gap"] > 0.1
+    assert result.summary["gap"] <= 1e-6
