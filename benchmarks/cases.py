@@ -13,6 +13,8 @@ from stabmarket.scenarios import Scenario, import_scenario, load
 
 SHARE = 2 / 3
 """Each limit, as a share of what the grid attains with every unit running."""
+RTS_GSCR = 4
+"""The machines that the other two limits start already give RTS-GMLC a gSCR of about 3."""
 LIMIT_KEYS = {"frequency": "loss_mw", "gscr": "limit", "fault_current": "limit_pu"}
 
 _TIMINGS = "startup_cost", "startup_hours", "min_up_hours", "min_down_hours"
@@ -41,7 +43,8 @@ def rts_day(data: Path, day: date) -> Scenario:
         import_scenario(data / "rts-gmlc", folder, first_day=day)
         profiles = Path(folder) / "profiles.csv"
         pd.read_csv(profiles, dtype=str).head(24).to_csv(profiles, index=False)
-        return with_binding_limits(load(folder, {"time.lookahead_hours": 24, "solver.gap": 0.001}))
+        case = load(folder, {"time.lookahead_hours": 24, "solver.gap": 0.001})
+    return with_binding_limits(case).replace({"stability.gscr.limit": RTS_GSCR})
 
 
 def ieee39_hours(hours: Sequence[int], changes: Mapping[str, Any] | None = None) -> Scenario:

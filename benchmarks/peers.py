@@ -14,7 +14,7 @@ from .report import Options, Report, seconds_to_finish
 from .with_engine import measure_on
 
 GAP = 0.01
-LIMIT_S = 90
+LIMIT_S = 120
 JOBS = {"Egret": "with_egret.commit", "PyPSA": "with_pypsa.commit"}
 
 

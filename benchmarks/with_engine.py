@@ -57,6 +57,7 @@ def simulate(folder: str) -> Found:
             "paid": prices.interval[needed & (prices.price > 0)].nunique(),
         }
     found = {"binding": binding, "cost_of_stability": result.summary["cost_of_stability"]}
+    found["other_gap"] = float(result.intervals.gap_without_stability.max())
     return _answer(scenario, result.intervals, prices) | found
 
 

@@ -142,7 +142,7 @@ def merit_order_bounds(interval: Interval, on: np.ndarray) -> np.ndarray:
 
 def _dispatcher(interval: Interval) -> Callable[[np.ndarray, np.ndarray], float]:
     """The cost of a commitment by one cone program, or inf. This alone reaches into the engine."""
-    problem = Problem(interval, Pool())
+    problem = Problem(interval, Pool(interval.system))
     stack, m, columns = Stack([problem]), problem.model, problem.columns
     providers = interval.system.providers
     is_free = [bid.stability.price == 0 for bid in interval.bids]
