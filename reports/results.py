@@ -43,3 +43,10 @@ class Results:
 def denoised(intervals: pd.DataFrame) -> pd.DataFrame:
     power = intervals[["shed_mw", "curtailed_mw"]]
     return intervals.assign(**power.where(power >= NOISE_MW, 0.0))
+
+
+def why_unknown(intervals: pd.DataFrame) -> str:
+    """Why these intervals have no cost of stability."""
+    stopped = "time_limited" in intervals and intervals.time_limited.any()
+    cause = "is within what the time limit left open" if stopped else "found no schedule"
+    return f"the comparison without the criteria {cause}"

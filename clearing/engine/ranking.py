@@ -19,6 +19,8 @@ from .stack import Stack
 from .terms import Terms
 
 MOST_PICKS = 2**18
+MOST_LINEAR_PICKS = 2**12
+"""With no cut to learn, one mixed-integer solve is exact, and so wins sooner."""
 SEPARATIONS = 10
 """How often a pick's linear program is tightened before the cone program takes over."""
 BEYOND_A_WALL = 1e-6
@@ -47,7 +49,7 @@ class Ranking:
         picks = self._picks(terms)
         if picks is not None and len(picks) == 1:
             return partial(self._only, picks[0])
-        if picks is None or self._problem.is_linear:  # One mixed-integer solve is then exact.
+        if picks is None or (self._problem.is_linear and len(picks) > MOST_LINEAR_PICKS):
             return None
         surcharge = (terms.applied_to(self._stack)[0] - self._stack.cost)[self._binaries]
         bounds = self._bounds(picks) + picks.values(surcharge)

@@ -113,7 +113,7 @@ class Search:
                 self._excluded.append(excluding(proposal.values, self.decisions))
         # Any pick that the master leaves out is among those costed.
         answer = replace(known if found else Answer(), bound=min(bound, known.bound))
-        return replace(answer, stopped=stopped or (found and known.stopped))
+        return replace(answer, stopped=bool(stopped or (found and known.stopped)))
 
     def consider(self, proposal: np.ndarray) -> Answer:
         """Cost a pick exactly, and remember it."""

@@ -17,7 +17,7 @@ from .search import Answer, Search
 from .stack import Stack
 from .terms import Terms
 from .ties import first_among_equals
-from .together import Together
+from .together import LARGE, Together
 
 FEW_MACHINES = 12
 """Up to this many can be chosen by their modes."""
@@ -53,7 +53,7 @@ class Window:
 
         if problems[0].whole:
             return answer_of(Search(stack, self._solver, self._gap))
-        if all(problem.is_linear for problem in problems) or len(self._linked) > FEW_MACHINES:
+        if self._is_one_program():
             return answer_of(Together(stack, self._nodes, None, self._gap))
         if any(node.best(own).values is None for node, own in zip(self._nodes, each, strict=True)):
             return Answer()
@@ -67,6 +67,15 @@ class Window:
         together.consider(unramped.values)
         answer = answer_of(together)
         return replace(answer, bound=max(answer.bound, min(unramped.bound, answer.cost)))
+
+    def _is_one_program(self) -> bool:
+        """Modes are no help with many linked machines, nor where one linear solve is quick."""
+        if len(self._linked) > FEW_MACHINES:
+            return True
+        linear = all(problem.is_linear for problem in self.stack.problems)
+        return linear and (
+            self.tree.root.system.has_ramps or self.stack.columns.integer.sum() < LARGE
+        )
 
     def _in_order(self, search: Search, answer: Answer) -> Answer:
         """A machine with no cost of idling can often start at several times for the same cost."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import MATERIAL_SHARE, RELAXATION, Summary, Tables
+from ..results import MATERIAL_SHARE, RELAXATION, Summary, Tables, why_unknown
 from ..words import (
     WARNING,
     agreeing,
@@ -25,7 +25,7 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     """A run's findings. Any that start with `Warning: ` come first, and qualify the rest."""
     run = Run(tables, summary)
     sentences = [WARNING + warning for warning in warnings(run)]
-    sentences += [_cost(run), fitted.finding(run), RELAXATION * run.is_relaxed]
+    sentences += [_cost(run), fitted.finding(run), RELAXATION * run.is_relaxed, _outlook(run)]
     sentences += [_payments(run), _cap(run), _losses(run)]
     sentences += [_criteria(run), _bill(run) + _surplus(run), _curtailment(run)]
     return [printable(sentence) for sentence in sentences if sentence]
@@ -36,6 +36,11 @@ def warnings(run: Run) -> Iterator[str]:
         yield (
             f"the verifier found {count(len(faults), 'fault')} in this run, "
             "so its figures should not be relied on."
+        )
+    if stopped := run.summary.get("time_limited"):
+        yield (
+            f"a time limit stopped a search in {run.during(stopped)}, so costs and prices hold "
+            "only within the bounds that the notes give."
         )
     if shed := run.energy("shed_mw"):
         yield (
@@ -65,16 +70,14 @@ def _cost(run: Run) -> str:
     if not run.readings.enforced.any():
         return f"No stability criterion was enforced, so stability added nothing to {whole}."
     if extra is None:
-        return (
-            f"Stability's part in {whole} is unknown, because the comparison without the "
-            "criteria found no schedule."
-        )
+        return f"Stability's part in {whole} is unknown, because {why_unknown(run.intervals)}."
     if abs(extra) < max(0.005, abs(total) * run.summary["gap"]):
         return f"Enforcing the stability criteria added nothing measurable to {whole}."
     if extra < 0:
         return (
             f"With the stability criteria enforced, {whole} was {run.money(-extra)} lower than "
-            "without them, which a limited look-ahead can cause."
+            f"without them, which a limited look-ahead{' or a wrong forecast' * run.is_uncertain} "
+            "can cause."
         )
     if extra > total:
         return f"Enforcing the stability criteria added {run.money(extra)}, to give {whole}."
@@ -82,6 +85,18 @@ def _cost(run: Run) -> str:
         f"Enforcing the stability criteria cost {run.money(extra)}, "
         f"which is {percent(extra / total)} of {whole}."
     )
+
+
+def _outlook(run: Run) -> str:
+    if not run.is_uncertain:
+        return ""
+    table = run.summary["uncertainty"]
+    plan = "forecasts" if table["forecasts"] else "the profiles"
+    errors = {"wind capacity": table["wind_error"], "demand": table["demand_error"]}
+    sizes = listed(f"{percent(share)} of {whole}" for whole, share in errors.items() if share)
+    if sizes and list(table["quantiles"]) != [0.5]:
+        plan += f", with {count(len(table['quantiles']), 'quantile')} of errors of {sizes}"
+    return f"The operator planned on {plan}. The costs are those of what then happened."
 
 
 def _payments(run: Run) -> str:

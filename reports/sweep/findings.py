@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import MATERIAL_SHARE, RELAXATION, Summary, Tables
+from ..results import MATERIAL_SHARE, RELAXATION, Summary, Tables, why_unknown
 from ..words import (
     WARNING,
     amount,
@@ -27,7 +27,7 @@ def sweep_findings(tables: Tables, summary: Summary) -> list[str]:
 def findings(sweep: Sweep) -> list[str]:
     sentences = [WARNING + warning for warning in _unfinished(sweep)]
     if len(sweep.done):
-        sentences += [WARNING + warning for warning in _insecurity(sweep)]
+        sentences += [WARNING + warning for warning in (*_time_limits(sweep), *_insecurity(sweep))]
         sentences += [_scope(sweep), RELAXATION * ("soc" in sweep.models), _rescues(sweep)]
         sentences += [*stories(sweep, _still_short), *_ranges(sweep)]
         sentences += [_pivotal(sweep), _criteria(sweep)]
@@ -50,6 +50,15 @@ def _unfinished(sweep: Sweep) -> Iterator[str]:
     )
 
 
+def _time_limits(sweep: Sweep) -> Iterator[str]:
+    intervals = sweep.table("intervals")
+    if "time_limited" in intervals and len(stopped := intervals[intervals.time_limited > 0]):
+        yield (
+            f"a time limit stopped a search {sweep.among(stopped.point)}, with a gap of up to "
+            f"{percent(stopped.gap.max())}. Costs and prices there hold only within their bounds."
+        )
+
+
 def _insecurity(sweep: Sweep) -> Iterator[str]:
     totals, readings = sweep.totals, sweep.readings
     if len(shed := totals.shed_mwh[totals.shed_mwh > 0]):
@@ -59,6 +68,12 @@ def _insecurity(sweep: Sweep) -> Iterator[str]:
         )
     if len(short := totals.index[totals.shortfall > 0]):
         yield f"at least one interval has no secure schedule {sweep.among(short)}."
+    failing = readings[~readings.secure & readings.enforced & ~readings.point.isin(short)]
+    if len(failing):
+        yield (
+            "some schedules fail an enforced criterion's exact index, as a fit can allow: "
+            f"{_tally(sweep, failing)}."
+        )
     if len(measured := readings[~readings.secure & ~readings.enforced]):
         yield (
             "the system is insecure on criteria that are measured but not enforced: "
@@ -109,10 +124,9 @@ def _ranges(sweep: Sweep) -> Iterator[str]:
         yield _range(sweep, "the cost that units fail to recover (missing money)", totals.missing)
     yield _range(sweep, "the cost of stability", totals.cost_of_stability)
     if len(unknown := totals.index[totals.cost_of_stability.isna()]):
-        yield (
-            f"The cost of stability is unknown {sweep.among(unknown)}, because the comparison "
-            "without the criteria found no schedule."
-        )
+        intervals = sweep.table("intervals")
+        cause = why_unknown(intervals[intervals.point.isin(unknown)])
+        yield f"The cost of stability is unknown {sweep.among(unknown)}, because {cause}."
     yield _range(sweep, "consumers' bill", totals.consumer_bill) + _surplus(sweep)
     yield _range(sweep, "the share of inverter energy curtailed", totals.curtailed_share, percent)
 

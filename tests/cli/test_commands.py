@@ -112,3 +112,21 @@ def test_a_stopped_run_leaves_earlier_results_and_resumes(stop, tmp_path):
 def test_help_imports_no_solver_and_no_tables():
     code = "import sys, stabmarket.cli; print(*{'pandas', 'pyomo', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_a_gap_and_a_time_limit_are_stored_and_owned_up_to(tmp_path):
+    hour = ["--set", "time.intervals=1", "--set", "time.lookahead_hours=1"]
+    ran = stabmarket("run", "ieee39", *hour, "--gap", "0.0001", "--time-limit", "1e-9")
+    assert ran.exit_code == 0
+    assert "Warning: a time limit stopped a search" in ran.stdout
+    assert "with a gap of at most" in " ".join(ran.stdout.split())
+    stored = (tmp_path / "out" / "ieee39" / "scenario" / "scenario.toml").read_text()
+    assert "gap = 0.0001\ntime_limit_s = 1e-09" in stored
+
+
+@pytest.mark.parametrize("command", ["run", "sweep"])
+@pytest.mark.parametrize(("flag", "value"), [("--gap", "1"), ("--time-limit", "0")])
+def test_a_gap_or_a_time_limit_out_of_range_is_bad_input(command, flag, value):
+    refused = stabmarket(command, "three_bus", flag, value)
+    assert refused.exit_code == 2
+    assert "solver." in refused.stderr

@@ -191,3 +191,16 @@ def test_units_that_are_pivotal_together_are_said_to_be(make_run, second, who):
     units = {name: {"stability_revenue": 500, "capped_revenue": 500} for name in "AB"}
     run = make_run(units, n=2, prices={"A": {"pivotal": 1}, "B": {"pivotal": second}})
     assert f"because {who} was pivotal in both intervals" in run_findings(*run)[2]
+
+
+def test_a_time_limit_is_a_warning(make_run):
+    tables, summary = make_run({"A": {}}, n=2)
+    first, *_ = run_findings(tables, summary | {"time_limited": 1})
+    assert first.startswith("Warning: a time limit stopped a search in 1 of 2 ")
+
+
+def test_an_uncertain_plan_is_described(make_run):
+    tables, summary = make_run({"A": {}})
+    table = {"quantiles": [0.1, 0.9], "wind_error": 0.1, "demand_error": 0, "forecasts": {"a": "b"}}
+    said = " ".join(run_findings(tables, summary | {"uncertainty": table}))
+    assert "planned on forecasts, with 2 quantiles of errors of 10% of wind capacity." in said

@@ -200,6 +200,17 @@ def test_a_relaxation_a_surplus_and_a_broken_criterion(make_run, make_sweep):
         )
 
     findings = sweep_findings(*make_sweep({WIND: [0, 50]}, solve, network_model="soc"))
-    assert "costs are optimistic" in findings[1]
+    assert findings[0].startswith("Warning: some schedules fail an enforced criterion")
+    assert "costs are optimistic" in findings[2]
     assert "surplus, which goes to no unit and reaches 50 GBP at 50 MW." in " ".join(findings)
     assert findings[-1] == "Falling short in at least one interval: grid strength (at every point)."
+
+
+def test_a_time_limit_is_a_warning_that_names_its_points(make_run, make_sweep):
+    def solve(wind, replication):
+        tables, summary = make_run({"A": FORTUNES["+"]}, n=1)
+        tables["intervals"] = tables["intervals"].assign(time_limited=int(wind > 1000), gap=0.25)
+        return tables, summary
+
+    first, *_ = sweep_findings(*make_sweep({WIND: [1000, 2000]}, solve))
+    assert re.match(r"Warning: a time limit stopped a search at 2(,000 M| G)W.*up to 25%", first)
