@@ -47,6 +47,6 @@ def denoised(intervals: pd.DataFrame) -> pd.DataFrame:
 
 def why_unknown(intervals: pd.DataFrame) -> str:
     """Why these intervals have no cost of stability."""
-    stopped = "time_limited" in intervals and intervals.time_limited.any()
-    cause = "is within what the time limit left open" if stopped else "found no schedule"
-    return f"the comparison without the criteria {cause}"
+    if "time_limited" in intervals and intervals.time_limited.any():
+        return "a time limit left the gaps too wide to tell"
+    return "the comparison without the criteria found no schedule"

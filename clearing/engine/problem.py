@@ -56,9 +56,8 @@ class Problem(Compiled):
         """Whether a dispatch broke a limit that was left out or relaxed."""
         grid, point = self.interval.grid, self.point(values)
         relaxed = [c for c in self.interval.criteria if tries <= TRIES and c.relaxes_cones(grid)]
-        return self.watchlist.missed(values) or any(
-            c.read(grid, point).margin < -1e-8 for c in relaxed
-        )
+        broken = any(criterion.read(grid, point).margin < -1e-8 for criterion in relaxed)
+        return self.watchlist.missed(values) or broken
 
     def cut_off(self, relaxed: np.ndarray) -> bool:
         """Give the master every cut that is broken by values whose binaries need not be whole."""
@@ -145,9 +144,8 @@ class Problem(Compiled):
 
     def _teach(self, cuts: Cuts | Rows | None) -> None:
         if cuts:
-            self.master_rows.append(
-                cuts.rows(len(self.columns)) if isinstance(cuts, Cuts) else cuts
-            )
+            rows = cuts.rows(len(self.columns)) if isinstance(cuts, Cuts) else cuts
+            self.master_rows.append(rows)
 
     def _share(self, topic: Hashable, lessons: Sequence[Lesson], cuts: Cuts) -> None:
         """Teach this master, and pool the lessons for the others."""

@@ -64,9 +64,8 @@ class Relaxation:
             return self._solve()
 
         cost = fixed_at(nearer)
-        if cost - before <= SECOND_THOUGHTS * abs(before) or (
-            self._clock.is_up and cost < math.inf
-        ):
+        hurried = self._clock.is_up and cost < math.inf
+        if hurried or cost - before <= SECOND_THOUGHTS * abs(before):
             return cost
         other = fixed_at(1 - nearer)
         return other if other <= cost else fixed_at(nearer)
@@ -82,11 +81,9 @@ class Relaxation:
     def _separate(self, values: np.ndarray) -> bool:
         """Add cuts that these values break. True if there are any."""
         found = [problem.cut_off(part) for problem, part in self._stack.parts(values)]
-        for k, (problem, span) in enumerate(
-            zip(self._stack.problems, self._stack.spans, strict=True)
-        ):
+        for k, problem in enumerate(self._stack.problems):
             for rows in problem.master_rows[self._known_rows[k] :]:
-                self._simplex.add(rows.placed(span.start, len(self._cost)))
+                self._simplex.add(rows.placed(self._stack.spans[k].start, len(self._cost)))
             self._known_rows[k] = len(problem.master_rows)
         return any(found)
 

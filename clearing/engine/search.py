@@ -156,7 +156,9 @@ class Search:
             left_out.append(excluding(other_than, self.decisions))
         rows = Rows.join([master.rows, *(row.placed(0, len(master.cost)) for row in left_out)])
         start = self._start(terms) if other_than is None else None
-        proposal = self.solver.solve(replace(master, rows=rows), self.gap, cutoff, start=start)
+        # The master may undervalue a start a little, and would then stop just short of the cutoff.
+        gap = self.gap if start is None else 0.95 * self.gap
+        proposal = self.solver.solve(replace(master, rows=rows), gap, cutoff, start=start)
         if proposal.values is None:
             return proposal
         values = proposal.values[: len(self.stack.columns)]
