@@ -100,6 +100,7 @@ def _summary(agenda: Agenda, ended: list[Ended]) -> dict[str, Any]:
         "network_model": scenario.network.model,
         "price_cap": settings.market.price_cap,
         "criteria": list(settings.stability.criteria),
+        "method": settings.stability.method,
         "solver": agenda.solver,
         "versions": {package: ", ".join(sorted(found)) for package, found in versions.items()},
         "notes": list(scenario.notes),

@@ -17,7 +17,10 @@ from .points import StudyStore
 FORMAT = 1
 
 _TEXT = TEXT.union(["study", "label", "status", "reason", "command", "fingerprint"])
-_KEYS = "studies", "name", "currency", "start", "intervals", "interval_minutes", "command"
+_KEYS = (
+    "studies name currency start intervals interval_minutes network_model price_cap criteria "
+    "method solver versions command"
+)
 
 
 class Study:
@@ -65,7 +68,7 @@ def read_study_summary(folder: Path) -> dict[str, Any]:
         raise ResultError(
             f"{path}: the format is {found!r}, and this version of stabmarket reads {FORMAT}"
         )
-    if missing := [key for key in _KEYS if key not in summary]:
+    if missing := [key for key in _KEYS.split() if key not in summary]:
         raise ResultError(f"{path} has no {missing[0]}")
     return summary
 

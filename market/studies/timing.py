@@ -1,11 +1,13 @@
 """The seconds that one step takes, by network model, criteria and number of branches."""
 
+import math
 import time
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...clearing import SolverError
 from ...scenarios import Scenario
 from ...scenarios.notes import _is_planned
 from ..model import StabilityMarket
@@ -14,24 +16,33 @@ from .points import Ended, Point, tabulate
 
 BRANCHES = 1, 7, 15
 ASSUMED_ERRORS = {"uncertainty.wind_error": 0.1, "uncertainty.demand_error": 0.02}
+TIME_LIMIT_S = 120.0
+"""For a scenario that sets none. A large tree could otherwise hold every other study up."""
 
 _MOST_TRIES, _ENOUGH_S = 3, 2.0
+
+
+class _Try(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    stopped: int
+    gap: float
 
 
 def design(scenario: Scenario) -> Design:
     branches, errors, tree_notes = _trees(scenario)
     formulations, notes = _formulations(scenario)
-    if limit := scenario.settings.solver.time_limit_s:
-        notes.append(f"Each search within a step stops at the scenario's limit of {limit:g} s.")
+    limit = scenario.settings.solver.time_limit_s or TIME_LIMIT_S
     points = []
     for n, (model, enforced) in product(branches, formulations):
-        changes: dict[str, Any] = {"network.model": model, **errors}
+        changes: dict[str, Any] = {"network.model": model, "solver.time_limit_s": limit}
+        changes |= errors
         changes["uncertainty.quantiles"] = [round((k + 0.5) / n, 6) for k in range(n)]
         changes |= {} if enforced else enforcing(scenario, ())
         label = f"{model}{' with the criteria' * enforced}, {n} branch{'es' * (n > 1)}"
         cells = {"network_model": model, "enforced": int(enforced), "branches": n}
         points.append(Point(label, cells, scenario, changes, time_the_first_step, timed=True))
-    columns = "seconds cpu_seconds tries"
+    columns = "seconds cpu_seconds tries stopped gap"
     return Design(
         points,
         lambda ended: {"timing": tabulate(ended, Ended.table, columns)},
@@ -45,15 +56,25 @@ def time_the_first_step(scenario: Scenario, solver: str) -> pd.DataFrame:
 
     A quick step is tried again and the best is kept, since a process's first pays for imports.
     """
-    tries: list[tuple[float, float]] = []
-    while len(tries) < _MOST_TRIES and sum(seconds for seconds, _ in tries) < _ENOUGH_S:
-        market = StabilityMarket(scenario, solver=solver)
-        bids = market.collect_bids()
-        began, cpu = time.perf_counter(), time.process_time()
-        market.operator.clear(bids, market.state)
-        tries.append((time.perf_counter() - began, time.process_time() - cpu))
-    seconds, cpu = min(tries)
-    return pd.DataFrame([{"seconds": seconds, "cpu_seconds": cpu, "tries": len(tries)}]).round(4)
+    tries: list[_Try] = []
+    while len(tries) < _MOST_TRIES and sum(each.seconds for each in tries) < _ENOUGH_S:
+        tries.append(_try(scenario, solver))
+    return pd.DataFrame([min(tries)._asdict() | {"tries": len(tries)}])
+
+
+def _try(scenario: Scenario, solver: str) -> _Try:
+    market = StabilityMarket(scenario, solver=solver)
+    bids = market.collect_bids()
+    began, cpu = time.perf_counter(), time.process_time()
+    try:
+        outcome = market.operator.clear(bids, market.state)
+        stopped, gap = outcome.stopped, outcome.gap
+    except SolverError:
+        if time.perf_counter() - began < (scenario.settings.solver.time_limit_s or math.inf):
+            raise
+        stopped, gap = True, math.nan  # Time ran out before any schedule was found.
+    seconds = round(time.perf_counter() - began, 4), round(time.process_time() - cpu, 4)
+    return _Try(*seconds, int(stopped), float(f"{gap:.2e}"))
 
 
 def _formulations(scenario: Scenario) -> tuple[list[tuple[str, bool]], list[str]]:

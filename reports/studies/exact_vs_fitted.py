@@ -118,14 +118,17 @@ def _mean_prices(study: Study, means: pd.DataFrame) -> Chart:
     shown = means[means.index.isin(means.max(axis=1).nlargest(_MOST_ROWS).index)]
 
     def draw(sheet: Sheet) -> None:
-        ax = sheet.panel(1.3 * ROW_INCHES * len(shown) + 0.3)
+        ax = sheet.panel(1.4 * ROW_INCHES * len(shown) + 0.3)
         for shift, column, label, colour in (
             (-0.19, "price_exact", "Exact", BLUE),
             (0.19, "price_fitted", capitalised(_priced(study)), ORANGE),
         ):
-            ax.barh([row + shift for row in range(len(shown))], shown[column], 0.38, color=colour)
+            places = [row + shift for row in range(len(shown))]
+            bars = ax.barh(places, shown[column], 0.38, color=colour)
+            ax.bar_label(bars, list(map(number, shown[column])), padding=2, size=7.5)
             sheet.key[label] = swatch(colour)
         rows(ax, [sheet.shortened(name) for name in shown.index])
+        ax.margins(x=0.2 if sheet.narrow else 0.08)
         quantity(ax.xaxis, f"Mean price ({study.per_hour})", 4 if sheet.narrow else 8)
 
     caption = "A pivotal provider's price is the cap, under either method."
@@ -143,7 +146,8 @@ def _priced(study: Study) -> str:
 TOPIC = Topic(
     "Exact against fitted enforcement",
     "The scenario is run with its criteria enforced exactly, and with each kind of fit in their "
-    "place. Prices are compared for the fit that the scenario chooses.",
+    "place. A schedule is secure if it meets the exact form of every enforced criterion. Prices "
+    "are compared for the fit that the scenario chooses.",
     findings,
     blocks,
 )

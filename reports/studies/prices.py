@@ -9,11 +9,13 @@ from ..drawing.bars import ROW_INCHES
 from ..drawing.heat import PriceScale, blank_key, cells
 from ..drawing.sheet import Chart, Sheet
 from ..drawing.style import GREY, INK
-from ..words import count, listed, some_of
+from ..words import listed, some_of
 from .lines import COLOURS, against_wind, mark_gaps
 from .view import Blocks, Study, Topic, done, megawatts
 
 _MOST_ROWS = 30
+_VISIBLE = 0.03
+"""A line below this share of the highest would lie on the axis."""
 
 
 def findings(study: Study) -> Iterator[str]:
@@ -61,7 +63,7 @@ def _against_wind(study: Study, hour: pd.DataFrame) -> Iterator[str]:
     start = "already" if first == totals.index[0] else "first"
     sums = (
         f"{study.money(totals[mw])} an hour at {megawatts(mw)}"
-        for mw in sorted({first, *totals.index[-2:][totals.index[-2:] >= first], last})
+        for mw in sorted({first, totals.idxmax(), last})
     )
     yield (
         f"{when}, a price is {start} above zero at {megawatts(first)} of wind. The prices add up "
@@ -106,8 +108,8 @@ def _lines(study: Study) -> Chart | None:
     if len(winds) == 1 or not hour.price.any():
         return None
     prices = hour.pivot(index="wind_mw", columns="unit", values="price").reindex(winds)
-    paid = prices.sum()[prices.any()]
-    names = paid.nlargest(len(COLOURS)).index
+    peaks = prices.max()
+    names = peaks[peaks > _VISIBLE * peaks.max()].nlargest(len(COLOURS)).index
     cost = hour.groupby("wind_mw").cost_per_hour.first().reindex(winds)
     capped = hour[(hour.pivotal == 1) & hour.unit.isin(names)]
 
@@ -128,9 +130,12 @@ def _lines(study: Study) -> Chart | None:
         top.set(xlabel="", ylim=(0, None))
         bottom.set_ylim(bottom=min(0, cost.min()))
 
-    caption = "This is the interval of least net demand, taken from a whole run at each capacity."
-    if len(names) < len(paid):
-        caption += f" The dearest {len(names)} of {count(len(paid), 'provider')} are shown."
+    caption = (
+        "This is the interval of least net demand, taken from a whole run at each capacity. "
+        "A generator that is not running has a price of zero."
+    )
+    if (others := peaks.drop(names)).any():
+        caption += f" No other provider's price passes {study.money(others.max())} an hour."
     return Chart("prices_by_wind", f"Prices against wind, at {_time(study)}", caption, draw)
 
 

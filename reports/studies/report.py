@@ -81,4 +81,8 @@ def _overview(found: dict[str, list[str]], summary: Summary) -> list[str]:
         if any(sentence.startswith(WARNING) for sentence in sentences)
     ]
     caveats = [f"{WARNING}Read the warnings under {listed(warned)}."] if warned else []
-    return [*lines, *caveats, *[RELAXATION] * (summary["network_model"] == "soc")]
+    if summary["method"] == "fitted":
+        caveats.append("The scenario enforces fitted cones in place of the criteria themselves.")
+    if summary["network_model"] == "soc":
+        caveats.append(RELAXATION)
+    return [*lines, *caveats]

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import pandas as pd
 
 from ..drawing.axes import quantity, rows
 from ..drawing.sheet import Chart, Sheet, swatch
 from ..page import Table
-from ..words import WARNING, capitalised, count, percent
+from ..words import WARNING, capitalised, count, percent, some_of
 from .lines import COLOURS
 from .view import Blocks, Study, Topic, done, gap_name
 
@@ -22,15 +23,21 @@ def findings(study: Study) -> Iterator[str]:
     finished = done(table)
     for name, own in list(finished.groupby("name", sort=False))[::-1]:
         parts = [
-            f"{row.seconds:.3g} s with {_branches(row.branches)}"
+            f"{_seconds(row)} s with {_branches(row.branches)}"
             for row in own.iloc[sorted({0, len(own) - 1})].itertuples()
         ]
         yield f"A step takes {' and '.join(parts)}, under {name}."
-    seconds = table.pivot(index="branches", columns="name", values="seconds")
+    whole = table.assign(seconds=table.seconds.where(table.stopped == 0))
+    seconds = whole.pivot(index="branches", columns="name", values="seconds")
     for simpler, harder in pairwise(table.name.unique()):
         if len(ratios := (seconds[harder] / seconds[simpler]).dropna()):
             span = " to ".join(dict.fromkeys(f"{r:.2g}" for r in (ratios.min(), ratios.max())))
             yield f"{capitalised(harder)} takes {span} times as long as {simpler}."
+    if stopped := int(finished.stopped.sum()):
+        yield (
+            f"{WARNING}The time limit stopped {some_of(stopped, len(table), 'step')} before the "
+            "least cost was proven. The ratios leave them out."
+        )
     if (share := finished.cpu_seconds.sum() / finished.seconds.sum()) < _BUSY:
         yield (
             f"{WARNING}Other work shared the machine: the timed steps had a processor for "
@@ -50,13 +57,11 @@ def blocks(study: Study) -> Blocks:
             place = branches.index(row.branches) + (k - (len(names) - 1) / 2) * height
             is_done = row.status == "done"
             bars = ax.barh(place, row.seconds if is_done else 0, height, color=COLOURS[k])
-            ax.bar_label(
-                bars, [f"{row.seconds:.3g}" if is_done else gap_name(row.status)], padding=3
-            )
+            ax.bar_label(bars, [_seconds(row)], padding=3)
             sheet.key[capitalised(row.name)] = swatch(COLOURS[k])
         rows(ax, [_branches(n) for n in branches])
-        quantity(ax.xaxis, "Seconds for the first step")
-        ax.set_xlim(0, 1.15 * table.seconds.max())
+        quantity(ax.xaxis, "Seconds for the first step", 4 if sheet.narrow else 8)
+        ax.set_xlim(0, (1.3 if sheet.narrow else 1.15) * table.seconds.max())
 
     caption = (
         f"The step looks {count(study.facts['window'], 'interval')} ahead, its own included. The "
@@ -65,8 +70,7 @@ def blocks(study: Study) -> Blocks:
     yield Chart("timing", "The time to clear one step", caption, draw)
 
     def cell(row: pd.Series) -> str:
-        is_done = row.status == "done"
-        return f"{row.seconds:.3g} ({row.cpu_seconds:.3g})" if is_done else gap_name(row.status)
+        return _seconds(row) + (f" ({row.cpu_seconds:.3g})" if row.status == "done" else "")
 
     lines = [[str(n), *own.apply(cell, axis=1)] for n, own in table.groupby("branches")]
     header = ["Branches", *map(capitalised, names)]
@@ -78,6 +82,13 @@ def _named(study: Study) -> pd.DataFrame:
     return table.assign(
         name=table.network_model.map(_MODELS) + table.enforced.map({0: "", 1: " with the criteria"})
     )
+
+
+def _seconds(row: Any) -> str:
+    if row.status != "done":
+        return gap_name(row.status)
+    figure = f"{row.seconds:.3g}" if row.seconds < 100 else f"{row.seconds:,.0f}"
+    return f"over {figure}" if row.stopped else figure
 
 
 def _branches(n: int) -> str:

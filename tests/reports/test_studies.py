@@ -82,10 +82,18 @@ def test_boundaries_tell_a_criterion_that_bounds_from_one_that_is_dominated():
 
 def test_timings_say_when_the_machine_was_shared():
     table = {"network_model": "soc", "enforced": [0, 1], "branches": 1, "seconds": [2.0, 3.0]}
+    table["stopped"] = 0
     alone = findings("timing", {"timing": table | {"cpu_seconds": [2.0, 3.0]}})
     assert alone[-1] == "SOC AC with the criteria takes 1.5 times as long as SOC AC."
     shared = findings("timing", {"timing": table | {"cpu_seconds": [1.0, 1.0]}})
     assert "had a processor for 40% of their time" in shared[-1]
+
+
+def test_a_step_that_was_stopped_gives_a_bound_and_no_ratio():
+    table = {"network_model": ["linear_ac", "soc"], "enforced": 0, "branches": 1, "stopped": [1, 0]}
+    lines = findings("timing", {"timing": table | {"seconds": [120, 3], "cpu_seconds": [120, 3]}})
+    assert lines[1] == "A step takes over 120 s with 1 branch, under linearised AC."
+    assert lines[2].startswith("Warning: The time limit stopped 1 of 2 steps")
 
 
 def test_commitment_sets_the_extra_capacity_against_net_demand():
