@@ -1,6 +1,8 @@
 """SCIP, through PySCIPOpt."""
 
 import math
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pyscipopt as scip
@@ -19,6 +21,9 @@ def solve(program: Program, request: Request) -> Found:
     model.setParam("limits/time", min(request.seconds, model.infinity()))
     model.setParam("limits/solutions", 1 if request.first_will_do else -1)
     model.setParam("misc/catchctrlc", False)
+    if program.cones:
+        with suppress(KeyError):  # A build without Ipopt has no such setting.
+            model.setParam("nlpi/ipopt/optfile", str(Path(__file__).with_name("ipopt.opt")))
     if math.isfinite(request.cutoff):
         model.setObjlimit(request.cutoff)
     model.optimize()
