@@ -27,7 +27,9 @@ def findings(study: Study) -> Iterator[str]:
             for row in own.iloc[sorted({0, len(own) - 1})].itertuples()
         ]
         yield f"A step takes {' and '.join(parts)}, under {name}."
-    whole = table.assign(seconds=table.seconds.where(table.stopped == 0))
+    share = finished.cpu_seconds.sum() / finished.seconds.sum()
+    fairest = table.cpu_seconds if share < _BUSY else table.seconds
+    whole = table.assign(seconds=fairest.where(table.stopped == 0))
     seconds = whole.pivot(index="branches", columns="name", values="seconds")
     for simpler, harder in pairwise(table.name.unique()):
         if len(ratios := (seconds[harder] / seconds[simpler]).dropna()):
@@ -38,10 +40,10 @@ def findings(study: Study) -> Iterator[str]:
             f"{WARNING}The time limit stopped {some_of(stopped, len(table), 'step')} before the "
             "least cost was proven. The ratios leave them out."
         )
-    if (share := finished.cpu_seconds.sum() / finished.seconds.sum()) < _BUSY:
+    if share < _BUSY:
         yield (
             f"{WARNING}Other work shared the machine: the timed steps had a processor for "
-            f"{percent(round(share, 2))} of their time. Go by their processor seconds."
+            f"{percent(round(share, 2))} of their time. The ratios are of processor seconds."
         )
 
 

@@ -85,8 +85,9 @@ def test_timings_say_when_the_machine_was_shared():
     table["stopped"] = 0
     alone = findings("timing", {"timing": table | {"cpu_seconds": [2.0, 3.0]}})
     assert alone[-1] == "SOC AC with the criteria takes 1.5 times as long as SOC AC."
-    shared = findings("timing", {"timing": table | {"cpu_seconds": [1.0, 1.0]}})
+    shared = findings("timing", {"timing": table | {"cpu_seconds": [0.5, 1.5]}})
     assert "had a processor for 40% of their time" in shared[-1]
+    assert "takes 3 times as long" in shared[-2]
 
 
 def test_a_step_that_was_stopped_gives_a_bound_and_no_ratio():

@@ -4,10 +4,12 @@ import pytest
 
 from stabmarket.market.studies import boundaries, study, timing
 from stabmarket.reports.drawing.sheet import Sheet
+from stabmarket.reports.drawing.style import house_style
 from stabmarket.scenarios import load
 from support import generator, inverter, scenario
 
 SOLVE = "stabmarket.market.sweeps.pool.Pool.solve"
+RENDER = "stabmarket.reports.drawing.sheet.Chart.render"
 
 
 def _solve_here(patch):
@@ -25,6 +27,14 @@ def _solve_here(patch):
     return solved
 
 
+def _as_png_only(chart, folder):
+    with house_style():
+        sheet = Sheet(chart.title, narrow=False)
+        chart.draw(sheet)
+        sheet.finish().savefig(folder / f"{chart.name}.png", dpi=30)
+    return b"", b""
+
+
 @pytest.fixture
 def solved(monkeypatch):
     return _solve_here(monkeypatch)
@@ -32,15 +42,15 @@ def solved(monkeypatch):
 
 @pytest.fixture
 def sketched(monkeypatch):
-    """Draw each figure, but skip the slow work of laying it out and saving it. List their names."""
+    """Draw each figure for a phone, without the slow layout and saving. List their names."""
     names = []
 
     def render(chart, _folder):
-        chart.draw(Sheet(chart.title, narrow=False))
+        chart.draw(Sheet(chart.title, narrow=True))
         names.append(chart.name)
         return b"", b""
 
-    monkeypatch.setattr("stabmarket.reports.drawing.sheet.Chart.render", render)
+    monkeypatch.setattr(RENDER, render)
     return names
 
 
@@ -63,6 +73,7 @@ def teaching(tmp_path_factory):
             study(case, "all", out=out, workers=1, progress=interrupt)
         before = {path.stem for path in out.glob("store/*.zip")}
         after = _solve_here(patch)
+        patch.setattr(RENDER, _as_png_only)
         found = study(case, "all", out=out, workers=1)
     return SimpleNamespace(scenario=case, found=found, before=before, after=after)
 
