@@ -39,7 +39,13 @@ class Interval:
             return when
         if self.outlook.quantile == 0.5:
             return f"{when}, as forecast"
-        return f"{when}, at the {self.outlook.quantile:g} quantile of the forecast error"
+        wind = sum(
+            self.bids[c].available_mw for c, u in self.system.converters.items() if u.wind_mw
+        )
+        return (
+            f"{when}, at the {self.outlook.quantile:g} quantile of the forecast error "
+            f"({self.load_mw.sum():,.0f} MW of demand and {wind:,.0f} MW of wind)"
+        )
 
     @cached_property
     def load_mw(self) -> np.ndarray:

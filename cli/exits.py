@@ -26,6 +26,8 @@ def explained_exits(command: Callable[..., None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             tell("Interrupted. Earlier results are untouched, and the same command will resume.")
             raise typer.Exit(Exit.INTERRUPTED) from None
+        except BrokenPipeError:  # Whoever read the output has seen enough, and Typer ends quietly.
+            raise
         except Exception as error:
             code = _code_for(error)
             if code is None:

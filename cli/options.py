@@ -45,6 +45,12 @@ TimeLimit = Annotated[
         show_default="none",
     ),
 ]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Local processes.", show_default="one a core")
+]
+Timeout = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop any point that takes longer.")
+]
 RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A stored run.")]
 
 

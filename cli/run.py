@@ -77,8 +77,6 @@ def run(
     journal.unlink(missing_ok=True)
 
     _summarise(result)
-    for note in result.summary["notes"][len(scenario.notes) :]:
-        typer.echo(textwrap.fill(f"Note: {note}", 100))
     typer.echo(f"\nReport: {out / 'report.html'}")
     conclude(result.summary["faults"], result.stability, fitted=is_fitted(scenario))
 

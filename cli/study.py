@@ -8,7 +8,16 @@ import typer
 
 from .destination import default_folder
 from .exits import Exit
-from .options import Changes, Gap, SolverChoice, SolverName, TimeLimit, scenario_from
+from .options import (
+    Changes,
+    Gap,
+    SolverChoice,
+    SolverName,
+    TimeLimit,
+    Timeout,
+    Workers,
+    scenario_from,
+)
 from .terminal import progress_bar, tell
 
 if TYPE_CHECKING:
@@ -39,13 +48,8 @@ def study(
             metavar="DIR", help="The studies' folder.", show_default="out/SCENARIO-studies"
         ),
     ] = None,
-    workers: Annotated[
-        int | None,
-        typer.Option(min=1, metavar="N", help="Local processes.", show_default="one a core"),
-    ] = None,
-    timeout: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop any point that takes longer.")
-    ] = None,
+    workers: Workers = None,
+    timeout: Timeout = None,
     solver: SolverChoice = SolverName.highs,
     gap: Gap = None,
     time_limit: TimeLimit = None,

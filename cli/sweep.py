@@ -8,7 +8,17 @@ import typer
 
 from .destination import default_folder
 from .exits import Exit
-from .options import Changes, Gap, SolverChoice, SolverName, Source, TimeLimit, scenario_from
+from .options import (
+    Changes,
+    Gap,
+    SolverChoice,
+    SolverName,
+    Source,
+    TimeLimit,
+    Timeout,
+    Workers,
+    scenario_from,
+)
 from .terminal import progress_bar, tell
 
 if TYPE_CHECKING:
@@ -35,16 +45,11 @@ def sweep(
     replications: Annotated[
         int, typer.Option(min=1, metavar="N", help="Runs of each case, with different seeds.")
     ] = 1,
-    workers: Annotated[
-        int | None,
-        typer.Option(min=1, metavar="N", help="Local processes.", show_default="one a core"),
-    ] = None,
+    workers: Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
     ] = None,
-    timeout: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop any point that takes longer.")
-    ] = None,
+    timeout: Timeout = None,
     solver: SolverChoice = SolverName.highs,
     gap: Gap = None,
     time_limit: TimeLimit = None,

@@ -13,7 +13,7 @@ from ..clearing.operator import Operator, Route
 from ..clearing.state import State
 from ..scenarios import Scenario
 from .processes import exit_with_parent
-from .records import rounded_gap, schedule_rows
+from .records import rounded_gap, schedule_rows, shed_mw
 from .settlement import interval_cost
 
 Bids = Sequence[tuple[Bid, ...]]
@@ -26,6 +26,7 @@ class Comparison:
     cost: float | None = None
     state: State | None = None
     gap: float | None = None
+    shed_mw: float | None = None
     time_limited: bool = False
 
 
@@ -66,7 +67,9 @@ def _compare(operator: Operator, bids: Bids, state: State) -> Comparison:
         # A short look-ahead can lead this schedule into a dead end of its own.
         return Comparison()
     cost = interval_cost(outcome, schedule_rows(outcome))
-    return Comparison(cost, outcome.next_state, rounded_gap(outcome), outcome.stopped)
+    return Comparison(
+        cost, outcome.next_state, rounded_gap(outcome), shed_mw(outcome), outcome.stopped
+    )
 
 
 _operator_here: Operator

@@ -12,7 +12,11 @@ from .records import Rows
 from .settlement import totals
 from .tables import COLUMNS
 
-COMPARISON = {"cost_without_stability": "cost", "gap_without_stability": "gap"}
+COMPARISON = {
+    "cost_without_stability": "cost",
+    "gap_without_stability": "gap",
+    "shed_without_stability_mw": "shed_mw",
+}
 
 
 @dataclass(frozen=True)
@@ -63,18 +67,10 @@ class Ledger:
         for column, name in COMPARISON.items():
             intervals[column] = pd.Series([getattr(c, name) for c in self._baseline], dtype=float)
         intervals["time_limited"] |= pd.Series([c.time_limited for c in self._baseline], dtype=int)
-        if intervals.time_limited.any() and cost_of_stability_bounds(intervals)[0] <= 0:
+        difference = (intervals.cost - intervals.cost_without_stability).sum()
+        in_doubt = difference <= intervals.gap.max() * intervals.cost.abs().sum()
+        if in_doubt and intervals.time_limited.any():
             intervals[list(COMPARISON)] = float("nan")
-
-
-def cost_of_stability_bounds(intervals: pd.DataFrame) -> tuple[float, float]:
-    """The difference in cost, less what the gap allows and plus what the comparison's allows."""
-    secure, plain = intervals.cost, intervals.cost_without_stability
-    difference = (secure - plain).sum(skipna=False)
-    return (
-        difference - intervals.gap.max() * secure.abs().sum(),
-        difference + intervals.gap_without_stability.max() * plain.abs().sum(),
-    )
 
 
 def _units(scenario: Scenario) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from ..clearing.verifier import Fault, verify
 from ..scenarios import Scenario, load
 from .ac.check import AcCheck
 from .ac.matpower import Case
-from .folders import ResultError, check_replaceable, is_sweep, replacing
+from .folders import ResultError, check_replaceable, is_study, is_sweep, replacing
 from .tables import COLUMNS, read_table, read_times, write_table
 
 FORMAT = 1
@@ -85,6 +85,8 @@ def open_result(folder: str | Path) -> Result:
     folder = Path(folder)
     if is_sweep(folder):
         raise ResultError(f"{folder} holds a sweep, not a run. Open it with open_sweep")
+    if is_study(folder):
+        raise ResultError(f"{folder} holds a study, not a run. Open it with open_study")
     summary = read_summary(folder / "summary.json")
     scenario = load(folder / "scenario")
     tables = {name: read_table(folder / f"{name}.csv") for name in COLUMNS}

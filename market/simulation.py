@@ -15,7 +15,6 @@ from ..clearing.solvers import SOLVERS
 from ..clearing.verifier import verify
 from ..scenarios import Scenario
 from .journal import Journal
-from .ledger import cost_of_stability_bounds
 from .model import StabilityMarket
 from .result import FORMAT, Result
 
@@ -61,7 +60,7 @@ def run(
         "route": route,
         "versions": _versions(solver),
         "credits": list(scenario.settings.credits),
-        "notes": [*scenario.notes, *resumed, *_at_the_limit(scenario, tables)],
+        "notes": [*scenario.notes, *resumed, *_at_the_limit(scenario, tables["intervals"])],
     }
     cleared = time.perf_counter()
     summary["faults"] = [str(fault) for fault in verify(scenario, tables, summary)]
@@ -104,26 +103,13 @@ def _summary(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str
     }
 
 
-def _at_the_limit(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    """What a reader must know of a run whose searches the time limit stopped."""
-    intervals, prices, settings = tables["intervals"], tables["stability_prices"], scenario.settings
-    if not (stopped := intervals.time_limited.sum()):
-        return
-    yield (
-        f"The time limit of {settings.solver.time_limit_s:g} s stopped a search in {stopped} of "
-        f"{len(intervals)} intervals. Each schedule is the best secure one that was found, with a "
-        f"gap of at most {intervals.gap.max():.2%}."
-    )
-    if (widest := (prices.upper - prices.lower).max()) >= 1:
+def _at_the_limit(scenario: Scenario, intervals: pd.DataFrame) -> Iterator[str]:
+    if stopped := intervals.time_limited.sum():
         yield (
-            f"The bounds on a stability price are up to {widest:,.0f} {settings.currency} an hour "
-            "apart. They are in stability_prices.csv."
+            f"The time limit of {scenario.settings.solver.time_limit_s:g} s stopped a search in "
+            f"{stopped} of {len(intervals)} intervals. Each schedule is the best secure one that "
+            f"was found, with a gap of at most {intervals.gap.max():.2%}."
         )
-    low, high = cost_of_stability_bounds(intervals)
-    if pd.isna(low):
-        yield "The cost of stability is left blank: these gaps could account for all of it."
-    elif settings.stability.is_enforced:
-        yield f"These gaps put the cost of stability between {low:,.0f} and {high:,.0f}."
 
 
 def _versions(solver: str) -> dict[str, str]:

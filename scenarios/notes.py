@@ -9,7 +9,7 @@ from .network import Network
 from .profile_notes import profile_notes
 from .settings import Settings, Time
 from .tables import folded
-from .units import Generator
+from .uncertainty_notes import uncertainty_notes
 
 _TIMINGS = ("startup_hours", "min_up_hours", "min_down_hours")
 
@@ -19,7 +19,7 @@ def notes(settings: Settings, network: Network, horizon: Horizon) -> tuple[str, 
         *_rounded_hours(settings),
         *(_slow_starters(settings) if horizon.intervals > 1 else ()),
         *_keys_without_effect(settings),
-        *_uncertainty(settings),
+        *uncertainty_notes(settings, horizon),
         *_areas_left_out(settings, network),
         *_voltage_dip(settings),
         *_wind_left_out(settings),
@@ -74,38 +74,6 @@ def _keys_without_effect(settings: Settings) -> Iterator[str]:
             f"With capacity_mw = 0 and no rating_mva, {listed(unrated)} can give no inertia or "
             "grid strength."
         )
-
-
-def _uncertainty(settings: Settings) -> Iterator[str]:
-    given, time = settings.uncertainty, settings.time
-    has_errors, branches = given.wind_error or given.demand_error, given.quantiles != (0.5,)
-    if branches and not has_errors:
-        yield "uncertainty.quantiles has no effect without a wind_error or a demand_error."
-    elif has_errors and not branches:
-        yield (
-            "The forecast errors have no effect, since the only branch is the median. "
-            "Set uncertainty.quantiles, as in [0.1, 0.5, 0.9]."
-        )
-    if given.wind_error and not any(unit.is_wind for unit in settings.inverter):
-        yield 'uncertainty.wind_error has no effect, since no inverter has the source "wind".'
-    if not (given.forecasts or (has_errors and branches)):
-        return
-    if time.window == 1 or not any(_is_planned(unit, time) for unit in settings.generator):
-        yield (
-            "[uncertainty] has no effect, since nothing is decided ahead. That takes a look-ahead, "
-            "and a generator with a start-up cost or time, a minimum up or down time, or a ramp."
-        )
-    elif time.replan_hours:
-        yield "Under [uncertainty], a changed outlook brings a new plan, whatever replan_hours."
-
-
-def _is_planned(unit: Generator, time: Time) -> bool:
-    ramps = unit.ramp_mw_per_hour, unit.ramp_down_mw_per_hour, unit.startup_mw, unit.shutdown_mw
-    return (
-        bool(unit.startup_cost or unit.startup_steps or unit.startup_hours)
-        or time.whole_intervals(max(unit.min_up_hours, unit.min_down_hours)) > 1
-        or any(limit is not None for limit in ramps)
-    )
 
 
 def _wind_left_out(settings: Settings) -> Iterator[str]:

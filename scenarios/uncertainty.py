@@ -9,7 +9,14 @@ from .fields import Name, Positive, Table
 
 MOST_BRANCHES = 99
 
-Share = Annotated[float, Field(ge=0, le=1)]
+
+def _share(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError("must be a share from 0 to 1, such as 0.1 for 10%")
+    return value
+
+
+Share = Annotated[float, AfterValidator(_share)]
 
 
 def _rising_probabilities(quantiles: tuple[float, ...]) -> tuple[float, ...]:
@@ -29,5 +36,5 @@ class Uncertainty(Table):
     """A standard deviation, as a share of demand."""
     growth_hours: Positive = 6.0
     """The errors grow with the square root of the lead time, and are whole at this one."""
-    forecasts: dict[Name, Name] = Field({})
+    forecasts: dict[Name, Name] = Field(default_factory=dict)
     """For a profile of outturns, the profile that forecasts it."""

@@ -147,7 +147,7 @@ class Search:
 
     def _learn_from(self, proposal: np.ndarray) -> None:
         for problem, part in self.stack.parts(proposal):
-            problem.recall(part)
+            problem.cut_off(part)
 
     def _solve_master(self, terms: Terms, other_than: np.ndarray | None, cutoff: float) -> Proposal:
         master = self._master(terms, cutoff)

@@ -97,10 +97,6 @@ class Together(Search):
     def _start(self, terms: Terms) -> np.ndarray | None:
         return self._cheapest_costed(terms).values if self._is_large else None
 
-    def _learn_from(self, proposal: np.ndarray) -> None:
-        for problem, part in self.stack.parts(proposal):
-            problem.cut_off(part)
-
     def _cost(self, proposal: np.ndarray) -> Answer:
         if self._modes and any(answer.values is None for answer in self._modes.search(proposal)):
             return Answer()

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...clearing import SolverError
 from ...scenarios import Scenario
-from ...scenarios.notes import _is_planned
+from ...scenarios.uncertainty_notes import is_planned
 from ..model import StabilityMarket
 from .design import Design, enforcing
 from .points import Ended, Point, tabulate
@@ -106,7 +106,7 @@ def _trees(scenario: Scenario) -> tuple[tuple[int, ...], dict[str, float], list[
 
 
 def _plans_ahead(scenario: Scenario) -> bool:
-    is_linked = any(_is_planned(unit, scenario.settings.time) for unit in scenario.generators)
+    is_linked = any(is_planned(unit, scenario.settings.time) for unit in scenario.generators)
     return is_linked and _window(scenario) > 1
 
 

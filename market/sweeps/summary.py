@@ -38,6 +38,7 @@ def summarise(
         "intervals": scenario.intervals,
         "interval_minutes": settings.time.interval_minutes,
         "network_model": scenario.network.model,
+        "pricing": None if "market.pricing" in plan.vary else settings.market.pricing,
         "price_cap": settings.market.price_cap,
         "solver": solver,
         "versions": {package: ", ".join(sorted(found)) for package, found in versions.items()},

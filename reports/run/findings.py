@@ -15,7 +15,7 @@ from ..words import (
     percent,
     printable,
 )
-from . import fitted
+from . import caveats, fitted
 from .view import Run
 
 MOST_NAMED = 3
@@ -25,8 +25,13 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     """A run's findings. Any that start with `Warning: ` come first, and qualify the rest."""
     run = Run(tables, summary)
     sentences = [WARNING + warning for warning in warnings(run)]
-    sentences += [_cost(run), fitted.finding(run), RELAXATION * run.is_relaxed, _outlook(run)]
-    sentences += [_payments(run), _cap(run), _losses(run)]
+    sentences += [
+        _cost(run),
+        fitted.finding(run),
+        RELAXATION * run.is_relaxed,
+        caveats.outlook(run),
+    ]
+    sentences += [_payments(run), caveats.pricing(run), _cap(run), _losses(run)]
     sentences += [_criteria(run), _bill(run) + _surplus(run), _curtailment(run)]
     return [printable(sentence) for sentence in sentences if sentence]
 
@@ -37,11 +42,8 @@ def warnings(run: Run) -> Iterator[str]:
             f"the verifier found {count(len(faults), 'fault')} in this run, "
             "so its figures should not be relied on."
         )
-    if stopped := run.summary.get("time_limited"):
-        yield (
-            f"a time limit stopped a search in {run.during(stopped)}, so costs and prices hold "
-            "only within the bounds that the notes give."
-        )
+    yield from caveats.precision(run)
+    yield from caveats.comparison(run)
     if shed := run.energy("shed_mw"):
         yield (
             f"{amount(shed, 'MWh')} of demand ({percent(shed / run.energy('demand_mw'))}) was not "
@@ -85,18 +87,6 @@ def _cost(run: Run) -> str:
         f"Enforcing the stability criteria cost {run.money(extra)}, "
         f"which is {percent(extra / total)} of {whole}."
     )
-
-
-def _outlook(run: Run) -> str:
-    if not run.is_uncertain:
-        return ""
-    table = run.summary["uncertainty"]
-    plan = "forecasts" if table["forecasts"] else "the profiles"
-    errors = {"wind capacity": table["wind_error"], "demand": table["demand_error"]}
-    sizes = listed(f"{percent(share)} of {whole}" for whole, share in errors.items() if share)
-    if sizes and list(table["quantiles"]) != [0.5]:
-        plan += f", with {count(len(table['quantiles']), 'quantile')} of errors of {sizes}"
-    return f"The operator planned on {plan}. The costs are those of what then happened."
 
 
 def _payments(run: Run) -> str:

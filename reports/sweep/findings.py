@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import MATERIAL_SHARE, RELAXATION, Summary, Tables, why_unknown
+from ..results import (
+    LOOSE,
+    MATERIAL_SHARE,
+    RELAXATION,
+    Summary,
+    Tables,
+    is_loose,
+    sheds_apart,
+    why_unknown,
+)
 from ..words import (
     WARNING,
     amount,
@@ -27,7 +36,7 @@ def sweep_findings(tables: Tables, summary: Summary) -> list[str]:
 def findings(sweep: Sweep) -> list[str]:
     sentences = [WARNING + warning for warning in _unfinished(sweep)]
     if len(sweep.done):
-        sentences += [WARNING + warning for warning in (*_time_limits(sweep), *_insecurity(sweep))]
+        sentences += [WARNING + warning for warning in (*_doubts(sweep), *_insecurity(sweep))]
         sentences += [_scope(sweep), RELAXATION * ("soc" in sweep.models), _rescues(sweep)]
         sentences += [*stories(sweep, _still_short), *_ranges(sweep)]
         sentences += [_pivotal(sweep), _criteria(sweep)]
@@ -50,12 +59,23 @@ def _unfinished(sweep: Sweep) -> Iterator[str]:
     )
 
 
-def _time_limits(sweep: Sweep) -> Iterator[str]:
+def _doubts(sweep: Sweep) -> Iterator[str]:
     intervals = sweep.table("intervals")
     if "time_limited" in intervals and len(stopped := intervals[intervals.time_limited > 0]):
         yield (
             f"a time limit stopped a search {sweep.among(stopped.point)}, with a gap of up to "
             f"{percent(stopped.gap.max())}. Costs and prices there hold only within their bounds."
+        )
+    prices = sweep.table("stability_prices").groupby("point")[["lower", "price", "upper"]].sum()
+    if len(loose := prices.index[is_loose(prices.lower, prices.price, prices.upper)]):
+        yield (
+            f"the gaps leave the stability payments uncertain by over {percent(LOOSE)} "
+            f"{sweep.among(loose)}. Each price's bounds are in stability_prices.csv."
+        )
+    if len(shedding := intervals[sheds_apart(intervals)]):
+        yield (
+            f"the comparison without the criteria sheds more {sweep.among(shedding.point)}, "
+            "and its penalties lower the cost of stability there."
         )
 
 
@@ -122,6 +142,7 @@ def _ranges(sweep: Sweep) -> Iterator[str]:
     totals = sweep.totals
     if totals.missing_on_energy.any():
         yield _range(sweep, "the cost that units fail to recover (missing money)", totals.missing)
+    yield _range(sweep, "the total cost", totals.total_cost)
     yield _range(sweep, "the cost of stability", totals.cost_of_stability)
     if len(unknown := totals.index[totals.cost_of_stability.isna()]):
         intervals = sweep.table("intervals")
@@ -165,7 +186,8 @@ def _pivotal(sweep: Sweep) -> str:
     prices = sweep.table("stability_prices")
     pivotal = prices[prices.pivotal > 0]
     if pivotal.empty:
-        return f"No unit is pivotal at any {sweep.point}." if sweep.readings.enforced.any() else ""
+        priced = sweep.readings.enforced.any() and sweep.summary.get("pricing") != "none"
+        return f"No unit is pivotal at any {sweep.point}." if priced else ""
     worst = sweep.totals.loc[sweep.totals.capped_revenue.idxmax()]
     share = worst.capped_revenue / worst.stability_payment if worst.stability_payment else None
     return (

@@ -119,7 +119,7 @@ def test_a_gap_and_a_time_limit_are_stored_and_owned_up_to(tmp_path):
     ran = stabmarket("run", "ieee39", *hour, "--gap", "0.0001", "--time-limit", "1e-9")
     assert ran.exit_code == 0
     assert "Warning: a time limit stopped a search" in ran.stdout
-    assert "with a gap of at most" in " ".join(ran.stdout.split())
+    assert "left a gap of up to" in " ".join(ran.stdout.split())
     stored = (tmp_path / "out" / "ieee39" / "scenario" / "scenario.toml").read_text()
     assert "gap = 0.0001\ntime_limit_s = 1e-09" in stored
 

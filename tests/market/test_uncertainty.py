@@ -103,7 +103,7 @@ def test_a_stored_run_keeps_its_forecasts(tmp_path):
         ({"quantiles": [0.9, 0.1]}, r"uncertainty.quantiles: must rise"),
         ({"quantiles": [5, 50, 95]}, r"between 0 and 1"),
         ({"quantiles": []}, r"from 1 to 99 quantiles"),
-        ({"wind_error": 10}, r"uncertainty.wind_error: must be at most 1"),
+        ({"wind_error": 10}, r"uncertainty.wind_error: must be a share from 0 to 1"),
         ({"forecasts": {"wnd": "expected"}}, r"forecasts.wnd: must be a profile that .*wind"),
         ({"forecasts": {"expected": "wind"}}, r"forecasts.expected: must be a profile that"),
         ({"forecasts": {"wind": "expectd"}}, r"uncertainty.forecasts.wind: .*expected"),
@@ -120,9 +120,20 @@ def test_bad_settings_are_refused(keys, message):
         ({"uncertainty.quantiles": [0.1, 0.9]}, "no effect without a wind_error"),
         ({"uncertainty.wind_error": 0.1}, "the only branch is the median"),
         ({"generator.Slow.startup_hours": 0}, "nothing is decided ahead"),
+        ({"uncertainty.demand_error": 0.9}, "is 90%. It is a share"),
         ({"time.replan_hours": 2}, "whatever replan_hours"),
     ],
 )
 def test_settings_without_effect_are_noted(changes, note):
     assert lull().notes == ()
     assert any(note in each for each in lull().replace(changes).notes)
+
+
+def test_a_forecast_in_other_units_is_noted():
+    case = scenario(
+        profiles={"mw": [100, 200], "gw": [0.1, 0.2]},
+        demand={"mw": "mw"},
+        generator=[generator("G", 10, startup_cost=1)],
+    )
+    (note,) = case.replace({"uncertainty.forecasts.mw": "gw"}).notes
+    assert "averages 150, and its forecast gw 0.15" in note

@@ -204,3 +204,24 @@ def test_an_uncertain_plan_is_described(make_run):
     table = {"quantiles": [0.1, 0.9], "wind_error": 0.1, "demand_error": 0, "forecasts": {"a": "b"}}
     said = " ".join(run_findings(tables, summary | {"uncertainty": table}))
     assert "planned on forecasts, with 2 quantiles of errors of 10% of wind capacity." in said
+
+
+def test_figures_that_a_loose_gap_leaves_open_are_given_with_their_bounds(make_run):
+    tables, summary = make_run({"A": {}}, n=2)
+    tables["stability_prices"] = tables["stability_prices"].assign(lower=0, price=300, upper=500)
+    assert "anything from 0 GBP to 1,000 GBP" in run_findings(tables, summary)[0]
+
+
+def test_a_comparison_that_sheds_is_a_warning(make_run):
+    tables, summary = make_run({"A": {}}, n=2)
+    tables["intervals"] = tables["intervals"].assign(shed_without_stability_mw=[0, 5])
+    assert "shed more demand in 1 of 2" in run_findings(tables, summary)[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [({"pricing": "none"}, "not priced"), ({"price_scope": "horizon"}, "hindsight")],
+)
+def test_other_pricing_is_named(make_run, keys, words):
+    tables, summary = make_run({"A": {}}, criteria={"gscr": {"margin": 1}})
+    assert words in " ".join(run_findings(tables, summary | keys))

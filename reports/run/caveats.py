@@ -1,0 +1,62 @@
+"""What qualifies a run's figures: its gaps, what the operator knew, and how it priced."""
+
+from collections.abc import Iterator
+
+from ..results import is_loose, sheds_apart
+from ..words import count, listed, percent
+from .view import Run
+
+
+def precision(run: Run) -> Iterator[str]:
+    """Warnings of a stopped search, and of figures that the gaps leave open."""
+    summary, intervals = run.summary, run.intervals
+    if stopped := summary.get("time_limited"):
+        yield (
+            f"a time limit stopped a search in {run.during(stopped)}, and left a gap of up to "
+            f"{percent(summary['gap'])}."
+        )
+    prices = run.tables["stability_prices"][["lower", "price", "upper"]]
+    low, paid, high = prices.sum() * summary["interval_minutes"] / 60
+    if is_loose(low, paid, high):
+        yield (
+            f"the stability prices came to {run.money(paid)}, but the gaps allow anything from "
+            f"{run.money(low)} to {run.money(high)}. Who profits may be as uncertain."
+        )
+    if (extra := summary["cost_of_stability"]) is not None and run.readings.enforced.any():
+        their_gap = intervals.get("gap_without_stability", intervals.gap).max()
+        low = extra - summary["gap"] * intervals.cost.abs().sum()
+        high = extra + their_gap * intervals.cost_without_stability.abs().sum()
+        if is_loose(low, extra, high):
+            span = f"{run.money(low)} and {run.money(high)}"
+            yield f"the gaps put the cost of stability between {span}."
+
+
+def comparison(run: Run) -> Iterator[str]:
+    if shedding := sheds_apart(run.intervals).sum():
+        yield (
+            f"the comparison without the criteria shed more demand in {run.during(shedding)}, and "
+            "its penalties lower the cost of stability."
+        )
+
+
+def outlook(run: Run) -> str:
+    if not run.is_uncertain:
+        return ""
+    table = run.summary["uncertainty"]
+    plan = "forecasts" if table["forecasts"] else "the profiles"
+    errors = {"wind capacity": table["wind_error"], "demand": table["demand_error"]}
+    sizes = listed(f"{percent(share)} of {whole}" for whole, share in errors.items() if share)
+    if sizes and list(table["quantiles"]) != [0.5]:
+        plan += f", with {count(len(table['quantiles']), 'quantile')} of errors of {sizes}"
+    return f"The operator planned on {plan}. The costs are those of what then happened."
+
+
+def pricing(run: Run) -> str:
+    if run.summary.get("pricing") == "none":
+        return "Stability was not priced: a provider was paid only its accepted bids."
+    if run.summary.get("price_scope") == "horizon" and run.readings.enforced.any():
+        return (
+            "Each provider was priced over the whole run, against the best schedule that hindsight "
+            "finds without it."
+        )
+    return ""
