@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..results import is_loose, sheds_apart
 from ..words import count, listed, percent
 from .view import Run
@@ -23,9 +25,9 @@ def precision(run: Run) -> Iterator[str]:
             f"{run.money(low)} to {run.money(high)}. Who profits may be as uncertain."
         )
     if (extra := summary["cost_of_stability"]) is not None and run.readings.enforced.any():
-        their_gap = intervals.get("gap_without_stability", intervals.gap).max()
-        low = extra - summary["gap"] * intervals.cost.abs().sum()
-        high = extra + their_gap * intervals.cost_without_stability.abs().sum()
+        their_gap = np.max(intervals.get("gap_without_stability", summary["gap"]))
+        low = extra - summary["gap"] * abs(summary["total_cost"])
+        high = extra + their_gap * abs(summary["total_cost"] - extra)
         if is_loose(low, extra, high):
             span = f"{run.money(low)} and {run.money(high)}"
             yield f"the gaps put the cost of stability between {span}."

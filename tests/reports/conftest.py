@@ -9,7 +9,7 @@ PAID = ["energy_revenue", "stability_revenue", "capped_revenue", "make_whole"]
 
 UNIT = {"kind": "sg", "source": "", "bus": 1, "capacity_mw": 100.0, "p_mw": 50.0, "true_cost": 0.0}
 INTERVAL = {"demand_mw": 100.0, "shed_mw": 0.0, "curtailed_mw": 0.0, "losses_mw": 0.0}
-PRICE = {"price": 0.0, "pivotal": 0, "needed_for": ""}
+PRICE = {"price": 0.0, "lower": 0.0, "upper": 0.0, "pivotal": 0, "needed_for": ""}
 READING = {"value": 0.5, "limit": 1.0, "margin": 0.5, "enforced": 1}
 
 
