@@ -68,10 +68,13 @@ class GridFollowingInverter(UnitAgent):
 def create_agents(model: mesa.Model, scenario: Scenario) -> list[UnitAgent]:
     """An agent for each unit, in the scenario's order."""
     inverters = {"gfm": GridFormingInverter, "gfl": GridFollowingInverter}
-    return [
+    agents = [
         *(SynchronousGenerator(model, unit, scenario) for unit in scenario.generators),
         *(inverters[unit.control](model, unit, scenario) for unit in scenario.inverters),
     ]
+    # Mesa 3.3 keeps every model alive, with all its searches, as the key of a counter.
+    getattr(mesa.Agent, "_ids", {}).pop(model, None)
+    return agents
 
 
 def _true_costs(unit: Generator | Inverter) -> tuple[EnergyBid, StabilityBid]:

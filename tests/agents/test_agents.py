@@ -2,6 +2,7 @@ import dataclasses
 import gc
 import math
 import types
+import weakref
 
 import mesa
 import pytest
@@ -86,3 +87,9 @@ def test_a_bad_strategy_is_refused_by_name(keys, message):
 def test_an_invalid_bid_is_refused_by_field(bid, change):
     with pytest.raises(BidError, match=next(iter(change))):
         dataclasses.replace(bid, **change)
+
+
+def test_a_market_that_is_dropped_is_freed():
+    market = weakref.ref(StabilityMarket(load("three_bus")))
+    gc.collect()
+    assert market() is None
