@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 _LEGEND = """
 j is the number of rows in A. Type I: insecure points that a fit accepts. Type II: secure points
-that it rejects. A size is their mean error, as a share of the limit. The first four are counted
-on the samples, and the last two are shares of as many unseen points, drawn in the same way."""
+that it rejects. A size is their mean error, as a share of the limit. The "Type" and "size" columns
+are for the samples. The "Unseen" ones are shares of other points, drawn in the same way."""
 
 
 def fit(

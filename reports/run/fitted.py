@@ -36,8 +36,8 @@ def finding(run: Run) -> str:
     is_secure = run.readings.secure[run.readings.enforced].all()
     kind = "cautious" if run.fit["cautious"] else "least-squares"
     return (
-        f"The criteria were enforced through {kind} fits, which approximate them, so costs and "
-        "prices are those of the fits."
+        f"The criteria were enforced through {kind} fits with j = {run.fit['rows']}, which "
+        "approximate them, so costs and prices are those of the fits."
     ) + " By the exact indices, every enforced criterion was met throughout." * bool(is_secure)
 
 

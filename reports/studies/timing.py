@@ -13,7 +13,7 @@ from ..words import WARNING, capitalised, count, percent, some_of
 from .lines import COLOURS
 from .view import Blocks, Study, Topic, done, gap_name
 
-_MODELS = {"copper": "no network", "linear_ac": "linearised AC", "soc": "SOC AC"}
+_MODELS = {"copper": "a copper plate", "linear_ac": "linearised AC", "soc": "SOC AC"}
 _BUSY = 0.8
 """A step that had less than this share of a processor was held up by something else."""
 
@@ -29,12 +29,13 @@ def findings(study: Study) -> Iterator[str]:
         yield f"A step takes {' and '.join(parts)}, under {name}."
     share = finished.cpu_seconds.sum() / finished.seconds.sum()
     fairest = table.cpu_seconds if share < _BUSY else table.seconds
+    measure = ", in processor time" * bool(share < _BUSY)
     whole = table.assign(seconds=fairest.where(table.stopped == 0))
     seconds = whole.pivot(index="branches", columns="name", values="seconds")
     for simpler, harder in pairwise(table.name.unique()):
         if len(ratios := (seconds[harder] / seconds[simpler]).dropna()):
             span = " to ".join(dict.fromkeys(f"{r:.2g}" for r in (ratios.min(), ratios.max())))
-            yield f"{capitalised(harder)} takes {span} times as long as {simpler}."
+            yield f"{capitalised(harder)} takes {span} times as long as {simpler}{measure}."
     if stopped := int(finished.stopped.sum()):
         yield (
             f"{WARNING}The time limit stopped {some_of(stopped, len(table), 'step')} before the "
@@ -43,7 +44,7 @@ def findings(study: Study) -> Iterator[str]:
     if share < _BUSY:
         yield (
             f"{WARNING}Other work shared the machine: the timed steps had a processor for "
-            f"{percent(round(share, 2))} of their time. The ratios are of processor seconds."
+            f"{percent(round(share, 2))} of their time."
         )
 
 
