@@ -6,12 +6,16 @@ from dataclasses import replace
 from .search import Answer, Search, precision
 from .terms import Terms
 
+LOOSE_GAP, MANY_BINARIES = 1e-5, 100
+"""Finding ties takes exact searches, which is what a loose gap on a large problem is to avoid."""
+
 
 def first_among_equals(
     search: Search, terms: Terms, answer: Answer, order: Iterable[int]
 ) -> Answer:
     """Set each binary in turn to 0, where that costs nothing more."""
-    if answer.values is None or answer.stopped:
+    too_dear = search.gap > LOOSE_GAP and search.decisions.sum() > MANY_BINARIES
+    if answer.values is None or answer.stopped or too_dear:
         return answer
     same_cost = answer.cost + precision(answer.cost)
     if search.below(same_cost, terms, other_than=answer.values).values is None:
