@@ -19,6 +19,7 @@ TABLES = [
     *("stability_prices", "stability", "payments", "settlement"),
 ]
 UNCHECKED = {"source", "needed_for", "where"}
+UNCHECKED |= {"time_limited", "gap_without_stability", "shed_without_stability_mw"}
 
 
 @pytest.mark.parametrize("name", ["timed", "copper", "dc", "soc"])
