@@ -22,6 +22,9 @@ LOSS_AVERSION = 0.01
 """Per MWh. Where energy is free, the cone relaxation may as well waste it as curtail it. This
 charge on all output alike, which nobody pays, picks the dispatch with the least losses."""
 
+NO_HEADROOM = 1e-7
+"""Per unit. Less is the solver's rounding, and would make an infinite index merely huge."""
+
 
 class Difference(NamedTuple):
     """A difference between two optima, with its proven bounds."""
@@ -83,7 +86,8 @@ class Outcome:
 
         point, reserve = problem.point(values), problem.per_unit(m.reserve, values)
         free = np.array([bid.stability.response_price == 0 for bid in interval.bids])
-        headroom = free * (on * grid.available - point.p - reserve).clip(min=0)
+        headroom = free * (on * grid.available - point.p - reserve)
+        headroom[headroom < NO_HEADROOM] = 0
         for criterion in criteria:
             point = criterion.with_free_services(grid, point, headroom)
         return cls(

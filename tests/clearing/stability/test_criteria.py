@@ -116,3 +116,14 @@ def test_a_running_unit_that_is_not_counted_cannot_leave_the_voltage_insecure():
     assert result.schedule.p_mw[3] == pytest.approx(100 * math.sqrt(0.25 + 0.1) / 0.31, abs=0.01)
     assert result.summary["faults"] == []
     assert result.summary["gap"] <= 1e-6
+
+
+def test_a_machine_at_full_output_gives_no_response_at_all():
+    case = scenario(
+        demand={"mw": 150},
+        generator=[generator("Full", 10, inertia_s=5, response_mw=20), generator("Dear", 90)],
+        stability={"frequency": {"loss_mw": 10, "enforce": False}},
+    )
+    result = run(case)
+    assert result.stability.value.tolist() == [math.inf]
+    assert result.summary["faults"] == []
