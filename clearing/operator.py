@@ -42,7 +42,7 @@ class Operator:
         system: System,
         criteria: Sequence[Criterion],
         *,
-        enforced: Sequence[Criterion] | None = None,
+        enforced: Sequence[Criterion],
         solver: str = "highs",
         route: Route = "split",
         gap: float = 1e-6,
@@ -54,7 +54,7 @@ class Operator:
         self.system, self.criteria = system, tuple(criteria)
         self._solver, self._whole, self._gap = Solver(solver, time_limit_s), route == "whole", gap
         self._allow_shortfall = allow_shortfall
-        self._enforced = tuple([c for c in criteria if c.enforce] if enforced is None else enforced)
+        self._enforced = tuple(enforced)
         self._eased: dict[Interval, tuple[Criterion, ...]] = {}
         self._pool = Pool(system)
         self._searches: dict[tuple[Interval, int], Search] = {}
