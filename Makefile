@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PACKAGES := agents clearing cli market reports scenarios
+PACKAGES := agents classroom clearing cli dynamics market reports scenarios
 
 .PHONY: demo test lint
 

@@ -154,6 +154,14 @@ class Outcome:
         other = self._auction.without(provider, ceiling=cleared.cost + at_most * hours)
         return None if other.values is None else Difference.between(other, cleared, per=hours)
 
+    def without(self, provider: int, at_most: float) -> Self | None:
+        """The schedule that `extra_cost_without` prices. Its readings count every running unit."""
+        ceiling = self._answer.cost + at_most * self.interval.system.hours
+        if (other := self._auction.without(provider, ceiling)).values is None:
+            return None
+        criteria = [reading.criterion for reading in self.readings]
+        return self.of(self._auction, other, criteria, eased=self.eased)
+
 
 def _with_least_losses(auction: Auction, program: Program) -> np.ndarray:
     system = auction.problem.interval.system

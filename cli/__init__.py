@@ -7,13 +7,21 @@ from typing import Annotated
 
 import typer
 
+from .compare import compare
+from .deviate import deviate
+from .entry import entry
 from .exits import explained_exits
+from .explain import explain
 from .export import export
 from .fit import fit
+from .game import game
 from .importing import import_
+from .learn import learn
 from .report import report
 from .run import run
 from .scenarios import check, new
+from .serve import serve
+from .simulate import simulate
 from .study import study
 from .sweep import sweep
 from .verify import verify
@@ -35,9 +43,17 @@ for command in (
     report,
     fit,
     study,
+    explain,
+    compare,
+    learn,
+    deviate,
+    entry,
+    simulate,
+    serve,
 ):
     app.command()(explained_exits(command))
 app.command("import")(explained_exits(import_))
+app.add_typer(game, name="game")
 
 
 def _show_version(wanted: bool) -> None:

@@ -74,11 +74,24 @@ class Wind(Table):
     capacity_mw: NonNegative | None = None
 
 
+class BidCaps(Table):
+    """The most that a bid may ask. One that asks more is refused."""
+
+    energy_price: NonNegative | None = None
+    no_load_price: NonNegative | None = None
+    startup_price: NonNegative | None = None
+    stability_price: NonNegative | None = None
+    response_price: NonNegative | None = None
+
+
 class Market(Table):
+    unhashed_defaults = ("bid_caps",)
+
     pricing: Literal["marginal_unit", "none"] = "marginal_unit"
     price_scope: Literal["interval", "horizon"] = "interval"
     price_cap: NonNegative = 100_000.0
     make_whole: bool = False
+    bid_caps: BidCaps = BidCaps()
 
 
 class SolverSettings(Table):

@@ -24,7 +24,11 @@ class StartupStep(Table):
 class Unit(Table):
     """What generators and inverters have in common."""
 
+    unhashed_defaults = ("owner", "fixed_cost_per_year")
+
     name: Name
+    owner: Name | None = None
+    """Units with one owner are a portfolio. Left out, the unit is its own."""
     bus: int | None = None
     capacity_mw: NonNegative
     availability: Profiled = 1.0
@@ -33,6 +37,8 @@ class Unit(Table):
     reactance_pu: Positive | None = None
     """On the unit's own rating, not the network's base."""
     stability_cost: NonNegative = 0.0
+    fixed_cost_per_year: NonNegative = 0.0
+    """Capital and upkeep. No bid holds it, and only the measures of cost recovery read it."""
     strategy: Name = "truthful"
     strategy_options: Options = Field(default_factory=dict)
 

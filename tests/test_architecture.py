@@ -14,7 +14,9 @@ MAY_IMPORT = {
     "clearing": {"scenarios"},
     "agents": {"clearing", "scenarios"},
     "market": {"agents", "clearing", "scenarios", "reports"},
-    "cli": {"market", "agents", "clearing", "scenarios", "reports"},
+    "dynamics": {"market", "agents", "clearing", "scenarios", "reports"},
+    "classroom": {"market", "agents", "clearing", "scenarios", "reports"},
+    "cli": {"classroom", "dynamics", "market", "agents", "clearing", "scenarios", "reports"},
 }
 
 

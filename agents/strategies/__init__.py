@@ -5,6 +5,7 @@ from pydantic import ValidationError
 from ...scenarios.errors import ScenarioError, suggest
 from ...scenarios.units import Generator, Inverter
 from ...scenarios.validation import explain
+from .fixed import Fixed
 from .markup import Markup
 from .noisy import Noisy
 from .strategy import Strategy
@@ -12,6 +13,7 @@ from .truthful import Truthful
 
 STRATEGIES: dict[str, type[Strategy]] = {
     "truthful": Truthful,
+    "fixed": Fixed,
     "markup": Markup,
     "noisy": Noisy,
 }

@@ -1,0 +1,1 @@
+"""Teaching: the web page and the classroom game."""

@@ -1,0 +1,5 @@
+"""`stabmarket compare`."""
+
+
+def compare() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`stabmarket deviate`."""
+
+
+def deviate() -> None:
+    raise NotImplementedError

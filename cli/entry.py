@@ -1,0 +1,5 @@
+"""`stabmarket entry`."""
+
+
+def entry() -> None:
+    raise NotImplementedError

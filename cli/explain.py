@@ -1,0 +1,5 @@
+"""`stabmarket explain`."""
+
+
+def explain() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`stabmarket learn`."""
+
+
+def learn() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`stabmarket serve`."""
+
+
+def serve() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`stabmarket simulate`."""
+
+
+def simulate() -> None:
+    raise NotImplementedError

@@ -1,0 +1,1 @@
+"""Time-domain checks of a cleared interval."""

@@ -1,0 +1,1 @@
+"""Inverters and lines in the dq frame."""

@@ -1,0 +1,1 @@
+"""The whole grid as phasors, in ANDES."""

@@ -1,0 +1,1 @@
+"""Why a provider has its price."""

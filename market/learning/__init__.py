@@ -1,0 +1,1 @@
+"""Strategic bidding over repeated days."""

@@ -1,0 +1,1 @@
+"""Experiments on market rules: comparisons, measures and entry."""
