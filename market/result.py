@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -15,7 +15,13 @@ from .ac.matpower import Case
 from .folders import ResultError, check_replaceable, is_study, is_sweep, replacing
 from .tables import COLUMNS, read_table, read_times, write_table
 
+if TYPE_CHECKING:
+    from ..reports.notebook import Plots
+
 FORMAT = 1
+
+ADDED_LATER = ("dynamics",)
+"""Tables that other commands put in a run's folder."""
 
 
 class _Table:
@@ -50,6 +56,18 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.scenario.name!r}, with the tables {', '.join(self.tables)}>"
+
+    def _repr_html_(self) -> str:
+        from ..reports.notebook import run_html
+
+        return run_html(self.tables, self.summary)
+
+    @property
+    def plot(self) -> "Plots":
+        """The report's figures one by one, as in `result.plot.dispatch()`."""
+        from ..reports.notebook import Plots
+
+        return Plots(self.tables, self.summary)
 
     def verify(self) -> list[Fault]:
         """Recheck the tables against the scenario, without the optimiser."""
@@ -90,6 +108,8 @@ def open_result(folder: str | Path) -> Result:
     summary = read_summary(folder / "summary.json")
     scenario = load(folder / "scenario")
     tables = {name: read_table(folder / f"{name}.csv") for name in COLUMNS}
+    added = (path for name in ADDED_LATER if (path := folder / f"{name}.csv").exists())
+    tables |= {path.stem: read_table(path) for path in added}
     if "time" in tables["intervals"]:
         tables["intervals"]["time"] = read_times(tables["intervals"]["time"], scenario.times)
     return Result(scenario, tables, summary)

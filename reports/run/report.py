@@ -3,6 +3,7 @@
 import shlex
 from pathlib import Path
 
+from ..dynamics.section import dynamics_sections
 from ..page import Section, write_page
 from ..results import Summary, Tables
 from . import dispatch, fitted, money, security
@@ -46,4 +47,5 @@ def _sections(run: Run) -> list[Section]:
         ),
         Section("Prices", [money.stability_prices(run) or no_prices, dispatch.energy_price(run)]),
         Section("Settlement", [money.revenue_and_cost(run), money.settlement_table(run)]),
+        *dynamics_sections(run),
     ]
