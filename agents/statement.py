@@ -16,7 +16,9 @@ class Statement:
     energy_revenue: float
     stability_revenue: float
     true_cost: float
+    stability_charge: float = 0.0
+    """What a GFL pays, where stability is charged to it."""
 
     @property
     def profit(self) -> float:
-        return self.energy_revenue + self.stability_revenue - self.true_cost
+        return self.energy_revenue + self.stability_revenue - self.stability_charge - self.true_cost

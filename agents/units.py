@@ -8,7 +8,7 @@ from ..clearing.bids import Bid, EnergyBid, StabilityBid, Step
 from ..clearing.errors import BidError
 from ..scenarios import Scenario
 from ..scenarios.forecasts import as_forecast
-from ..scenarios.units import Generator, Inverter
+from ..scenarios.units import Battery, Generator, Inverter
 from .statement import Statement
 from .strategies import strategy_for
 
@@ -79,7 +79,8 @@ def create_agents(model: mesa.Model, scenario: Scenario) -> list[UnitAgent]:
 
 def _true_costs(unit: Generator | Inverter) -> tuple[EnergyBid, StabilityBid]:
     if isinstance(unit, Inverter):
-        return EnergyBid(unit.marginal_cost), StabilityBid(unit.stability_cost)
+        response_cost = unit.response_cost if isinstance(unit, Battery) else 0.0
+        return EnergyBid(unit.marginal_cost), StabilityBid(unit.stability_cost, response_cost)
     energy = EnergyBid(
         price=unit.marginal_cost,
         steps=tuple(Step(step.above_mw, step.marginal_cost) for step in unit.cost_steps),
@@ -87,5 +88,6 @@ def _true_costs(unit: Generator | Inverter) -> tuple[EnergyBid, StabilityBid]:
         no_load_price=unit.no_load_cost,
         startup_price=unit.startup_cost,
         startup_steps=tuple(Step(step.off_hours, step.startup_cost) for step in unit.startup_steps),
+        condensing_price=unit.condensing_cost,
     )
     return energy, StabilityBid(unit.stability_cost, unit.response_cost)

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from .errors import BidError
 
+IDLE_MW = 0.5
+"""Below this, a generator that can condense is doing so. Its minimum is at least 1 MW."""
+
 
 class Step(NamedTuple):
     """A price that holds from a threshold upward."""
@@ -28,12 +31,15 @@ class EnergyBid:
     startup_price: float = 0.0
     startup_steps: tuple[Step, ...] = ()
     """Dearer starts after at least so many hours off."""
+    condensing_price: float | None = None
+    """Per hour at 0 MW, in place of the no-load price, for a generator that can condense."""
 
     def __post_init__(self) -> None:
         _require("price", self.price)
         _require("no_load_price", self.no_load_price)
         _require("quadratic_price", self.quadratic_price, at_least=0)
         _require("startup_price", self.startup_price, at_least=0)
+        _require("condensing_price", self.condensing_price or 0.0, at_least=0)
         _require_rising("steps", Step(-math.inf, self.price), self.steps)
         _require_rising("startup_steps", Step(0, self.startup_price), self.startup_steps)
 
@@ -48,6 +54,8 @@ class EnergyBid:
 
     def hourly(self, mw: float) -> float:
         """The cost of an hour on at this output."""
+        if self.condensing_price is not None and mw < IDLE_MW:
+            return self.condensing_price
         stepped = sum(extra * max(0.0, mw - above) for above, extra in self.increments)
         return self.no_load_price + self.price * mw + stepped + self.quadratic_price * mw**2
 

@@ -11,15 +11,16 @@ import numpy as np
 from .document import Document, Origin, entry_name
 from .errors import ScenarioError, refuse, suggest
 from .fields import Table, composed
-from .settings import Settings
+from .settings import UNIT_TABLES, Settings
 from .validation import unknown_key
 
 _TEXT_KEY = re.compile(
-    r"name|currency|(generator|inverter)\.(?!.*\.strategy_options\.).+\.(name|source|strategy)"
+    rf"name|currency|({'|'.join(UNIT_TABLES)})\.(?!.*\.strategy_options\.).+"
+    r"\.(name|owner|source|strategy)"
     r"|(read|profiles)\.(.+\.)?(encoding|sheet|time_column|period_column|divide_by)"
 )
-_LISTS_BY_NAME = ("generator", "inverter", "derived")
-_LISTS_OF_TABLES = (*_LISTS_BY_NAME, "dc_line", "cost_steps", "startup_steps", "extra")
+_LISTS_BY_NAME = (*UNIT_TABLES, "derived", "custom")
+_LISTS_OF_TABLES = (*_LISTS_BY_NAME, "dc_line", "cost_steps", "startup_steps", "extra", "scarcity")
 
 Change = tuple[str, Any]
 
@@ -133,7 +134,8 @@ def _is_whole_entry(value: Any, kind: str) -> bool:
     """Whether a change adds an entry, rather than setting a table within a misspelt one."""
     if not isinstance(value, Mapping | Table):
         return False
-    return kind == "derived" or "capacity_mw" in plain(value)
+    size = "rating_mva" if kind == "condenser" else "capacity_mw"
+    return kind not in UNIT_TABLES or size in plain(value)
 
 
 def _name_in(key: str, schema: type[Table] | None) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from .criteria import Stability
 from .errors import Problem, figure
 from .network import Network
 from .settings import Settings
@@ -21,6 +22,33 @@ def setting_problems(settings: Settings) -> Iterator[Problem]:
     for key, buses in _criterion_buses(settings):
         if not buses:
             yield key, "must list at least one bus"
+    yield from _market(settings)
+    yield from _custom_criteria(settings.stability)
+
+
+def _market(settings: Settings) -> Iterator[Problem]:
+    market = settings.market
+    if market.price_scope == "horizon" and market.pricing not in ("marginal_unit", "none"):
+        yield "market.price_scope", f'must be "interval" under the rule {market.pricing}'
+    if market.split_by_criterion:
+        if market.price_scope == "horizon":
+            yield "market.split_by_criterion", 'needs price_scope = "interval"'
+        if settings.stability.method == "fitted" or settings.stability.custom:
+            yield "market.split_by_criterion", "needs exact criteria, and none from a plug-in"
+    shares = [step.above_share for step in market.tariff.scarcity]
+    if shares != sorted(set(shares)):
+        yield "market.tariff.scarcity", "must have shares that rise"
+
+
+def _custom_criteria(stability: Stability) -> Iterator[Problem]:
+    taken = {*Stability.model_fields, "inertia", "response", "strength"}
+    for table in stability.custom:
+        key = f"stability.custom.{table.name}.name"
+        if not table.name.isidentifier():
+            yield key, "must be one word of letters, digits and underscores"
+        elif table.name in taken:
+            yield key, f"{table.name} is taken"
+        taken.add(table.name)
 
 
 def bus_problems(settings: Settings, network: Network) -> Iterator[Problem]:

@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .fields import NonNegative, Positive, Table
+from .fields import Name, NonNegative, Positive, Table
+
+NETWORK_CRITERIA = ("equilibrium", "gscr", "voltage", "fault_current", "voltage_dip")
 
 
 class CriterionSettings(Table):
@@ -37,6 +39,21 @@ class FrequencySettings(CriterionSettings):
     rocof_hz_per_s: Positive = 0.5
 
 
+class InertiaFloorSettings(CriterionSettings):
+    limit_mws: Positive
+
+
+class MinMachinesSettings(CriterionSettings):
+    limit: Annotated[int, Field(gt=0)]
+
+
+class CustomSettings(CriterionSettings):
+    """A criterion from a plug-in."""
+
+    name: Name
+    limit: Positive
+
+
 class FitSettings(Table):
     """How each criterion is replaced by `c X + d - |A X + b|`."""
 
@@ -50,7 +67,7 @@ class FitSettings(Table):
 
 
 class Stability(Table):
-    unhashed_defaults = ("fit",)
+    unhashed_defaults = ("fit", "inertia_floor", "min_machines", "custom")
 
     method: Literal["exact", "fitted"] = "exact"
     allow_shortfall: bool = False
@@ -62,6 +79,9 @@ class Stability(Table):
     fault_current: FaultCurrentSettings | None = None
     voltage_dip: VoltageDipSettings | None = None
     frequency: FrequencySettings | None = None
+    inertia_floor: InertiaFloorSettings | None = None
+    min_machines: MinMachinesSettings | None = None
+    custom: tuple[CustomSettings, ...] = ()
 
     @property
     def is_enforced(self) -> bool:
@@ -71,9 +91,10 @@ class Stability(Table):
     @property
     def criteria(self) -> dict[str, CriterionSettings]:
         """The criteria in use, by name."""
-        return {name: table for name, table in self if isinstance(table, CriterionSettings)}
+        built_in = {name: table for name, table in self if isinstance(table, CriterionSettings)}
+        return built_in | {table.name: table for table in self.custom}
 
     @property
     def network_criteria(self) -> list[str]:
         """The names of those in use that depend on the grid's reactances."""
-        return [name for name in self.criteria if name != "frequency"]
+        return [name for name in self.criteria if name in NETWORK_CRITERIA]

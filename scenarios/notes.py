@@ -34,7 +34,7 @@ def _rounded_hours(settings: Settings) -> Iterator[str]:
         if change := _rounding(getattr(time, key), time):
             yield f"time.{key} is {whole} ({change})."
     for key in _TIMINGS:
-        changes = {unit.name: _rounding(getattr(unit, key), time) for unit in settings.generator}
+        changes = {unit.name: _rounding(getattr(unit, key), time) for unit in settings.machines}
         if rounded := [f"{name} ({change})" for name, change in changes.items() if change]:
             yield f"{key} is {whole} for {listed(rounded)}."
 
@@ -48,7 +48,7 @@ def _slow_starters(settings: Settings) -> Iterator[str]:
     time = settings.time
     slow = [
         unit.name
-        for unit in settings.generator
+        for unit in settings.machines
         if not unit.must_run and time.whole_intervals(unit.startup_hours) >= time.window
     ]
     if slow:

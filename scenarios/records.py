@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from . import limits
 from .changes import parse_value
 from .errors import ScenarioError, listed, refuse, suggest
-from .fields import Table
+from .fields import Name, Table
 from .files import File
 from .sources import TableFormat
 from .tables import NumberReader, Sheet, folded, place, read_table
@@ -111,6 +111,8 @@ def _stray_rows(sheet: Sheet, rows: dict[int, dict[str, Any]], numeric: list[str
 
 
 def _kind(annotation: Any) -> Any:
+    if annotation == Name | None:
+        return str
     origin = get_origin(annotation) or annotation
     return origin if origin in (bool, str, Literal, tuple, dict) else float
 

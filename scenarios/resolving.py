@@ -18,7 +18,7 @@ from .horizon import Horizon, find_horizon
 from .network import Network
 from .profiles import read_profiles
 from .series_checks import series_problems
-from .settings import Settings
+from .settings import UNIT_TABLES, Settings
 from .sources import Sources
 from .unit_checks import unit_problems
 from .unit_tables import add_units
@@ -76,7 +76,7 @@ def resolve(inputs: Inputs) -> tuple[Settings, Network, Horizon, Inputs, tuple[s
 
 
 def resolve_generators(settings: Settings) -> tuple[Generator, ...]:
-    return tuple(_placed(unit, settings) for unit in settings.generator)
+    return tuple(_placed(unit, settings) for unit in settings.machines)
 
 
 def resolve_inverters(settings: Settings) -> tuple[Inverter, ...]:
@@ -84,7 +84,7 @@ def resolve_inverters(settings: Settings) -> tuple[Inverter, ...]:
     written = math.fsum(unit.capacity_mw for unit in settings.inverter if unit.is_wind)
     wanted = settings.wind.capacity_mw
     inverters = []
-    for unit in settings.inverter:
+    for unit in (*settings.inverter, *settings.battery):
         if unit.is_wind and wanted is not None and wanted != written:
             unit = unit.model_copy(update={"capacity_mw": wanted * unit.capacity_mw / written})
         inverters.append(_placed(unit, settings))
@@ -109,7 +109,7 @@ def _split_sources(inputs: Inputs) -> tuple[Sources, Document, Origin]:
 
 
 def _too_many_units(document: Document) -> Iterator[Problem]:
-    lists = [document.get(kind) for kind in ("generator", "inverter")]
+    lists = [document.get(kind) for kind in UNIT_TABLES]
     if (count := sum(len(units) for units in lists if isinstance(units, list))) > limits.UNITS:
         yield "generator", limits.too_many(count, limits.UNITS, "units")
 

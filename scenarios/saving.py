@@ -8,7 +8,7 @@ from .horizon import Horizon
 from .locating import SCENARIO_FILE
 from .network import Branch, Bus, Network
 from .series_checks import profile_uses
-from .settings import Settings
+from .settings import UNIT_TABLES, Settings
 from .tables import format_table, tidy
 from .zones import clock
 
@@ -45,9 +45,9 @@ def _without_empties(table: dict[str, Any]) -> dict[str, Any]:
     """Drop what holds nothing. A table of the schema always holds something: its defaults."""
     kept = {}
     for key, value in table.items():
-        if key in ("generator", "inverter"):
+        if key in UNIT_TABLES:
             value = tuple(_without_empties(unit) for unit in value)
-        elif key in ("demand", "wind"):
+        elif key in ("demand", "wind", "market"):
             value = _without_empties(value)
         if value not in ((), {}):
             kept[key] = value

@@ -20,7 +20,7 @@ from .notes import notes
 from .resolving import Inputs, resolve, resolve_generators, resolve_inverters
 from .saving import format_scenario
 from .series_checks import profile_uses
-from .settings import Settings
+from .settings import UNIT_TABLES, Settings
 from .units import Generator, Inverter
 
 
@@ -55,12 +55,12 @@ class Scenario:
 
     @cached_property
     def generators(self) -> tuple[Generator, ...]:
-        """The generators, each with its bus."""
+        """The generators and then the condensers, each with its bus."""
         return resolve_generators(self.settings)
 
     @cached_property
     def inverters(self) -> tuple[Inverter, ...]:
-        """The inverters, each with its bus, and scaled to `wind.capacity_mw`."""
+        """The inverters and then the batteries, each with its bus. Wind is scaled to its total."""
         return resolve_inverters(self.settings)
 
     @cached_property
@@ -116,7 +116,7 @@ class Scenario:
 
     @cached_property
     def _fingerprint(self) -> str:
-        resolved = {"network", "profiles", "wind", "generator", "inverter", "dc_line"}
+        resolved = {"network", "profiles", "wind", "dc_line", *UNIT_TABLES}
         skipped: dict[str, Any] = dict.fromkeys(resolved, True)
         skipped["time"] = {"start", "intervals", "zone"}
         network = self.network

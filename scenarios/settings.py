@@ -9,11 +9,13 @@ from pydantic import BeforeValidator, Field
 
 from .criteria import Stability
 from .fields import FileName, Hours, Label, Name, NonNegative, Positive, Profiled, Table
+from .market import Market
 from .sources import ProfileSettings, Zone
 from .uncertainty import Uncertainty
-from .units import DcLine, Generator, Inverter
+from .units import Battery, Condenser, DcLine, Generator, Inverter
 
 FORMAT = 1
+UNIT_TABLES = ("generator", "condenser", "inverter", "battery")
 
 
 def _iso_time(value: Any) -> datetime:
@@ -74,26 +76,6 @@ class Wind(Table):
     capacity_mw: NonNegative | None = None
 
 
-class BidCaps(Table):
-    """The most that a bid may ask. One that asks more is refused."""
-
-    energy_price: NonNegative | None = None
-    no_load_price: NonNegative | None = None
-    startup_price: NonNegative | None = None
-    stability_price: NonNegative | None = None
-    response_price: NonNegative | None = None
-
-
-class Market(Table):
-    unhashed_defaults = ("bid_caps",)
-
-    pricing: Literal["marginal_unit", "none"] = "marginal_unit"
-    price_scope: Literal["interval", "horizon"] = "interval"
-    price_cap: NonNegative = 100_000.0
-    make_whole: bool = False
-    bid_caps: BidCaps = BidCaps()
-
-
 class SolverSettings(Table):
     unhashed_defaults = ("time_limit_s",)
 
@@ -124,10 +106,16 @@ class Settings(Table):
     stability: Stability = Stability()
 
     generator: tuple[Generator, ...] = ()
+    condenser: tuple[Condenser, ...] = ()
     inverter: tuple[Inverter, ...] = ()
+    battery: tuple[Battery, ...] = ()
     dc_line: tuple[DcLine, ...] = ()
+
+    @property
+    def machines(self) -> tuple[Generator, ...]:
+        return (*self.generator, *self.condenser)
 
     @property
     def units(self) -> tuple[Generator | Inverter, ...]:
         """The units as written. `Scenario.units` has them as they run."""
-        return (*self.generator, *self.inverter)
+        return (*self.machines, *self.inverter, *self.battery)

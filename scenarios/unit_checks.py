@@ -5,7 +5,14 @@ from collections.abc import Iterator
 
 from .errors import Problem, figure, listed
 from .settings import Settings
-from .units import Generator, Inverter
+from .units import Battery, Condenser, Generator, Inverter
+
+_NEED_A_TURBINE = (
+    "capacity_mw availability marginal_cost cost_steps quadratic_cost response_cost "
+    "condensing_cost min_mw response_mw response_s ramp_mw_per_hour ramp_down_mw_per_hour "
+    "startup_mw shutdown_mw initial_mw"
+)
+_KEYS_WITHOUT_MEANING = {Condenser: _NEED_A_TURBINE.split(), Battery: ["min_output", "gamma"]}
 
 
 def unit_problems(settings: Settings) -> Iterator[Problem]:
@@ -19,7 +26,12 @@ def unit_problems(settings: Settings) -> Iterator[Problem]:
         forms_grid = not isinstance(unit, Inverter) or unit.control == "gfm"
         if criteria and forms_grid and unit.reactance_pu is None:
             yield f"{unit.key}.reactance_pu", f"is missing, and is needed for {criteria}"
-    for generator in settings.generator:
+        if unit.contract_fee is not None and not forms_grid:
+            yield f"{unit.key}.contract_fee", "is not for a GFL, whose support is a duty"
+        for key in _KEYS_WITHOUT_MEANING.get(type(unit), ()):
+            if getattr(unit, key) != type(unit).model_fields[key].default:
+                yield f"{unit.key}.{key}", f"has no meaning for a {type(unit).__name__.lower()}"
+    for generator in settings.machines:
         for check in (_limits, _initial_state, _cost_steps, _startup_steps):
             yield from ((f"{generator.key}.{key}", cause) for key, cause in check(generator))
     yield from _wind(settings)
@@ -32,6 +44,8 @@ def _limits(unit: Generator) -> Iterator[Problem]:
     yield from _at_least(unit, "shutdown_mw", "min_mw")
     if unit.min_mw < 0 and not unit.must_run:
         yield "min_mw", "may be negative only with must_run = true"
+    if unit.condensing_cost is not None and unit.min_mw < 1:
+        yield "condensing_cost", "needs a min_mw of 1 or more. With 0, it can run at 0 MW already"
 
 
 def _initial_state(unit: Generator) -> Iterator[Problem]:

@@ -1,10 +1,12 @@
-"""Generators, inverters and DC lines. Costs are the owner's true costs."""
+"""Generators, condensers, inverters, batteries and DC lines. Costs are the owner's true costs."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from .fields import Hours, Name, NonNegative, Options, Positive, Profiled, Table
+
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class CostStep(Table):
@@ -24,7 +26,7 @@ class StartupStep(Table):
 class Unit(Table):
     """What generators and inverters have in common."""
 
-    unhashed_defaults = ("owner", "fixed_cost_per_year")
+    unhashed_defaults = ("owner", "fixed_cost_per_year", "contract_fee")
 
     name: Name
     owner: Name | None = None
@@ -39,6 +41,8 @@ class Unit(Table):
     stability_cost: NonNegative = 0.0
     fixed_cost_per_year: NonNegative = 0.0
     """Capital and upkeep. No bid holds it, and only the measures of cost recovery read it."""
+    contract_fee: NonNegative | None = None
+    """Per hour available. The unit then offers stability free, and has no stability price."""
     strategy: Name = "truthful"
     strategy_options: Options = Field(default_factory=dict)
 
@@ -51,6 +55,8 @@ class Unit(Table):
 class Generator(Unit):
     """A synchronous generator."""
 
+    unhashed_defaults = (*Unit.unhashed_defaults, "condensing_cost", "response_s")
+
     marginal_cost: float
     cost_steps: tuple[CostStep, ...] = ()
     quadratic_cost: NonNegative = 0.0
@@ -59,6 +65,8 @@ class Generator(Unit):
     startup_cost: NonNegative = 0.0
     startup_steps: tuple[StartupStep, ...] = ()
     response_cost: NonNegative = 0.0
+    condensing_cost: NonNegative | None = None
+    """Per hour at 0 MW, in place of `no_load_cost`. Left out, it cannot run below `min_mw`."""
 
     rating_mva: Positive | None = None
     """Left out, `capacity_mw`."""
@@ -66,6 +74,8 @@ class Generator(Unit):
     min_mvar: float = 0.0
     max_mvar: float = 0.0
     response_mw: NonNegative = 0.0
+    response_s: Positive | None = None
+    """How long its response takes to arrive in full. Left out, the criterion's `delivery_s`."""
 
     startup_hours: Hours = 0.0
     min_up_hours: Hours = 0.0
@@ -86,6 +96,14 @@ class Generator(Unit):
     """Output before the first interval. Left out, that interval is free of the ramp."""
 
 
+class Condenser(Generator):
+    """A synchronous machine with no turbine. `no_load_cost` pays for the power that it draws."""
+
+    capacity_mw: NonNegative = 0.0
+    marginal_cost: float = 0.0
+    rating_mva: Positive
+
+
 class Inverter(Unit):
     """A grid-forming or grid-following inverter and the plant behind it."""
 
@@ -103,6 +121,24 @@ class Inverter(Unit):
     @property
     def is_wind(self) -> bool:
         return self.source.casefold() == "wind"
+
+
+class Battery(Inverter):
+    """A store behind a grid-forming inverter. `marginal_cost` is per MWh discharged."""
+
+    control: Literal["gfm"] = "gfm"
+    source: Literal["battery"] = "battery"
+    energy_mwh: Positive
+    efficiency: Annotated[float, Field(gt=0, le=1)] = 0.85
+    """Of a round trip. Charging and discharging each keep its square root."""
+    initial_charge: Share = 0.5
+    final_charge: Share | None = None
+    """The least that each look-ahead window must leave. Left out, `initial_charge`."""
+    response_mw: NonNegative = 0.0
+    response_s: Positive | None = None
+    response_cost: NonNegative = 0.0
+    sustain_minutes: NonNegative = 15.0
+    """For how long the store must be able to keep its response up."""
 
 
 class DcLine(Table):

@@ -33,6 +33,7 @@ def marked_up(bid: Bid, energy: float = 0.0, stability: float = 0.0) -> Bid:
             no_load_price=raised(costs.no_load_price),
             startup_price=raised(costs.startup_price),
             startup_steps=tuple(Step(off, raised(price)) for off, price in costs.startup_steps),
+            condensing_price=costs.condensing_price and raised(costs.condensing_price),
         ),
         stability=StabilityBid(
             raised(bid.stability.price, stability), raised(bid.stability.response_price, stability)

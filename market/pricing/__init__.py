@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...clearing.outcome import Outcome
-from ...scenarios.settings import Market
+from ...scenarios.market import Market
 from .marginal_unit import marginal_unit
 from .none import none
 from .price import StabilityPrice

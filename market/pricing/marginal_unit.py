@@ -1,7 +1,7 @@
 """Chu and Teng's rule: pay each provider what the system would lose if it were not counted."""
 
 from ...clearing.outcome import Outcome
-from ...scenarios.settings import Market
+from ...scenarios.market import Market
 from .price import StabilityPrice
 
 

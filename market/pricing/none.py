@@ -1,7 +1,7 @@
 """No stability price: a provider is paid only the stability bid that was accepted."""
 
 from ...clearing.outcome import Outcome
-from ...scenarios.settings import Market
+from ...scenarios.market import Market
 from .price import StabilityPrice
 
 
