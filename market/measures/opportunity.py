@@ -1,0 +1,104 @@
+"""Lost opportunity cost: how much better a unit would do by scheduling itself.
+
+Ramps and the notice of a start are left out, so for a unit that has them it is an upper bound.
+"""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...clearing.bids import EnergyBid
+from ...clearing.state import History
+from ...reports.accounts import beyond_rounding
+from ...scenarios import Scenario
+from ...scenarios.units import Generator, Inverter
+from .takers import Prospect, Tables, prospects
+
+
+def lost_opportunity(scenario: Scenario, tables: Tables) -> pd.DataFrame:
+    """By unit: its best profit as bid, less what it got, and less its schedule's at the prices."""
+    account = tables["settlement"].set_index("unit")
+    seen = prospects(scenario, tables)
+    best = pd.Series({u.name: _best_profit(u, seen[u.name], scenario) for u in scenario.units})
+    as_scheduled = pd.Series(
+        {u.name: _scheduled_profit(u, seen[u.name], scenario.hours) for u in scenario.units}
+    )
+    receipts = account.energy_revenue + account.stability_revenue + account.make_whole
+    got = receipts - account.get("contract_revenue", 0) - account.bid_cost
+    size = account.bid_cost.abs() + best.abs()
+    return pd.DataFrame(
+        {
+            "lost_opportunity_cost": beyond_rounding(best - got, size),
+            "lost_opportunity_at_prices": beyond_rounding(best - as_scheduled, size),
+        }
+    )
+
+
+def _scheduled_profit(unit: Generator | Inverter, seen: Sequence[Prospect], hours: float) -> float:
+    hourly = (p.scheduled + p.committed * _energy_margin(p, p.p_mw) for p in seen)
+    if isinstance(unit, Inverter):
+        return hours * sum(hourly)
+    starts = History.initial(unit, hours).starts((p.committed for p in seen), hours)
+    return hours * sum(hourly) - sum(seen[t].bid.startup(off) for t, off in starts)
+
+
+def _best_profit(unit: Generator | Inverter, seen: Sequence[Prospect], scenario: Scenario) -> float:
+    if isinstance(unit, Generator):
+        return _best_commitment(unit, seen, scenario)
+    least = unit.capacity_mw * scenario.series(unit.min_output)
+    return scenario.hours * sum(
+        max(p.counted, 0) + max(_energy_margin(p, mw) for mw in (low, p.available_mw))
+        for p, low in zip(seen, least, strict=False)
+    )
+
+
+def _best_commitment(unit: Generator, seen: Sequence[Prospect], scenario: Scenario) -> float:
+    """Dynamic programming over whether it is on, and for how many intervals it has been so."""
+    hours, whole = scenario.hours, scenario.settings.time.whole_intervals
+    least = {True: whole(unit.min_up_hours), False: whole(unit.min_down_hours)}
+    coldest = max((step.threshold for p in seen for step in p.bid.startup_steps), default=0)
+    longest = {True: least[True], False: max(least[False], whole(coldest))}
+    first = History.initial(unit, hours)
+    profits = {(first.on, min(first.duration, longest[first.on])): 0.0}
+    for prospect in seen:
+        gain = {True: hours * _best_hour(unit, prospect), False: -math.inf if unit.must_run else 0}
+        later: dict[tuple[bool, float], float] = {}
+        for (on, duration), profit in profits.items():
+            moves = [(on, duration + 1, profit)]
+            if duration >= least[on] - 1e-9:
+                start = 0 if on else prospect.bid.startup(duration * hours)
+                moves.append((not on, 1, profit - start))
+            for now_on, since, before in moves:
+                state = now_on, min(since, longest[now_on])
+                later[state] = max(later.get(state, -math.inf), before + gain[now_on])
+        profits = later
+    return max(profits.values())
+
+
+def _best_hour(unit: Generator, prospect: Prospect) -> float:
+    """The most that an hour on can earn, counted or not."""
+    top, reward = prospect.available_mw, max(prospect.response, 0.0)
+    if top < unit.min_mw - 1e-9:
+        return -math.inf
+    outputs = [unit.min_mw, top, top - unit.response_mw]
+    for price in prospect.energy_price, prospect.energy_price - reward:
+        outputs += _turning_points(prospect.bid, price)
+    return max(
+        _energy_margin(prospect, mw)
+        + max(0.0, prospect.counted + reward * min(unit.response_mw, top - mw))
+        for mw in {min(max(mw, unit.min_mw), top) for mw in outputs}
+    )
+
+
+def _turning_points(bid: EnergyBid, price: float) -> list[float]:
+    """The outputs at which the marginal bid could pass a price."""
+    points = [step.threshold for step in bid.steps]
+    if bid.quadratic_price:
+        slopes = bid.price, *(step.price for step in bid.steps)
+        points += [(price - slope) / (2 * bid.quadratic_price) for slope in slopes]
+    return points
+
+
+def _energy_margin(prospect: Prospect, mw: float) -> float:
+    return prospect.energy_price * mw - prospect.bid.hourly(mw)
