@@ -1,1 +1,7 @@
-"""Inverters and lines in the dq frame."""
+"""Converter-driven instability, on a dq-frame model of the inverters. See `docs/converters.md`."""
+
+from .checking import Check, Margin, check
+from .loadings import critical_gscr
+from .parameters import Parameters
+
+__all__ = ["Check", "Margin", "Parameters", "check", "critical_gscr"]
