@@ -1,5 +1,6 @@
 """One Mesa agent for each unit. The agent knows its plant and costs; its strategy bids."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import mesa
@@ -9,12 +10,16 @@ from ..clearing.errors import BidError
 from ..scenarios import Scenario
 from ..scenarios.forecasts import as_forecast
 from ..scenarios.units import Battery, Generator, Inverter
+from .bid_rules import BidRules
+from .blame import blame
+from .owners import Owner, owners_of
 from .statement import Statement
 from .strategies import strategy_for
+from .strategies.strategy import Situation, Steady, Strategy
 
 
 class UnitAgent(mesa.Agent):
-    """The owner of a unit."""
+    """A unit in the market."""
 
     kind: ClassVar[str]
 
@@ -22,7 +27,11 @@ class UnitAgent(mesa.Agent):
         super().__init__(model)
         self.unit = unit
         self.statements: list[Statement] = []
-        self._strategy = strategy_for(unit, scenario.source)
+        self.owner: Owner | None = None
+        """Who is told of its statements, so as to learn from them at midnight."""
+        self.adopt(strategy_for(unit, scenario.source))
+        self._rules = BidRules(unit, scenario)
+        self._told: tuple[Statement, ...] = ()
         self._available_mw = unit.capacity_mw * scenario.series(unit.availability)
         self._expected_mw = unit.capacity_mw * as_forecast(scenario).series(unit.availability)
         self._costs = _true_costs(unit)
@@ -38,13 +47,48 @@ class UnitAgent(mesa.Agent):
 
     def bid(self, interval: int) -> Bid:
         """The offer for an interval, which may be this one or a later one of the window."""
-        try:
-            return self._strategy.bid(self.truthful_bid(interval), interval, self.model.rng)
-        except BidError as error:
-            raise BidError(f"{self.name}'s bid for interval {interval}: {error}") from None
+        truthful = self._starting_point(interval)
+        bid = self._standing.get(key := (interval, truthful.available_mw))
+        if bid is None:
+            bid = self._bid_by(self.strategy, truthful, interval)
+            if isinstance(self.strategy, Steady):
+                self._standing[key] = bid
+        return bid
+
+    def bids_by(self, strategy: Steady) -> tuple[Bid, ...]:
+        """What another strategy would bid for every interval, as they are now foreseen."""
+        intervals = range(len(self._available_mw))
+        return tuple(self._bid_by(strategy, self._starting_point(t), t) for t in intervals)
+
+    def adopt(self, strategy: Strategy) -> None:
+        """Bid by this strategy from now on."""
+        self.strategy = strategy
+        self._standing: dict[tuple[int, float], Bid] = {}
 
     def receive(self, statement: Statement) -> None:
         self.statements.append(statement)
+        if not isinstance(self.strategy, Steady):
+            self._told = tuple(self.statements)
+        if self.owner:
+            self.owner.hear(self, statement)
+
+    def end_day(self, profit: float | None) -> None:
+        try:
+            self.strategy.end_day(profit)
+        except Exception as error:
+            raise BidError(f"{self.name}'s strategy, at a day's end: {blame(error)}") from error
+
+    def _starting_point(self, interval: int) -> Bid:
+        """The truthful bid, less any stability that a contract has paid for."""
+        bid = self.truthful_bid(interval)
+        return bid if self.unit.contract_fee is None else replace(bid, stability=StabilityBid())
+
+    def _bid_by(self, strategy: Strategy, truthful: Bid, interval: int) -> Bid:
+        situation = Situation(interval, self.unit, self._told, self.model.rng)
+        try:
+            return self._rules.checked(strategy.bid(truthful, situation), truthful, interval)
+        except Exception as error:
+            raise BidError(f"{self.name}'s bid for interval {interval}: {blame(error)}") from error
 
 
 class SynchronousGenerator(UnitAgent):
@@ -72,9 +116,18 @@ def create_agents(model: mesa.Model, scenario: Scenario) -> list[UnitAgent]:
         *(SynchronousGenerator(model, unit, scenario) for unit in scenario.generators),
         *(inverters[unit.control](model, unit, scenario) for unit in scenario.inverters),
     ]
+    for owner in owners_of(agents, scenario):
+        for agent in owner.agents:
+            agent.owner = owner
     # Mesa 3.3 keeps every model alive, with all its searches, as the key of a counter.
     getattr(mesa.Agent, "_ids", {}).pop(model, None)
     return agents
+
+
+def check_bidders(scenario: Scenario) -> None:
+    """Refuse what a run would refuse before its first clearing: a strategy, or its first bid."""
+    for agent in create_agents(mesa.Model(rng=scenario.settings.seed), scenario):
+        agent.bid(0)
 
 
 def _true_costs(unit: Generator | Inverter) -> tuple[EnergyBid, StabilityBid]:

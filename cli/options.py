@@ -27,6 +27,14 @@ Changes = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in wind.capacity_mw=3000."),
 ]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE",
+        help="Run your Python file first, for its strategies, pricing rules or criteria.",
+    ),
+]
 SolverChoice = Annotated[SolverName, typer.Option(help="The solver that picks commitments.")]
 Gap = Annotated[
     float | None,
@@ -55,11 +63,21 @@ RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A stored run.")]
 
 
 def scenario_from(
-    source: str, changes: list[str] | None, gap: float | None = None, seconds: float | None = None
+    source: str,
+    changes: list[str] | None,
+    gap: float | None = None,
+    seconds: float | None = None,
+    *,
+    plugins: list[Path] | None = None,
 ) -> "Scenario":
     from ..scenarios import load
     from ..scenarios.changes import parse_change
 
+    if plugins:
+        from ..market.plugins import load_plugin
+
+        for path in plugins:
+            load_plugin(path)
     limits = {"solver.gap": gap, "solver.time_limit_s": seconds}
     given = {key: value for key, value in limits.items() if value is not None}
     return load(source, dict(map(parse_change, changes or [])) | given)

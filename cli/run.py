@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .destination import folder_for_run, holds
-from .options import Changes, Gap, SolverChoice, SolverName, Source, TimeLimit, scenario_from
+from .options import (
+    Changes,
+    Gap,
+    Plugins,
+    SolverChoice,
+    SolverName,
+    Source,
+    TimeLimit,
+    scenario_from,
+)
 from .terminal import progress_bar, show_table, tell
 from .verify import conclude, is_fitted
 
@@ -41,13 +50,14 @@ def run(
     ] = 1,
     gap: Gap = None,
     time_limit: TimeLimit = None,
+    plugins: Plugins = None,
 ) -> None:
     """Simulate a scenario, verify the result and write its tables and report."""
     from ..clearing import NoSecureSchedule
     from ..market import run as simulate
     from ..market.folders import check_replaceable
 
-    scenario = scenario_from(source, changes, gap, time_limit)
+    scenario = scenario_from(source, changes, gap, time_limit, plugins=plugins)
     out = out or folder_for_run(scenario)
     check_replaceable(out)
     if (out / "summary.json").exists() and not holds(out, scenario):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .options import Changes, Source, scenario_from
+from .options import Changes, Plugins, Source, scenario_from
 from .terminal import tell
 
 
@@ -23,13 +23,12 @@ def new(
     typer.echo(f"Edit {folder / 'scenario.toml'}, then: stabmarket run {shlex.quote(str(folder))}")
 
 
-def check(source: Source, changes: Changes = None) -> None:
+def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> None:
     """Read, validate and summarise a scenario, without solving it."""
-    from ..agents.strategies import strategy_for
+    from ..agents.units import check_bidders
 
-    scenario = scenario_from(source, changes)
-    for unit in scenario.units:
-        strategy_for(unit, scenario.source)
+    scenario = scenario_from(source, changes, plugins=plugins)
+    check_bidders(scenario)
 
     settings, network = scenario.settings, scenario.network
     demand = scenario.load_mw[: scenario.intervals].sum(axis=1)

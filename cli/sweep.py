@@ -11,6 +11,7 @@ from .exits import Exit
 from .options import (
     Changes,
     Gap,
+    Plugins,
     SolverChoice,
     SolverName,
     Source,
@@ -53,6 +54,7 @@ def sweep(
     solver: SolverChoice = SolverName.highs,
     gap: Gap = None,
     time_limit: TimeLimit = None,
+    plugins: Plugins = None,
 ) -> None:
     """Run a scenario over lists or ranges of values, and report who recovers their costs.
 
@@ -61,7 +63,7 @@ def sweep(
     from ..market import sweep as run_sweep
     from ..market.sweeps.values import parse_vary
 
-    scenario = scenario_from(source, changes, gap, time_limit)
+    scenario = scenario_from(source, changes, gap, time_limit, plugins=plugins)
     values = parse_vary(vary, scenario) if vary else None
     out = out or Path(f"{default_folder(scenario.name)}-sweep")
     reused = None
@@ -88,7 +90,7 @@ def sweep(
     _summarise(found, reused)
     typer.echo(f"\nReport: {out / 'report.html'}")
     _list_unfinished(found)
-    raise typer.Exit(_exit_code(set(found.points.status)))
+    raise typer.Exit(_exit_code(found))
 
 
 def _summarise(found: "Sweep", reused: int | None) -> None:
@@ -117,9 +119,14 @@ def _list_unfinished(found: "Sweep") -> None:
         tell("The same command will try again those that timed out, failed or were lost.")
 
 
-def _exit_code(statuses: set[str]) -> int:
+def _exit_code(found: "Sweep") -> int:
+    from ..market.sweeps.jobs import REFUSED
+
+    statuses = set(found.points.status)
     if "faulty" in statuses:
         return Exit.FAULT
     if "done" in statuses:
         return 0
+    if found.points.reason.str.startswith(REFUSED).any():
+        return Exit.BAD_INPUT
     return Exit.INSECURE if statuses == {"infeasible"} else Exit.SOLVER

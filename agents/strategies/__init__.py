@@ -1,32 +1,85 @@
-"""Bidding strategies. Each is one file, and one line of `STRATEGIES`."""
+"""Bidding strategies. Each is one line of `STRATEGIES`, to which a user's code can add."""
+
+from collections.abc import Callable, Mapping
+from inspect import isabstract
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from ...scenarios.errors import ScenarioError, suggest
+from ...scenarios.fields import Table
 from ...scenarios.units import Generator, Inverter
 from ...scenarios.validation import explain
+from ..blame import blame
+from .action import Action
+from .adaptive import BestResponse, Learner
 from .fixed import Fixed
+from .function import strategy_from
 from .markup import Markup
 from .noisy import Noisy
 from .strategy import Strategy
 from .truthful import Truthful
+from .withhold import Withhold
+
+Definition = TypeVar("Definition", bound=Callable[..., Any])
+Options = TypeVar("Options", bound=Table)
 
 STRATEGIES: dict[str, type[Strategy]] = {
     "truthful": Truthful,
     "fixed": Fixed,
     "markup": Markup,
+    "withhold": Withhold,
+    "action": Action,
     "noisy": Noisy,
+    "learner": Learner,
+    "best_response": BestResponse,
 }
+BUILT_IN = frozenset(STRATEGIES)
+
+
+def register_strategy(name: str) -> Callable[[Definition], Definition]:
+    """A decorator that lets a scenario name a `Strategy` subclass, or a plain function.
+
+    The function takes `(truthful, situation)` and then its options, and returns a `Bid`.
+    A name of your own may be registered again. A built-in one may not.
+    """
+    if not isinstance(name, str) or not name.strip():
+        raise TypeError('give the strategy a name, as in @register_strategy("mine")')
+    if name in BUILT_IN:
+        raise ValueError(f"{name} is a built-in strategy. Choose another name")
+
+    def register(definition: Definition) -> Definition:
+        if not isinstance(definition, type):
+            STRATEGIES[name] = strategy_from(definition)
+        elif issubclass(definition, Strategy) and not isabstract(definition):
+            STRATEGIES[name] = definition
+        else:
+            raise TypeError(f"{definition.__name__} must subclass Strategy and define bid")
+        return definition
+
+    return register
 
 
 def strategy_for(unit: Generator | Inverter, source: str) -> Strategy:
     """The strategy that a unit names, with its options."""
-    key = f"{source}: {type(unit).__name__.lower()}.{unit.name}.strategy"
+    key = f"{source}: {unit.key}.strategy"
     if unit.strategy not in STRATEGIES:
-        raise ScenarioError(f"{key}: unknown strategy. {suggest(unit.strategy, STRATEGIES)}")
-    kind = STRATEGIES[unit.strategy]
+        raise ScenarioError(
+            f"{key}: unknown strategy. {suggest(unit.strategy, STRATEGIES)} For one of your own, "
+            "pass its file with --plugin FILE, or call load_plugin in Python."
+        )
+    return with_options(STRATEGIES[unit.strategy], unit.strategy_options, f"{key}_options")
+
+
+def with_options(kind: type[Options], options: Mapping[str, Any], key: str) -> Options:
+    """Read a table of options, or refuse it under its `key`."""
     try:
-        return kind(**unit.strategy_options)
+        return kind(**options)
     except ValidationError as error:
-        problems = (f"{key}_options.{e['loc'][0]}: {explain(e, kind)}" for e in error.errors())
+        problems = (
+            f"{'.'.join([key, *map(str, e['loc'][:1])])}: {explain(e, kind)}"
+            for e in error.errors()
+        )
         raise ScenarioError(*problems) from None
+    except Exception as error:
+        raise ScenarioError(f"{key}: {blame(error)}") from error

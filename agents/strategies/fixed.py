@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...clearing.bids import Bid, StabilityBid
 from ...scenarios.fields import NonNegative
-from .strategy import Strategy
+from .strategy import Steady
 
 
-class Fixed(Strategy):
+class Fixed(Steady):
     energy_price: float | None = None
     """Per MWh, for all output: it replaces any steps and any quadratic cost."""
     no_load_price: float | None = None
@@ -17,7 +15,7 @@ class Fixed(Strategy):
     stability_price: NonNegative | None = None
     response_price: NonNegative | None = None
 
-    def bid(self, truthful: Bid, interval: int, rng: np.random.Generator) -> Bid:
+    def offer(self, truthful: Bid) -> Bid:
         energy, stability = truthful.energy, truthful.stability
         if self.energy_price is not None:
             energy = replace(energy, price=self.energy_price, steps=(), quadratic_price=0.0)

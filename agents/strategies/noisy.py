@@ -1,10 +1,9 @@
 """Bid true costs with a random error, drawn once for each interval."""
 
-import numpy as np
 from pydantic import Field, PrivateAttr
 
 from ...clearing.bids import Bid
-from .strategy import Strategy, marked_up
+from .strategy import Situation, Strategy, marked_up
 
 
 class Noisy(Strategy):
@@ -13,7 +12,7 @@ class Noisy(Strategy):
 
     _errors: dict[int, float] = PrivateAttr(default_factory=dict)
 
-    def bid(self, truthful: Bid, interval: int, rng: np.random.Generator) -> Bid:
-        if interval not in self._errors:
-            self._errors[interval] = rng.uniform(-self.spread, self.spread)
+    def bid(self, truthful: Bid, situation: Situation) -> Bid:
+        if (interval := situation.interval) not in self._errors:
+            self._errors[interval] = situation.rng.uniform(-self.spread, self.spread)
         return marked_up(truthful, self._errors[interval], self._errors[interval])

@@ -1,24 +1,73 @@
 """What every strategy provides."""
 
 from abc import abstractmethod
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...clearing.bids import Bid, EnergyBid, StabilityBid, Step
+from ...clearing.bids import Bid, EnergyBid, Step
 from ...scenarios.fields import Table
+from ...scenarios.units import Generator, Inverter
+from ..statement import Statement
+
+
+@dataclass(frozen=True)
+class Situation:
+    """All that a strategy knows when it bids. Nothing here tells of another unit."""
+
+    interval: int
+    """The interval that the bid is for: the next to be cleared, or a later one of the window."""
+    unit: Generator | Inverter
+    statements: tuple[Statement, ...]
+    """The unit's own results and prices, for each interval of this run that has been settled."""
+    rng: np.random.Generator
+    """Seeded by the scenario. Draw from nothing else, or the run will not repeat."""
 
 
 class Strategy(Table):
-    """Turns true costs into bids. Its fields are the unit's `strategy_options`."""
+    """Turns true costs into bids. Its fields are the unit's `strategy_options`.
+
+    Each unit has an instance of its own, which may keep state in attributes that start with `_`.
+    """
 
     @abstractmethod
-    def bid(self, truthful: Bid, interval: int, rng: np.random.Generator) -> Bid:
+    def bid(self, truthful: Bid, situation: Situation) -> Bid:
         """The offer for an interval. It is asked for in every window that holds the interval."""
 
+    def end_day(self, profit: float | None) -> None:
+        """Learn from what the unit's owner made in a day. None if it had no secure schedule.
 
-def marked_up(bid: Bid, energy: float = 0.0, stability: float = 0.0) -> Bid:
-    """A bid with each price raised by a share of its size, so that a negative one rises too."""
+        A strategy that defines this is kept from one repeated day to the next. Others start afresh.
+        """
+
+
+class Steady(Strategy):
+    """A strategy whose bid follows from the truthful one alone, so that its days can be reused."""
+
+    def bid(self, truthful: Bid, situation: Situation) -> Bid:
+        return self.offer(truthful)
+
+    @abstractmethod
+    def offer(self, truthful: Bid) -> Bid: ...
+
+
+def has_memory(strategy: Strategy) -> bool:
+    return type(strategy).end_day is not Strategy.end_day
+
+
+def marked_up(
+    bid: Bid,
+    energy: float = 0.0,
+    stability: float = 0.0,
+    *,
+    energy_adder: float = 0.0,
+    stability_adder: float = 0.0,
+) -> Bid:
+    """A bid with each price raised by a share of its size, so that a negative one rises too.
+
+    `energy` is the share for energy, no-load and start-up prices, and `stability` for stability and
+    response prices. The adders come on top: per MWh, and per hour of being counted.
+    """
 
     def raised(price: float, share: float = energy) -> float:
         return price + share * abs(price)
@@ -27,15 +76,17 @@ def marked_up(bid: Bid, energy: float = 0.0, stability: float = 0.0) -> Bid:
     return replace(
         bid,
         energy=EnergyBid(
-            price=raised(costs.price),
-            steps=tuple(Step(above, raised(price)) for above, price in costs.steps),
+            price=raised(costs.price) + energy_adder,
+            steps=tuple(Step(above, raised(price) + energy_adder) for above, price in costs.steps),
             quadratic_price=raised(costs.quadratic_price),
             no_load_price=raised(costs.no_load_price),
             startup_price=raised(costs.startup_price),
             startup_steps=tuple(Step(off, raised(price)) for off, price in costs.startup_steps),
             condensing_price=costs.condensing_price and raised(costs.condensing_price),
         ),
-        stability=StabilityBid(
-            raised(bid.stability.price, stability), raised(bid.stability.response_price, stability)
+        stability=replace(
+            bid.stability,
+            price=raised(bid.stability.price, stability) + stability_adder,
+            response_price=raised(bid.stability.response_price, stability),
         ),
     )

@@ -1,11 +1,9 @@
 """Bid true costs."""
 
-import numpy as np
-
 from ...clearing.bids import Bid
-from .strategy import Strategy
+from .strategy import Steady
 
 
-class Truthful(Strategy):
-    def bid(self, truthful: Bid, interval: int, rng: np.random.Generator) -> Bid:
+class Truthful(Steady):
+    def offer(self, truthful: Bid) -> Bid:
         return truthful

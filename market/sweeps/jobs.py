@@ -17,7 +17,8 @@ from typing import Any, Self
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from ...clearing import BidError, NoSecureSchedule, SolverError
-from ...scenarios import Scenario
+from ...scenarios import Scenario, ScenarioError
+from ..plugins import Plugin, adopt, check_portable, in_force
 from ..result import Result
 from ..simulation import run
 from ..tables import COLUMNS
@@ -25,6 +26,8 @@ from .plan import wind_capacity_mw
 
 VERSION = version("stabmarket")
 OUTCOME_FILE = "outcome.json"
+REFUSED = "refused: "
+"""How the reason starts when a point failed on the user's own input or code."""
 
 _FROM_SUMMARY = (
     "total_cost",
@@ -83,6 +86,7 @@ class Job:
     solver: str
     timeout: float | None
     version: str
+    plugins: tuple[Plugin, ...] = field(default_factory=in_force, kw_only=True)
 
     @classmethod
     def of(cls, scenario: Scenario, solver: str, timeout: float | None) -> Self:
@@ -94,10 +98,13 @@ class Job:
             reason = f"the worker has stabmarket {VERSION}, and the sweep needs {self.version}"
             return Outcome(Status.FAILED, reason).archive()
         try:
+            adopt(self.plugins)
             return self._work(pickle.loads(self.scenario))
         except NoSecureSchedule as error:
             return Outcome(Status.INFEASIBLE, str(error)).archive()
-        except (SolverError, BidError) as error:
+        except (BidError, ScenarioError) as error:
+            return Outcome(Status.FAILED, f"{REFUSED}{error}").archive()
+        except SolverError as error:
             return Outcome(Status.FAILED, str(error)).archive()
         except Exception as error:  # One point's bug must not cost the others.
             return Outcome(Status.FAILED, f"{type(error).__name__}: {error}").archive()
@@ -109,7 +116,9 @@ class Job:
 
 def fingerprint(scenario: Scenario, solver: str) -> str:
     """The name of a point in the store: a hash of all that decides its tables."""
-    content = json.dumps([scenario.fingerprint(), solver, VERSION, COLUMNS])
+    check_portable(scenario)
+    texts = [plugin.sha256 for plugin in in_force()]
+    content = json.dumps([scenario.fingerprint(), solver, VERSION, COLUMNS, *texts])
     return hashlib.sha256(content.encode()).hexdigest()[:32]
 
 

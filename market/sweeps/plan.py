@@ -7,12 +7,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, product
+from pathlib import Path
 from typing import Any, Self
 
 from ...agents.strategies import strategy_for
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.changes import plain
 from ...scenarios.limits import SWEEP_POINTS
+from ..plugins import in_force
 from ..tables import COLUMNS
 from .values import check_size, spell_values
 
@@ -84,6 +86,8 @@ class Plan:
             words += ["--solver", solver]
         if timeout:
             words += ["--timeout", str(timeout)]
+        for plugin in in_force():
+            words += ["--plugin", Path(plugin.file).name]
         return shlex.join(words)
 
 

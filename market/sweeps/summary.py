@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ..plugins import loaded
 from ..result import FORMAT
 from ..tables import COLUMNS
 from .jobs import VERSION, Status
@@ -42,6 +43,7 @@ def summarise(
         "price_cap": settings.market.price_cap,
         "solver": solver,
         "versions": {package: ", ".join(sorted(found)) for package, found in versions.items()},
+        "plugins": loaded(),
         "notes": [
             *(place + note for note, place in notes.items()),
             *_own_notes(plan, fingerprints, store),
@@ -56,6 +58,8 @@ def _own_notes(plan: Plan, fingerprints: Sequence[str], store: Store) -> Iterato
             "The replications all have the same totals. They differ only where something is "
             'random, such as a unit with strategy = "noisy".'
         )
+    for plugin in loaded():
+        yield f"To repeat the sweep, first copy the plug-in {plugin['file']} into its folder."
     for key in plan.vary:
         if key in _FILE_KEYS:
             yield f"To repeat the sweep, first copy the files that {key} names into scenario/."

@@ -1,0 +1,83 @@
+"""Units with one owner act together, and what counts is their joint profit."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..scenarios import Scenario, ScenarioError
+from .moves import Move, moves_among
+from .statement import Statement
+from .strategies.action import Grid
+from .strategies.adaptive import Adaptive, Bandit, Learner
+
+if TYPE_CHECKING:
+    from .units import UnitAgent
+
+
+class Owner:
+    """Picks one move a day for those of its units whose strategy is adaptive."""
+
+    def __init__(self, name: str, agents: Sequence["UnitAgent"], scenario: Scenario) -> None:
+        self.name, self.agents, self._scenario = name, agents, scenario
+        self.movers = {a: a.strategy for a in agents if isinstance(a.strategy, Adaptive)}
+        self.method = next(iter(self.movers.values()), None)
+        """How it picks, if it does."""
+        self.choice = 0
+        """The number of its present move."""
+        self._day_began = 0
+        self._check_one_method()
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        return moves_among({agent: grid.actions for agent, grid in self.movers.items()})
+
+    def choose(self, choice: int) -> None:
+        self.choice = choice
+        for agent in self.movers:
+            agent.adopt(self.moves[choice].action_of(agent.name))
+
+    def end_day(self, profit: float | None) -> None:
+        for agent in self.agents:
+            agent.end_day(profit)
+        if self._bandit:
+            self.choose(self._bandit.after(self.choice, profit))
+
+    def hear(self, agent: "UnitAgent", statement: Statement) -> None:
+        """End a day at each midnight within a run, once the last unit has its statement."""
+        now, times = statement.interval + 1, self._scenario.times
+        if agent is not self.agents[-1] or now >= self._scenario.intervals:
+            return
+        if times[now].date() != times[now - 1].date():
+            day, self._day_began = slice(self._day_began, now), now
+            self.end_day(sum(s.profit for each in self.agents for s in each.statements[day]))
+
+    @cached_property
+    def _bandit(self) -> Bandit | None:
+        """Its draws are its own, so they do not depend on who else learns."""
+        if not isinstance(self.method, Learner):
+            return None
+        rng = np.random.default_rng([self._scenario.settings.seed, *self.name.encode()])
+        return Bandit(len(self.moves), self.method, rng)
+
+    def _check_one_method(self) -> None:
+        ways = {
+            (type(strategy), *strategy.model_dump(exclude=set(Grid.model_fields)).values()): agent
+            for agent, strategy in self.movers.items()
+        }
+        if len(ways) > 1:
+            first, other, *_ = ways.values()
+            raise ScenarioError(
+                f"{self._scenario.source}: {other.unit.key}.strategy: {other.name} and "
+                f"{first.name} have one owner, {self.name}, so they must learn alike. "
+                "Only their grids of actions may differ."
+            )
+
+
+def owners_of(agents: Sequence["UnitAgent"], scenario: Scenario) -> list[Owner]:
+    """In the order of their first units. A unit that names no owner is its own."""
+    held: dict[str, list[UnitAgent]] = {}
+    for agent in agents:
+        held.setdefault(agent.unit.owner or agent.name, []).append(agent)
+    return [Owner(name, its, scenario) for name, its in held.items()]

@@ -1,0 +1,28 @@
+"""Offer less than there is, at true costs."""
+
+from dataclasses import replace
+from typing import Self
+
+from pydantic import model_validator
+
+from ...clearing.bids import Bid
+from ...scenarios.units import Share
+from .strategy import Steady
+
+
+class Withhold(Steady):
+    capacity: Share = 0.0
+    """The share of the available MW that is not offered."""
+
+    @model_validator(mode="after")
+    def _withholds_something(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError("must say what to withhold, as in { capacity = 0.25 }")
+        return self
+
+    def offer(self, truthful: Bid) -> Bid:
+        return withheld(truthful, self.capacity)
+
+
+def withheld(bid: Bid, capacity: float) -> Bid:
+    return replace(bid, available_mw=bid.available_mw * (1 - capacity))

@@ -1,0 +1,98 @@
+"""A user's own Python file, which registers strategies, pricing rules or criteria.
+
+Only `load_plugin` runs one. Nothing that a scenario says ever does.
+"""
+
+import hashlib
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import ModuleType
+
+from ..agents.blame import blame
+from ..agents.strategies import STRATEGIES
+from ..scenarios import Scenario, ScenarioError
+from .pricing import RULES
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A file's text as it was loaded, so that another process can run the very same."""
+
+    file: str
+    text: bytes = field(repr=False)
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.text).hexdigest()
+
+    @property
+    def module(self) -> str:
+        """The same in every process, so that what it defines can be pickled."""
+        return f"stabmarket_plugin_{self.sha256[:16]}"
+
+    def run(self) -> None:
+        module = sys.modules[self.module] = ModuleType(self.module)
+        module.__file__ = self.file
+        try:
+            exec(compile(self.text, self.file, "exec", dont_inherit=True), vars(module))
+        except (Exception, SystemExit) as error:
+            cause = blame(error)
+            named = cause if cause.startswith(self.file) else f"{self.file}: {cause}"
+            raise ScenarioError(named) from error
+
+
+_loaded: dict[object, Plugin] = {}
+"""By the file's full path, so that loading it again replaces it."""
+
+
+def load_plugin(path: str | Path) -> None:
+    """Run a Python file for what it registers. Load it again after an edit.
+
+    It runs with your rights, as any script does, so load only a file that you trust.
+    """
+    path = Path(path)
+    if not path.is_file():
+        raise ScenarioError(f"{path}: there is no such plug-in file")
+    plugin = Plugin(str(path), path.read_bytes())
+    _loaded.pop(path.resolve(), None)
+    plugin.run()
+    _loaded[path.resolve()] = plugin
+
+
+def loaded() -> list[dict[str, str]]:
+    """The `file` and `sha256` of each plug-in, in the order of loading."""
+    return [{"file": plugin.file, "sha256": plugin.sha256} for plugin in in_force()]
+
+
+def in_force() -> tuple[Plugin, ...]:
+    return tuple(_loaded.values())
+
+
+def adopt(plugins: Sequence[Plugin]) -> None:
+    """Have the plug-ins of another process, whose files need not exist here."""
+    if tuple(plugins) != in_force():
+        _loaded.clear()
+        for number, plugin in enumerate(plugins):
+            plugin.run()
+            _loaded[number] = plugin
+
+
+def check_portable(scenario: Scenario) -> None:
+    """Refuse a scenario that names code which `adopt` would not give another process."""
+    portable = {"stabmarket", *(plugin.module for plugin in in_force())}
+    for key, name, code in _named_code(scenario):
+        if code is not None and code.__module__.partition(".")[0] not in portable:
+            raise ScenarioError(
+                f"{scenario.source}: {key}: {name} is not defined in a loaded plug-in file, so "
+                "worker processes cannot run it. Define it in a file, and load that with "
+                "load_plugin or --plugin."
+            )
+
+
+def _named_code(scenario: Scenario) -> Iterator[tuple[str, str, object]]:
+    for unit in scenario.units:
+        yield f"{unit.key}.strategy", unit.strategy, STRATEGIES.get(unit.strategy)
+    rule = scenario.settings.market.pricing
+    yield "market.pricing", rule, RULES.get(rule)
