@@ -1,5 +1,26 @@
 """`stabmarket explain`."""
 
+from typing import Annotated
 
-def explain() -> None:
-    raise NotImplementedError
+import typer
+
+from .exits import Exit
+from .export import open_run
+from .options import RunFolder
+from .terminal import progress_bar
+
+
+def explain(
+    folder: RunFolder,
+    unit: Annotated[str, typer.Option(metavar="NAME", help="The unit whose price to explain.")],
+    interval: Annotated[int, typer.Option(metavar="N", help="The interval, counted from 0.")] = 0,
+) -> None:
+    """Say why a unit has its stability price, from the schedules with and without it."""
+    from ..market.explaining import explain as explanation_of
+
+    result = open_run(folder)
+    with progress_bar("intervals replayed") as progress:
+        explanation = explanation_of(result, unit, interval, progress=progress)
+    typer.echo(explanation)
+    if not explanation.reproduced:
+        raise typer.Exit(Exit.FAULT)

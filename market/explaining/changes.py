@@ -1,0 +1,74 @@
+"""Sentences on what the operator would do without a unit, and what that would cost."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ...reports.words import listed, printable
+from ...scenarios.units import Battery, Inverter
+from .case import Case
+from .figures import figure
+from .schedules import LATER, SHED, bound_to_run
+
+LEAST_MW = 0.005
+
+
+def changes(case: Case, schedules: pd.DataFrame) -> Iterator[str]:
+    """The dearest change comes first."""
+    if case.other is None:
+        return
+    for row in schedules.sort_values("extra_cost", ascending=False, kind="stable").itertuples():
+        if deed := _of_unit(case, row) if row.is_unit else _of_system(case, row):
+            yield f"{deed}, {_costing(case, row.extra_cost)}."
+
+
+def _of_system(case: Case, row: Any) -> str:
+    if row.item == SHED and abs(more := row.p_mw_without - row.p_mw) >= LEAST_MW:
+        return f"{figure(abs(more))} MW {'more' if more > 0 else 'less'} demand would be shed"
+    if row.item == LATER and (names := bound_to_run(case)):
+        return f"{listed(map(printable, names))} would have to stay on for a minimum run"
+    return "The energy left in store would change" if row.item == LATER else ""
+
+
+def _of_unit(case: Case, row: Any) -> str:
+    deeds = [*_of_output(case, row), *_of_services(case, row)]
+    if not deeds and row.extra_cost:
+        deeds = ["move by less than 0.01 MW"]
+    return f"{printable(row.item)} would {listed(deeds)}" if deeds else ""
+
+
+def _of_output(case: Case, row: Any) -> Iterator[str]:
+    unit, history = case.scenario.units[row.Index], case.outcome.state.histories.get(row.Index)
+    before, after = f"{figure(row.p_mw)} MW", f"{figure(row.p_mw_without)} MW"
+    more = row.p_mw_without - row.p_mw
+    if row.committed_without > row.committed:
+        yield f"{'be kept on' if history and history.on else 'be started'}, at {after}"
+    elif row.committed_without < row.committed:
+        yield f"be off instead of running at {before}"
+    elif abs(more) < LEAST_MW:
+        return
+    elif more < 0 and isinstance(unit, Inverter) and not isinstance(unit, Battery):
+        yield f"be curtailed by {figure(-more)} MW, to {after}"
+    else:
+        yield f"{'rise' if more > 0 else 'fall'} by {figure(abs(more))} MW, to {after}"
+
+
+def _of_services(case: Case, row: Any) -> Iterator[str]:
+    """Only what is paid for: free services are taken in full, needed or not."""
+    assert case.other is not None
+    u, bid = row.Index, case.outcome.interval.bids[row.Index].stability
+    counted, counted_without = case.outcome.point.counted[u], case.other.point.counted[u]
+    if bid.price and counted != counted_without:
+        yield f"{'have' if counted_without else 'no longer have'} its stability bid accepted"
+    if bid.response_price and abs(row.response_mw_without - row.response_mw) >= LEAST_MW:
+        yield (
+            f"hold {figure(row.response_mw_without)} MW of response "
+            f"instead of {figure(row.response_mw)} MW"
+        )
+
+
+def _costing(case: Case, extra: float) -> str:
+    if not extra:
+        return "at no cost of its own"
+    return f"which {'costs' if extra > 0 else 'saves'} {case.money(abs(extra))} an hour"
