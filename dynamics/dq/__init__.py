@@ -3,5 +3,6 @@
 from .checking import Check, Margin, check
 from .loadings import critical_gscr
 from .parameters import Parameters
+from .studying import experiments
 
-__all__ = ["Check", "Margin", "Parameters", "check", "critical_gscr"]
+__all__ = ["Check", "Margin", "Parameters", "check", "critical_gscr", "experiments"]

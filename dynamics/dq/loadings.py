@@ -6,13 +6,14 @@ A loading multiplies every GFL's rating and output alike, so each keeps its own 
 import math
 from collections.abc import Callable
 from functools import lru_cache, partial
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import bisect
 
 from .case import Case
 from .model import Model
-from .numerics import Function, follow, jacobian, pack, phasors
+from .numerics import End, follow, jacobian, pack, phasors
 from .parameters import Parameters
 
 _STRIDE = 1.3
@@ -36,7 +37,7 @@ def loses_damping(
     stable = growth(0.0) < 0
     stride, end = (_STRIDE, most) if stable else (1 / _STRIDE, _LEAST_LOADING)
     steps = np.arange(0, math.log(end) + math.log(stride), math.log(stride))
-    for near, far in zip(steps, steps[1:], strict=False):
+    for near, far in pairwise(steps):
         if (growth(far) < 0) != stable:
             return math.exp(bisect(growth, near, far, xtol=1e-4))
     return math.inf if stable else math.nan
@@ -66,13 +67,21 @@ def _critical_gscr(parameters: Parameters, nominal_hz: float) -> float:
 
 def loses_voltage(model: Model, most: float) -> float:
     """The nose of the power-voltage curve, with the sources fixed and every control at work."""
-    return _fold(partial(_balances, model), pack(model.case.current), most)
+    return _loading(follow(partial(_balances, model), pack(model.case.current), 0, math.log(most)))
 
 
 def loses_lock(model: Model, most: float) -> float:
-    """Where a PLL has no angle left to settle at, with the slower loops not yet moved."""
+    """Where a PLL has no angle left to settle at, with the slower loops not yet moved.
+
+    Among several GFLs the equations go on to a lock in antiphase, which is no operating point.
+    """
+
+    def in_phase(x: np.ndarray) -> bool:
+        voltage = _terminals(model, x)[0][model.case.following]
+        return bool((voltage * _into_plls(model, x)).real.min() > 0)
+
     start = pack(model.case.current, model.equilibrium.angle[model.case.following])
-    return _fold(partial(_locks, model), start, most)
+    return _loading(follow(partial(_locks, model), start, 0, math.log(most), in_phase))
 
 
 def is_past_the_nose(model: Model) -> bool:
@@ -88,8 +97,7 @@ def is_past_the_nose(model: Model) -> bool:
     return len(signs) > 1
 
 
-def _fold(residual: Function, start: np.ndarray, most: float) -> float:
-    end = follow(residual, start, 0.0, math.log(most))
+def _loading(end: End) -> float:
     return math.exp(end.parameter) if end.folded else math.inf
 
 
@@ -110,10 +118,14 @@ def _balances(model: Model, x: np.ndarray) -> np.ndarray:
     return pack(error.real, error[..., f].imag, np.abs(emf) - model.drooped(power[..., g].imag))
 
 
+def _into_plls(model: Model, x: np.ndarray) -> np.ndarray:
+    return np.exp(-1j * x[..., 2 * len(model.case.names) : -1])
+
+
 def _locks(model: Model, x: np.ndarray) -> np.ndarray:
     f, g = model.case.following, model.case.forming
     voltage, current = _terminals(model, x)
-    into = np.exp(-1j * x[..., 2 * len(model.case.names) : -1])
+    into = _into_plls(model, x)
     bridge = current + 1j * model.each.filter_b * voltage
     return pack(
         bridge[..., f] * into - model.equilibrium.power_integral,

@@ -12,7 +12,7 @@ _NUDGE = 1e-6
 _RESIDUAL = 1e-9
 _ITERATIONS = 8
 _MOST_STEPS = 400
-_LONGEST, _AT_A_FOLD, _SHORTEST = 0.5, 1e-3, 1e-7
+_LONGEST, _AT_A_FOLD, _SHORTEST = 0.5, 2e-4, 1e-7
 _STRAIGHT = 0.95
 
 
@@ -27,7 +27,7 @@ class End:
     x: np.ndarray
     parameter: float
     folded: bool
-    """The branch turns back here, so it has no solution at a higher parameter."""
+    """The branch turns back here, or stops being allowed. It reaches no higher parameter."""
 
 
 def jacobian(function: Function, x: np.ndarray) -> np.ndarray:
@@ -35,7 +35,13 @@ def jacobian(function: Function, x: np.ndarray) -> np.ndarray:
     return (function(x + nudges) - function(x - nudges)).T / (2 * _NUDGE)
 
 
-def follow(residual: Function, guess: np.ndarray, start: float, stop: float) -> End:
+def follow(
+    residual: Function,
+    guess: np.ndarray,
+    start: float,
+    stop: float,
+    allowed: Callable[[np.ndarray], bool] = lambda _: True,
+) -> End:
     """Pseudo-arclength continuation of `residual([*x, parameter]) = 0`, to `stop` or a fold."""
     upwards = np.append(np.zeros(len(guess)), 1.0)
     point = _correct(residual, np.append(guess, start), upwards, 4 * _ITERATIONS)
@@ -45,15 +51,19 @@ def follow(residual: Function, guess: np.ndarray, start: float, stop: float) -> 
             break
         last = point[-1] + step * tangent[-1] >= stop
         length = (stop - point[-1]) / tangent[-1] if last else step
+        aim = point + length * tangent
         try:
-            ahead = _correct(residual, point + length * tangent, upwards if last else tangent)
+            ahead = _correct(residual, aim, upwards if last else tangent)
+            if np.linalg.norm(ahead - aim) > step / 2:
+                raise NotConverged("Newton's method jumped to another branch")
             turned = _tangent(residual, ahead, tangent)
         except NotConverged:
             step = abs(length) / 2
             continue
-        if turned[-1] <= 0 and length <= _AT_A_FOLD:
+        beyond = turned[-1] <= 0 or not allowed(ahead)
+        if beyond and length <= _AT_A_FOLD:
             return End(point[:-1], float(point[-1]), folded=True)
-        if turned[-1] <= 0 or turned @ tangent < _STRAIGHT:
+        if beyond or turned @ tangent < _STRAIGHT:
             step = abs(length) / 3
         elif last:
             return End(ahead[:-1], stop, folded=False)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -16,7 +15,7 @@ SAMPLE_S = 0.002
 _LONGEST_STEP_S = 0.01
 """An implicit method damps a growing oscillation if it may stride over it."""
 _MOST_SLIP = 0.5
-_MOST_CURRENT = 3.0
+_MOST_CURRENT = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +23,7 @@ class Response:
     table: pd.DataFrame
     """`time_s`, `unit`, `frequency_hz` of its controls, and `voltage_pu`, `p_pu`, `q_pu`."""
     ended: Literal["finished", "ran_away", "not_converged"]
-    """`ran_away` is a frequency 50% from nominal, or three times the rated current."""
+    """`ran_away` is a frequency 50% from nominal, or twice the rated current."""
 
 
 def respond(stages: Sequence[tuple[Model, float]]) -> Response:
@@ -54,6 +53,16 @@ def respond(stages: Sequence[tuple[Model, float]]) -> Response:
             return Response(pd.concat(tables, ignore_index=True), ended)
         x, now = solution.y[:, -1], until
     return Response(pd.concat(tables, ignore_index=True), "finished")
+
+
+def oscillation(times: np.ndarray, signal: np.ndarray) -> complex:
+    """The eigenvalue that a swing about 0 shows in its peaks. NaN with fewer than three."""
+    middle = signal[1:-1]
+    peaks = 1 + np.flatnonzero((middle > signal[:-2]) & (middle >= signal[2:]) & (middle > 0))
+    if len(peaks) < 3:
+        return complex(np.nan, np.nan)
+    growth = np.polyfit(times[peaks], np.log(signal[peaks]), 1)[0]
+    return complex(growth, 2 * np.pi / np.diff(times[peaks]).mean())
 
 
 @dataclass(frozen=True)
