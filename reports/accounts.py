@@ -29,6 +29,7 @@ def accounts(settlement: pd.DataFrame) -> pd.DataFrame:
     )
     return table.assign(
         uncapped_revenue=uncapped,
+        charged=-table.stability_charge,
         priced_revenue=priced.where(priced.abs() >= 0.005, 0.0),
         energy_recovery=energy / cost.where(cost > 0),
         cost_recovery=table.cost_recovery.where(cost > 0),

@@ -9,6 +9,8 @@ import pandas as pd
 
 BINDING_MARGIN = 1e-4
 
+_FROM_A_PLUGIN = "A criterion from a plug-in, whose file defines its index."
+
 
 @dataclass(frozen=True)
 class Criterion:
@@ -54,11 +56,30 @@ _CRITERIA = {
         "After a sudden loss of supply, frequency falls neither too fast nor too far, and settles "
         "close enough to normal.",
     ),
+    "inertia_floor": Criterion(
+        "inertia floor",
+        "Inertia (MWs)",
+        "The system holds at least a set amount of inertia, wherever it is.",
+        is_floor=True,
+    ),
+    "min_machines": Criterion(
+        "number of machines",
+        "Machines running",
+        "At least a set number of synchronous machines run, whatever their size and place.",
+        is_floor=True,
+    ),
 }
 
 
 def criterion(key: str) -> Criterion:
-    return _CRITERIA.get(key) or Criterion(key.replace("_", " "))
+    return _CRITERIA.get(key) or Criterion(key.replace("_", " "), meaning=_FROM_A_PLUGIN)
+
+
+def is_floor(readings: pd.DataFrame) -> bool:
+    """Whether one criterion's index must stay above its limit. A plug-in's margins show which."""
+    if (key := readings.criterion.iloc[0]) in _CRITERIA:
+        return _CRITERIA[key].is_floor
+    return bool((np.sign(readings.value - readings.limit) * np.sign(readings.margin)).sum() > 0)
 
 
 class State(IntEnum):

@@ -6,10 +6,11 @@ import pandas as pd
 
 from ..criteria import State, criterion
 from ..drawing.axes import quantity
-from ..drawing.bars import CAPPED, ENERGY, MAKE_WHOLE, STABILITY, Part, stacked_bars
+from ..drawing.bars import ENERGY, Part, stacked_bars
 from ..drawing.heat import STATES
 from ..drawing.sheet import Chart, Sheet, stroke
 from ..drawing.style import BLUE, RED
+from ..run.parts import RECEIPTS, REVENUE
 from ..run.security import TWO_SENSES
 from ..run.view import Run
 from ..words import capitalised
@@ -22,13 +23,12 @@ Panels = dict[str, dict[Part, pd.Series]]
 
 
 def bill(runs: Runs) -> Chart:
-    parts = {
-        ENERGY: _each(runs, lambda run: run.summary["energy_payment"]),
-        STABILITY: _each(runs, lambda run: run.units.uncapped_revenue.sum()),
-        CAPPED: _each(runs, lambda run: run.units.capped_revenue.sum()),
-        MAKE_WHOLE: _each(runs, lambda run: run.summary["make_whole_payment"]),
-    }
+    parts = {ENERGY: _each(runs, lambda run: run.summary["energy_payment"])}
+    sums = pd.DataFrame({label: run.units.sum(numeric_only=True) for label, run in runs.items()})
+    parts |= {part: sums.loc[column] for part, column in RECEIPTS.items() if part != ENERGY}
     caption = "Each bar is what consumers pay in one run, split by what it pays for."
+    if any((sums_ < 0).any() for sums_ in parts.values()):
+        caption += " A part to the left of zero comes off the bill."
     return _chart("bill", "Consumers' bill and its parts", caption, {"": parts}, _currency(runs))
 
 
@@ -46,17 +46,18 @@ def cost_recovery(runs: Runs) -> Chart | None:
         return None
     sums = table.groupby("unit", sort=False)[["missing", "stability_revenue", "true_cost"]].sum()
     names = sums.index[sums.index.isin(sums.nlargest(MOST_UNITS, list(sums)).index)]
-    columns = {ENERGY: "energy_revenue", STABILITY: "uncapped_revenue", CAPPED: "capped_revenue"}
     panels: Panels = {}
     for name in names:
         unit = table.xs(name, level="unit").reindex(list(runs))
         panels[name] = {
-            part: 100 * unit[column] / unit.true_cost for part, column in columns.items()
+            part: 100 * unit[column] / unit.true_cost for part, column in REVENUE.items()
         }
     caption = (
         "A bar that stops short of the line at 100% does not cover the unit's true cost. "
         "The scales differ from unit to unit, and make-whole payments are not counted."
     )
+    if (table[list(REVENUE.values())] < 0).any(axis=None):
+        caption += " A part to the left of zero is paid by the unit: take it off the bar."
     if table.cost_recovery.max() > MOST_TIMES_COST:
         caption += f" Bars are cut off at {MOST_TIMES_COST:.0%}."
     if len(names) < len(sums):
@@ -113,7 +114,7 @@ def _chart(
             if break_even:
                 ax.axvline(break_even, color=RED, linewidth=1.3)
                 times = min(max(ax.get_xlim()[1] / break_even, 1.1), MOST_TIMES_COST)
-                ax.set_xlim(right=times * break_even)
+                ax.set_xlim(max(ax.get_xlim()[0], -times * break_even), times * break_even)
         if break_even:
             sheet.key["True cost"] = stroke(RED, linewidth=1.3)
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from ..page import Section, Table, write_page
 from ..results import Summary, Tables
 from ..run.findings import run_findings
 from ..run.report import repeating_command
 from ..run.view import Run
-from ..words import number, printable
+from ..words import capitalised, number, printable
 from . import figures
 from .findings import Runs, findings, one_currency
 
@@ -19,6 +20,7 @@ _HEADLINES: dict[str, Callable[[Run], str]] = {
     "Scenario": lambda run: run.summary["name"],
     "Length": lambda run: run.duration,
     "Currency": lambda run: run.currency,
+    "Pricing rule": lambda run: capitalised(run.rule.name),
     "Total cost": lambda run: number(run.summary["total_cost"]),
     "Cost of stability": lambda run: number(run.summary["cost_of_stability"]),
     "Consumers' bill": lambda run: number(run.summary["consumer_bill"]),
@@ -26,9 +28,15 @@ _HEADLINES: dict[str, Callable[[Run], str]] = {
     "of which the network's surplus": lambda run: number(run.summary["network_surplus"]),
     "Stability payments": lambda run: number(run.summary["stability_payment"]),
     "of which at the cap": lambda run: number(run.units.capped_revenue.sum()),
+    "of which side payments": lambda run: number(run.units.side_payment.sum()),
+    "of which contracts": lambda run: number(run.units.contract_revenue.sum()),
     "Make-whole payments": lambda run: number(run.summary["make_whole_payment"]),
+    "Charged to grid-following plant": lambda run: number(run.units.stability_charge.sum()),
     "Units that lost money": lambda run: number((run.units.loss > 0).sum()),
     "Their losses": lambda run: number(run.units.loss.sum()),
+    "Lost opportunity": lambda run: number(
+        None if run.measures is None else run.measures.lost_opportunity_cost.sum()
+    ),
     "Curtailed (MWh)": lambda run: number(run.energy("curtailed_mw")),
     "Shed (MWh)": lambda run: number(run.energy("shed_mw")),
 }
@@ -63,8 +71,17 @@ def write_comparison_report(
         own_findings={label: run_findings(*run) for label, run in runs.items()},
         sections=sections,
         criteria=list(dict.fromkeys(k for run in views.values() for k in run.readings.criterion)),
+        rules=list(dict.fromkeys(run.pricing for run in views.values())),
+        market=_shared_settings(views),
+        has_measures=any(run.measures is not None for run in views.values()),
         commands={label: repeating_command(run.summary) for label, run in views.items()},
     )
+
+
+def _shared_settings(runs: Runs) -> dict[str, Any]:
+    """The market's settings that are the same in every run."""
+    first, *others = (run.summary.get("market", {}) for run in runs.values())
+    return {key: value for key, value in first.items() if all(o.get(key) == value for o in others)}
 
 
 def _differences(runs: Runs, differences: Mapping[str, Sequence[str]]) -> Section:

@@ -54,11 +54,21 @@ def outlook(run: Run) -> str:
 
 
 def pricing(run: Run) -> str:
-    if run.summary.get("pricing") == "none":
-        return "Stability was not priced: a provider was paid only its accepted bids."
+    if run.rule.finding:
+        return run.rule.finding + _sampling(run)
     if run.summary.get("price_scope") == "horizon" and run.readings.enforced.any():
         return (
             "Each provider was priced over the whole run, against the best schedule that hindsight "
             "finds without it."
         )
     return ""
+
+
+def _sampling(run: Run) -> str:
+    prices = run.tables["stability_prices"]
+    if "standard_error" not in prices or not (sampled := prices.standard_error > 0).any():
+        return ""
+    return (
+        f" The shares were sampled in {run.during(prices.interval[sampled].nunique())}, with "
+        f"standard errors of up to {run.money(prices.standard_error.max())} an hour."
+    )

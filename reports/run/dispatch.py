@@ -1,16 +1,23 @@
 """Figures of who generated, and at what energy price."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import NullLocator, SymmetricalLogLocator
 
-from ..drawing.axes import Clock, held, quantity
+from ..drawing.axes import Clock, held, quantity, rows
+from ..drawing.heat import cells
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
-from ..drawing.style import BLUE, GREY, INK, PALE, RED, unit_colours
+from ..drawing.style import BLUE, GREY, INK, PALE, RED, SLATE, unit_colours
 from ..results import NOISE_MW
 from ..words import amount, number
 from .view import Run
+
+MOST_IDLING = 12
 
 
 def clock_of(run: Run) -> Clock:
@@ -23,46 +30,81 @@ def by_interval(table: pd.DataFrame, column: str) -> pd.DataFrame:
     return table.pivot(index="interval", columns="unit", values=column).astype(float)
 
 
+def colours_of(run: Run) -> dict[str, str]:
+    """A battery's net energy is about nil, so colours go by what each unit moved."""
+    moved = by_interval(run.tables["schedule"], "p_mw").abs().sum() * run.hours
+    return unit_colours(run.units.assign(energy_mwh=moved))
+
+
 def dispatch(run: Run) -> Chart:
-    output = by_interval(run.tables["schedule"], "p_mw").clip(lower=0)
-    colours, intervals = unit_colours(run.units), run.intervals
-    producers = run.units.loc[[name for name in run.units.index if output[name].max() >= NOISE_MW]]
+    output, intervals = by_interval(run.tables["schedule"], "p_mw"), run.intervals
+    supplied = _layers(run, output.clip(lower=0))
+    supplied += [
+        ("Demand shed", intervals.shed_mw, {"facecolor": RED, "hatch": "xxxx"}),
+        ("Curtailed power", intervals.curtailed_mw, {"facecolor": "0.7", "hatch": "////"}),
+    ]
+    drawn, idling = _layers(run, output.clip(upper=0)), run.condensing.iloc[:, :MOST_IDLING]
 
     def draw(sheet: Sheet) -> None:
-        ax, edges = _time_panel(sheet, run, "Power (MW)", 3.2)
-        layers: list[tuple[str, pd.Series, dict]] = []
-        for is_generator, others, grey in (True, "generators", GREY), (False, "inverters", "0.75"):
-            names = producers.index[(producers.kind == "sg") == is_generator]
-            for name in names[names.isin(colours)]:
-                layers.append((name, output[name], {"facecolor": colours[name]}))
-            if len(rest := names[~names.isin(colours)]):
-                label = f"Other {others} ({len(rest)})"
-                layers.append((label, output[rest].sum(axis=1), {"facecolor": grey}))
-        layers += [
-            ("Demand shed", intervals.shed_mw, {"facecolor": RED, "hatch": "xxxx"}),
-            ("Curtailed power", intervals.curtailed_mw, {"facecolor": "0.7", "hatch": "////"}),
-        ]
-        floor = np.zeros(len(edges))
-        for label, power, style in layers:
-            if power.any():
-                top = floor + held(power)
-                area = ax.fill_between(edges, floor, top, step="post", linewidth=0, **style)
-                sheet.key[label], floor = area, top
+        strip = 0.22 * idling.shape[1] + 0.3 if idling.size else 0
+        ax, edges = time_panel(sheet, run, "Power (MW)", 3.2 + strip)
+        for layers in supplied, drawn:
+            floor = np.zeros(len(edges))
+            for label, power, style in layers:
+                if power.any():
+                    top = floor + held(power)
+                    area = ax.fill_between(edges, floor, top, step="post", linewidth=0, **style)
+                    sheet.key[label], floor = area, top
         width = 1.6 if len(intervals) <= 100 else 0.7
         (sheet.key["Total demand"],) = ax.step(
             edges, held(intervals.demand_mw), where="post", color=INK, linewidth=width
         )
-        ax.set_ylim(bottom=0)
+        ax.set_ylim(bottom=None if drawn else 0)
+        if strip:
+            _condensing_strip(sheet, ax, run, idling, strip / 3.2)
 
     caption = (
         "Each band is a unit's output, stacked from the bottom in the order of the key. "
         f"Demand peaks at {amount(intervals.demand_mw.max(), 'MW')}."
     )
+    if drawn:
+        caption += " A band below zero is power that a unit takes, as a battery does to charge."
     if intervals.losses_mw.max() > 0.001 * intervals.demand_mw.max():
-        caption += " Output above the demand line is lost in the network."
+        rest = "Any other output" if drawn else "Output"
+        caption += f" {rest} above the demand line is lost in the network."
     if intervals.curtailed_mw.any():
         caption += " Curtailed power was available from inverters and was not taken."
+    if idling.size:
+        caption += " A machine that runs with no output still gives inertia and strength."
     return Chart("dispatch", "Who supplied the power", caption, draw)
+
+
+def _layers(run: Run, output: pd.DataFrame) -> list[tuple[str, pd.Series, dict]]:
+    """A band for each unit that has any of this output, or one for those with no colour."""
+    colours, layers = colours_of(run), []
+    units = run.units[output[run.units.index].abs().max() >= NOISE_MW]
+    for is_generator, others, grey in (True, "generators", GREY), (False, "inverters", "0.75"):
+        names = units.index[(units.kind == "sg") == is_generator]
+        for name in names[names.isin(colours)]:
+            layers.append((name, output[name], {"facecolor": colours[name]}))
+        if len(rest := names[~names.isin(colours)]):
+            label = f"Other {others} ({len(rest)})"
+            layers.append((label, output[rest].sum(axis=1), {"facecolor": grey}))
+    return layers
+
+
+def _condensing_strip(sheet: Sheet, ax: Axes, run: Run, idling: pd.DataFrame, share: float) -> None:
+    """Give the foot of a panel to the machines that run with no output."""
+    place, clock = cast(SubplotSpec, ax.get_subplotspec()), clock_of(run)
+    above, below = place.subgridspec(2, 1, height_ratios=[1, 0.7 * share])
+    ax.set_subplotspec(above)
+    ax.set_xlabel("")
+    ax.tick_params(labelbottom=False)
+    strip = sheet.figure.add_subplot(below)
+    cells(strip, to_rgba_array([PALE, SLATE])[idling.to_numpy(dtype=int).T], 0, clock.span)
+    rows(strip, [sheet.shortened(name) for name in idling])
+    clock.mark(strip, 4 if sheet.narrow else 8)
+    sheet.key["Running with no output"] = swatch(SLATE)
 
 
 def capacity_online(run: Run) -> Chart | None:
@@ -72,11 +114,12 @@ def capacity_online(run: Run) -> Chart | None:
     output = by_interval(run.tables["schedule"], "p_mw")
     running = by_interval(run.tables["schedule"], "committed")[generators.index]
     online = running @ generators.capacity_mw
-    available = output.drop(columns=generators.index).sum(axis=1) + run.intervals.curtailed_mw
+    plant = output.drop(columns=[*generators.index, *run.batteries])
+    available = plant.sum(axis=1) + run.intervals.curtailed_mw
     net_demand = run.intervals.demand_mw - available
 
     def draw(sheet: Sheet) -> None:
-        ax, edges = _time_panel(sheet, run, "Power (MW)", 2.6)
+        ax, edges = time_panel(sheet, run, "Power (MW)", 2.6)
         for label, power, colour in (
             ("Capacity online", online, "#cfe5f5"),
             ("Their output", output[generators.index].sum(axis=1), "#5b9bc8"),
@@ -86,7 +129,8 @@ def capacity_online(run: Run) -> Chart | None:
         ax.set_ylim(bottom=0 if net_demand.min() >= 0 else None)
 
     caption = (
-        "Net demand is demand less all the power available from inverters. It was "
+        "Net demand is demand less all the power available from inverters"
+        f"{' other than batteries' * bool(len(run.batteries))}. It was "
         f"{_between(net_demand, 'MW')}, and the synchronous capacity online was "
         f"{_between(online, 'MW')}. Capacity can be online beyond net demand for stability, for "
         "reserve, for the network's limits and losses, or because stopping it is dear or barred."
@@ -104,7 +148,7 @@ def energy_price(run: Run) -> Chart:
 
     def draw(sheet: Sheet) -> None:
         label = f"Price ({run.currency} per MWh{', log scale' * bool(spiky)})"
-        ax, edges = _time_panel(sheet, run, sheet.wrapped(label, 2.4 / sheet.width), 2.4)
+        ax, edges = time_panel(sheet, run, sheet.wrapped(label, 2.4 / sheet.width), 2.4)
         ax.stairs(mean, edges, baseline=None, color=BLUE, linewidth=1.6, zorder=3)
         if nodal:
             ax.fill_between(edges, held(low), held(high), step="post", color=PALE, linewidth=0)
@@ -120,14 +164,14 @@ def energy_price(run: Run) -> Chart:
         ax.set_ylim(min(1.06 * low.min(), 0 if spiky else -0.02 * top), top)
 
     caption = (
-        "A bus's price is the cost of one more MWh there, with the same units running. It was "
+        f"{run.rule.energy_price} It was "
         f"{_between(pd.concat([low, high]), f'{run.currency} per MWh')}"
         f"{'' if nodal else ', and did not differ from bus to bus'}."
     )
     return Chart("energy_price", "The price of energy", caption, draw)
 
 
-def _time_panel(sheet: Sheet, run: Run, label: str, height: float) -> tuple[Axes, np.ndarray]:
+def time_panel(sheet: Sheet, run: Run, label: str, height: float) -> tuple[Axes, np.ndarray]:
     ax, clock = sheet.panel(height), clock_of(run)
     clock.mark(ax, 4 if sheet.narrow else 8)
     quantity(ax.yaxis, label)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import MATERIAL_SHARE, RELAXATION, Summary, Tables, why_unknown
+from ..results import RELAXATION, Summary, Tables, why_unknown
 from ..words import (
     WARNING,
     agreeing,
@@ -15,10 +15,8 @@ from ..words import (
     percent,
     printable,
 )
-from . import caveats, fitted
+from . import caveats, fitted, payments, supply
 from .view import Run
-
-MOST_NAMED = 3
 
 
 def run_findings(tables: Tables, summary: Summary) -> list[str]:
@@ -31,8 +29,10 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
         RELAXATION * run.is_relaxed,
         caveats.outlook(run),
     ]
-    sentences += [_payments(run), caveats.pricing(run), _cap(run), _losses(run)]
-    sentences += [_criteria(run), _bill(run) + _surplus(run), _curtailment(run)]
+    sentences += [payments.payments(run), payments.cap(run), caveats.pricing(run)]
+    sentences += [*payments.parts(run), payments.losses(run), *payments.measures(run)]
+    sentences += [_criteria(run), payments.bill(run)]
+    sentences += [supply.curtailment(run), supply.storage(run), supply.condensing(run)]
     return [printable(sentence) for sentence in sentences if sentence]
 
 
@@ -89,62 +89,6 @@ def _cost(run: Run) -> str:
     )
 
 
-def _payments(run: Run) -> str:
-    paid = run.units.stability_revenue[run.units.stability_revenue > 0]
-    if paid.empty:
-        return "No unit was paid for stability."
-    total = run.money(paid.sum())
-    if len(paid) == 1:
-        return f"Only {paid.index[0]} was paid for stability, and it received {total}."
-    return f"Stability payments came to {total}, shared by {len(paid)} units: {_ranked(run, paid)}."
-
-
-def _cap(run: Run) -> str:
-    prices = run.tables["stability_prices"]
-    pivotal = prices[prices.pivotal > 0]
-    capped = run.units.capped_revenue[run.units.capped_revenue > 0]
-    if capped.empty:
-        return ""
-    who = listed(capped.sort_values(ascending=False, kind="stable").index, MOST_NAMED)
-    together = len(pivotal) == len(capped) * pivotal.interval.nunique()
-    why = agreeing(len(capped), "it was", "each was" if together else "at least one of them was")
-    return (
-        f"Of that, {run.money(capped.sum())} "
-        f"({percent(capped.sum() / run.units.stability_revenue.sum())}) went to {who} at the price "
-        f"cap of {run.money(run.summary['price_cap'])} an hour, because {why} pivotal in "
-        f"{run.during(pivotal.interval.nunique())}: the cap, not competition, set that sum."
-    )
-
-
-def _losses(run: Run) -> str:
-    units = run.units
-    losses, rescued = units.loss[units.loss > 0], units.index[units.rescued]
-    made_whole = units.index[(units.missing > 0) & (units.loss == 0)]
-    support = [
-        name
-        for name, paid in (("stability", units.stability_revenue), ("make-whole", units.make_whole))
-        if (paid > 0).any()
-    ]
-    after = f" after {listed(support)} payments" if support else ""
-    if losses.empty:
-        verdict = f"No unit lost money{after}."
-    elif len(losses) == 1:
-        verdict = f"Only {losses.index[0]} lost money{after}: {run.money(losses.sum())}."
-    else:
-        verdict = (
-            f"Losses{after} came to {run.money(losses.sum())}, borne by {len(losses)} units: "
-            f"{_ranked(run, losses)}."
-        )
-    if len(rescued):
-        verdict += (
-            f" Stability payments covered what {listed(rescued, MOST_NAMED)} would have lost on "
-            "energy alone."
-        )
-    if len(made_whole):
-        verdict += f" Make-whole payments kept {listed(made_whole, MOST_NAMED)} from a loss."
-    return verdict
-
-
 def _criteria(run: Run) -> str:
     table = run.readings
     if table.empty:
@@ -165,60 +109,6 @@ def _criteria(run: Run) -> str:
             f"The chosen dispatch relied on a particular paid provider for {_tally(run, needing)}."
         )
     return " ".join(sentences)
-
-
-def _bill(run: Run) -> str:
-    summary = run.summary
-    bill = summary["consumer_bill"]
-    rate = f", or {run.money(bill / run.served_mwh)} per MWh served" if run.served_mwh > 0 else ""
-    parts = {
-        "for energy": summary["energy_payment"],
-        "for stability": summary["stability_payment"],
-        "in make-whole payments": summary["make_whole_payment"],
-    }
-    paid = {purpose: part for purpose, part in parts.items() if part}
-    if len(paid) > 1:
-        split = ": " + listed(f"{run.money(part)} {purpose}" for purpose, part in paid.items())
-    else:
-        split = "".join(f", all of it {purpose}" for purpose in paid)
-    return f"Consumers' bill was {run.money(bill)}{rate}{split}."
-
-
-def _surplus(run: Run) -> str:
-    surplus = run.summary["network_surplus"]
-    if abs(surplus) < max(0.005, MATERIAL_SHARE * abs(run.summary["consumer_bill"])):
-        return ""
-    if surplus < 0:
-        return f" The network's deficit, which the bill does not cover, was {run.money(-surplus)}."
-    return (
-        f" Of the sum for energy, {run.money(surplus)} was the network's surplus, which comes "
-        "from price differences between buses and goes to no unit."
-    )
-
-
-def _curtailment(run: Run) -> str:
-    inverters = run.units[run.units.kind != "sg"]
-    curtailed = run.energy("curtailed_mw")
-    available = curtailed + inverters.energy_mwh.clip(lower=0).sum()
-    if inverters.empty or available < 0.005:
-        return ""
-    source = "wind" if (inverters.source == "wind").all() else "inverter"
-    if not curtailed:
-        return f"No {source} energy was curtailed."
-    return (
-        f"Curtailment took {amount(curtailed, 'MWh')} of {source} energy, "
-        f"{percent(curtailed / available)} of what was available."
-    )
-
-
-def _ranked(run: Run, sums: pd.Series) -> str:
-    """The largest sums by name, and the rest together."""
-    sums = sums.sort_values(ascending=False, kind="stable")
-    named = len(sums) if len(sums) <= MOST_NAMED + 1 else MOST_NAMED
-    items = [f"{unit} ({run.money(value)})" for unit, value in sums.iloc[:named].items()]
-    if len(rest := sums.iloc[named:]):
-        items.append(f"{len(rest)} others ({run.money(rest.sum())})")
-    return listed(items)
 
 
 def _tally(run: Run, readings: pd.DataFrame) -> str:

@@ -4,16 +4,25 @@ import numpy as np
 
 from ..accounts import KINDS
 from ..drawing.axes import rows
-from ..drawing.bars import CAPPED, ENERGY, MAKE_WHOLE, ROW_INCHES, STABILITY, stacked_bars
+from ..drawing.bars import ROW_INCHES, stacked_bars
 from ..drawing.heat import PriceScale, blank_key, cells
 from ..drawing.sheet import Chart, Sheet
 from ..drawing.style import INK, RED
 from ..page import Table
 from ..words import count, number, percent
 from .dispatch import by_interval, clock_of
+from .parts import RECEIPTS
 from .view import Run
 
 MOST_ROWS = 30
+
+_WHERE_ANY = {
+    "capped_revenue": "of which at the cap",
+    "side_payment": "of which side payments",
+    "contract_revenue": "of which contracts",
+    "make_whole": "Make-whole",
+    "stability_charge": "Stability charge",
+}
 
 
 def stability_prices(run: Run) -> Chart | None:
@@ -37,8 +46,7 @@ def stability_prices(run: Run) -> Chart | None:
         scale.explain(sheet, run.currency, pivotal=bool(pivotal.any()))
 
     caption = (
-        "A provider's price is how much more the system would spend to stay secure without "
-        "counting on it. Each labelled step of the colour scale is ten times the last. "
+        f"{run.rule.price} Each labelled step of the colour scale is ten times the last. "
         f"The highest price was {run.money(table.price.max())} an hour."
     )
     if len(names) < prices.shape[1]:
@@ -52,20 +60,22 @@ def revenue_and_cost(run: Run) -> Chart | None:
         return None
     largest = active.nlargest(MOST_ROWS, ["loss", "stability_revenue", "true_cost"])
     units = active[active.index.isin(largest.index)]
+    has_outgoings = bool((units[list(RECEIPTS.values())] < -0.005).any(axis=None))
 
     def draw(sheet: Sheet) -> None:
         ax = sheet.panel(ROW_INCHES * len(units) + 0.35)
         shown = units.rename(index=sheet.shortened)
-        parts = {
-            ENERGY: shown.energy_revenue,
-            STABILITY: shown.uncapped_revenue,
-            CAPPED: shown.capped_revenue,
-            MAKE_WHOLE: shown.make_whole,
-        }
+        parts = {part: shown[column] for part, column in RECEIPTS.items()}
         stacked_bars(sheet, ax, parts, f"{run.currency} over {run.duration}")
         (sheet.key["True cost"],) = ax.plot(
             units.true_cost, range(len(units)), "D", color=INK, mec="white", ms=7, clip_on=False
         )
+        if has_outgoings:
+            ax.axvline(0, color=INK, linewidth=0.8)
+            net = units.profit + units.true_cost
+            (sheet.key["Net revenue"],) = ax.plot(
+                net, range(len(units)), "|", color=RED, ms=15, mew=2, clip_on=False
+            )
         left, right = ax.get_xlim()
         ax.set_xlim(
             min(left, 1.04 * units.true_cost.min()), max(right, 1.04 * units.true_cost.max())
@@ -76,9 +86,15 @@ def revenue_and_cost(run: Run) -> Chart | None:
             ax.text(1.02, row, text, transform=beside, va="center", color=colour, weight=weight)
         ax.annotate("Recovery", (1.02, 1), xycoords="axes fraction", va="bottom")
 
-    caption = (
-        "Bars are revenue. A bar that stops short of its diamond is a loss. Recovery is energy "
-        "and stability revenue as a share of true cost, and is a dash for a unit with no cost."
+    caption = "Bars are revenue. A bar that stops short of its diamond is a loss."
+    if has_outgoings:
+        caption = (
+            "Bars to the right of zero are received, and those to the left are paid. Net revenue "
+            "that stops short of its diamond is a loss."
+        )
+    caption += (
+        " Recovery is energy and stability revenue as a share of true cost, and is a dash for a "
+        "unit with no cost."
     )
     if idle := len(run.units) - len(active):
         caption += f" Left out: {count(idle, 'unit')} with no output, cost or revenue."
@@ -96,8 +112,7 @@ def settlement_table(run: Run) -> Table:
         "energy_mwh": "Output (MWh)",
         "energy_revenue": "Energy revenue",
         "stability_revenue": "Stability revenue",
-        **({"capped_revenue": "of which at the cap"} if units.capped_revenue.any() else {}),
-        **({"make_whole": "Make-whole"} if units.make_whole.any() else {}),
+        **{column: heading for column, heading in _WHERE_ANY.items() if units[column].any()},
         "true_cost": "True cost",
         "profit": "Profit",
     }
@@ -113,6 +128,10 @@ def settlement_table(run: Run) -> Table:
     kinds = "; ".join(
         f"{kind.upper()}: {name.lower()}" for kind, name in KINDS.items() if kind in set(units.kind)
     )
+    if (units.source == "condenser").any():
+        kinds += ". A condenser is an SG with no output"
+    if len(run.batteries):
+        kinds += ". A battery's output and energy revenue are net of its charging"
     return Table(
         f"Settlement, in {run.currency} over {run.duration}",
         ["Unit", "Kind", *columns.values(), "Cost recovery"],

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..dynamics.section import dynamics_sections
 from ..page import Section, write_page
 from ..results import Summary, Tables
-from . import dispatch, fitted, money, security
+from . import dispatch, fitted, money, providers, security
 from .findings import run_findings
 from .view import Run
 
@@ -22,6 +22,9 @@ def write_run_report(tables: Tables, summary: Summary, folder: Path) -> Path:
         findings=run_findings(tables, summary),
         sections=_sections(run),
         criteria=run.readings.criterion.unique().tolist(),
+        rules=[run.pricing],
+        market=run.summary.get("market", run.summary),
+        has_measures=run.measures is not None,
         fit=run.fit,
         fit_failures=fitted.named_failures(run),
         command=repeating_command(summary),
@@ -38,14 +41,19 @@ def repeating_command(summary: Summary) -> str:
 
 def _sections(run: Run) -> list[Section]:
     criteria = security.indices, security.binding, security.criteria_table
+    supply = dispatch.dispatch, dispatch.capacity_online, providers.stored_energy
+    prices = providers.service_prices, providers.revenue_by_service, dispatch.energy_price
+    accounts = money.revenue_and_cost, money.settlement_table, providers.measures_table
     no_criteria = "The scenario uses no stability criterion."
     no_prices = "No unit had a stability price above zero in any interval."
     return [
-        Section("Dispatch", [dispatch.dispatch(run), dispatch.capacity_online(run)]),
+        Section("Dispatch", [make(run) for make in supply]),
         Section(
             "Stability", [make(run) for make in criteria] if len(run.readings) else [no_criteria]
         ),
-        Section("Prices", [money.stability_prices(run) or no_prices, dispatch.energy_price(run)]),
-        Section("Settlement", [money.revenue_and_cost(run), money.settlement_table(run)]),
+        Section(
+            "Prices", [money.stability_prices(run) or no_prices, *(make(run) for make in prices)]
+        ),
+        Section("Settlement", [make(run) for make in accounts]),
         *dynamics_sections(run),
     ]

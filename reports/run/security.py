@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..criteria import State, criterion
+from ..criteria import State, criterion, is_floor
 from ..drawing.axes import Clock, quantity, rows
 from ..drawing.heat import cells, state_colours, state_key
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
@@ -66,7 +66,7 @@ def _index(sheet: Sheet, ax: Axes, clock: Clock, key: str, readings: pd.DataFram
     pad = 0.16 * max(high - low, 0.25 * limit)
     low, high = low - pad, high + pad
 
-    ax.axhspan(low if about.is_floor else high, limit, color=BLUSH, lw=0, zorder=0)
+    ax.axhspan(low if is_floor(readings) else high, limit, color=BLUSH, lw=0, zorder=0)
     ax.axhline(limit, color=RED, linestyle="--", linewidth=1)
     few = clock.intervals <= 100
     shown = np.where(on_scale, values, np.nan)
@@ -114,7 +114,7 @@ def criteria_table(run: Run) -> Table:
             [
                 capitalised(about.name),
                 "Enforced" if worst.enforced else "Measured only",
-                f"{'at least' if about.is_floor else 'at most'} {worst.limit:g}",
+                f"{'at least' if is_floor(readings) else 'at most'} {worst.limit:g}",
                 f"{worst.value:.{4 if worst.secure else 6}g}".replace("inf", "infinite"),
                 *(f"{flag.sum():,}" for flag in (readings.binds, readings.needs_provider)),
                 f"{(~readings.secure).sum():,}",

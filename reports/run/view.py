@@ -7,7 +7,8 @@ import pandas as pd
 from .. import words
 from ..accounts import accounts
 from ..criteria import readings
-from ..results import Results, Summary, denoised
+from ..results import NOISE_MW, Results, Summary, denoised
+from .rules import Rule, rule
 
 
 class Run(Results):
@@ -33,6 +34,42 @@ class Run(Results):
     @cached_property
     def readings(self) -> pd.DataFrame:
         return readings(self.tables["stability"], self.tables["stability_prices"])
+
+    @property
+    def pricing(self) -> str:
+        """Version 0.1 stored no rule, and its default was this one."""
+        return self.summary.get("pricing", "marginal_unit")
+
+    @property
+    def rule(self) -> Rule:
+        return rule(self.pricing)
+
+    @cached_property
+    def services(self) -> pd.DataFrame:
+        """The `service_prices` table, which has no rows unless the rule publishes them."""
+        columns = ["interval", "unit", "service", "price", "measure", "payment"]
+        table = self.tables.get("service_prices", pd.DataFrame(columns=columns))
+        return table.astype({"price": float, "payment": float})
+
+    @cached_property
+    def measures(self) -> pd.DataFrame | None:
+        return self.tables["measures"].set_index("unit") if "measures" in self.tables else None
+
+    @cached_property
+    def batteries(self) -> pd.Index:
+        """The units that store energy. A source that is merely called a battery is not one."""
+        schedule = self.tables["schedule"]
+        storing = schedule.unit[schedule.stored_mwh.notna()] if "stored_mwh" in schedule else []
+        return self.units.index[self.units.index.isin(storing)]
+
+    @cached_property
+    def condensing(self) -> pd.DataFrame:
+        """By interval, whether a machine runs with no output, for the machines that ever do."""
+        schedule = self.tables["schedule"]
+        idle = schedule.assign(idle=(schedule.committed > 0) & (schedule.p_mw.abs() < NOISE_MW))
+        flags = idle.pivot(index="interval", columns="unit", values="idle")
+        flags = flags[self.units.index[self.units.kind == "sg"]].astype(bool)
+        return flags.loc[:, flags.any()]
 
     @property
     def is_relaxed(self) -> bool:

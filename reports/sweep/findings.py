@@ -15,6 +15,7 @@ from ..results import (
     sheds_apart,
     why_unknown,
 )
+from ..run.rules import rule
 from ..words import (
     WARNING,
     amount,
@@ -142,6 +143,8 @@ def _ranges(sweep: Sweep) -> Iterator[str]:
     totals = sweep.totals
     if totals.missing_on_energy.any():
         yield _range(sweep, "the cost that units fail to recover (missing money)", totals.missing)
+    if "lost_opportunity_cost" in totals and totals.lost_opportunity_cost.any():
+        yield _range(sweep, "the units' lost opportunity cost", totals.lost_opportunity_cost)
     yield _range(sweep, "the total cost", totals.total_cost)
     yield _range(sweep, "the cost of stability", totals.cost_of_stability)
     if len(unknown := totals.index[totals.cost_of_stability.isna()]):
@@ -149,6 +152,8 @@ def _ranges(sweep: Sweep) -> Iterator[str]:
         cause = why_unknown(intervals[intervals.point.isin(unknown)])
         yield f"The cost of stability is unknown {sweep.among(unknown)}, because {cause}."
     yield _range(sweep, "consumers' bill", totals.consumer_bill) + _surplus(sweep)
+    if totals.stability_charge.any():
+        yield _range(sweep, "the charge on grid-following plant", totals.stability_charge)
     yield _range(sweep, "the share of inverter energy curtailed", totals.curtailed_share, percent)
 
 
@@ -186,8 +191,10 @@ def _pivotal(sweep: Sweep) -> str:
     prices = sweep.table("stability_prices")
     pivotal = prices[prices.pivotal > 0]
     if pivotal.empty:
-        priced = sweep.readings.enforced.any() and sweep.summary.get("pricing") != "none"
-        return f"No unit is pivotal at any {sweep.point}." if priced else ""
+        tested = [rule(key).finds_pivotal for key in sweep.rules]
+        where = "" if all(tested) else " whose rule tests for that"
+        priced = sweep.readings.enforced.any() and any(tested)
+        return f"No unit is pivotal at any {sweep.point}{where}." if priced else ""
     worst = sweep.totals.loc[sweep.totals.capped_revenue.idxmax()]
     share = worst.capped_revenue / worst.stability_payment if worst.stability_payment else None
     return (

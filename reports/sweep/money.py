@@ -7,6 +7,7 @@ from ..drawing.bars import ENERGY, MAKE_WHOLE, ROW_INCHES, STABILITY, Part, stac
 from ..drawing.heat import NO_RESULT
 from ..drawing.sheet import Chart, Sheet
 from ..drawing.style import BLUE, GREY, INK, RED, unit_colours
+from ..run.parts import CHARGES
 from .labels import setting_labels, settings_legend
 from .trends import Line, Trend, trend_chart
 from .view import Sweep
@@ -74,7 +75,10 @@ def bill(sweep: Sweep) -> Chart:
         )
         if totals[column].any()
     ]
-    caption = "Consumers pay for energy at their buses' prices, and fund every other payment."
+    caption = "Consumers pay for energy, and fund every other payment."
+    if totals.stability_charge.any():
+        lines.append(Line(CHARGES.label, -totals.stability_charge, GREY, {"marker": "v"}))
+        caption += " What grid-following plant is charged comes off their bill."
     trend = Trend(sweep.money_label, {"": lines})
     return trend_chart(sweep, "bill", "Consumers' bill and its parts", caption, trend)
 
@@ -99,11 +103,13 @@ def curtailment(sweep: Sweep) -> Chart | None:
 
 
 def earnings(sweep: Sweep) -> Chart | None:
-    paid = sweep.units.index[sweep.units.stability_revenue > 0]
+    paid = sweep.units.index[sweep.units.stability_revenue != 0]
     if paid.empty:
         return None
     title = "Stability payments"
-    caption = "What providers receive for stability: their prices and their accepted bids."
+    caption = "What units receive for stability, with any side payments and contracts."
+    if (sweep.accounts.stability_revenue < 0).any():
+        caption += " A sum below zero is paid by the unit."
     if sweep.totals.capped_revenue.any():
         caption += " Money paid at the cap reflects the cap that was chosen, and not competition."
     if len(sweep.settings) > MOST_BARS:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..page import Section, write_page
 from ..results import Summary, Tables
+from ..run.rules import rule
 from . import hours, money
 from . import tables as tabulate
 from .diagram import grid_diagram
@@ -25,6 +26,9 @@ def write_sweep_report(tables: Tables, summary: Summary, folder: Path) -> Path:
         sections=sections + (_results(sweep) if finished else []),
         criteria=sweep.readings.criterion.unique().tolist() if finished else [],
         models=sweep.models,
+        rules=sweep.rules,
+        market=sweep.market,
+        has_measures=finished and "measures" in tables,
         gap=sweep.totals.gap.max() if finished else None,
         relaxation_gap=sweep.totals.relaxation_gap.max() if finished else None,
     )
@@ -35,7 +39,8 @@ def _results(sweep: Sweep) -> list[Section]:
     prices = hours.stability_prices(sweep) or "No unit has a stability price above zero."
     binding = hours.binding(sweep) or "The scenario uses no stability criterion."
     costs = money.bill, money.cost_of_stability, money.curtailment, tabulate.totals
-    pivotal = tabulate.pivotal(sweep) or "No unit is pivotal, so nothing is paid at the cap."
+    tested = any(rule(key).finds_pivotal for key in sweep.rules)
+    pivotal = tabulate.pivotal(sweep) or "Nothing is paid at the price cap." * tested
     diagram = grid_diagram(sweep) or "The scenario has no network to draw."
     return [
         Section(

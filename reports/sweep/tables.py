@@ -83,6 +83,8 @@ def totals(sweep: Sweep) -> Table:
     }
     if sweep.totals.shed_mwh.any():
         columns["shed_mwh"] = "Shed (MWh)", number
+    if "lost_opportunity_cost" in sweep.totals:
+        columns["lost_opportunity_cost"] = "Lost opportunity", number
     table = sweep.totals.sort_values(["setting", "replication"])
     lines = [
         [*_values(sweep, point), *(say(getattr(point, name)) for name, (_, say) in columns.items())]

@@ -7,6 +7,7 @@ replications are ever averaged.
 
 from collections.abc import Collection, Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from ..results import Results, denoised
 from .levels import WIND, Levels, brief, spelt
 
 _MOST_CHARACTERS = 70
+_SUMMED = ["missing", "missing_on_energy", "capped_revenue", "stability_charge"]
 
 STATUSES = {
     "done": "finished",
@@ -80,6 +82,19 @@ class Sweep(Results):
         )
 
     @property
+    def rules(self) -> list[str]:
+        """The pricing rules that the points use."""
+        own = self.summary.get("pricing") or "marginal_unit"
+        return list(dict.fromkeys(self.points.get("market.pricing", [own])))
+
+    @property
+    def market(self) -> dict[str, Any]:
+        """The market's settings, less any that the sweep varies."""
+        varied = {key.split(".")[1] for key in self.summary["keys"] if key.startswith("market.")}
+        settings = self.summary.get("market", {})
+        return {key: value for key, value in settings.items() if key not in varied}
+
+    @property
     def point(self) -> str:
         """What to call a point that the findings cover."""
         return "point" if len(self.done) == len(self.points) else "finished point"
@@ -123,16 +138,28 @@ class Sweep(Results):
         intervals = denoised(self.table("intervals")).groupby("point")
         energy = intervals[["shed_mw", "curtailed_mw"]].sum().mul(self.minutes / 60, axis=0)
         inverters = self.accounts[self.accounts.unit.map(self.units.kind) != "sg"]
+        inverters = inverters[~inverters.unit.isin(self._batteries())]
         taken = inverters.groupby("point").energy_mwh.sum().reindex(energy.index).clip(lower=0)
         available = taken + energy.curtailed_mw
-        money = self.accounts.groupby("point")[["missing", "missing_on_energy", "capped_revenue"]]
-        return self.done.join(money.sum()).assign(
+        money = self.accounts.groupby("point")[_SUMMED].sum()
+        if "measures" in self.tables:
+            money["lost_opportunity_cost"] = (
+                self.table("measures").groupby("point").lost_opportunity_cost.sum()
+            )
+        return self.done.assign(
+            **money,
             shed_mwh=energy.shed_mw,
             curtailed_share=energy.curtailed_mw / available.where(available >= 0.005),
             shortfall=intervals.shortfall.sum(),
             relaxation_gap=intervals.relaxation_gap.max(),
             minutes=intervals.size() * self.minutes,
         )
+
+    def _batteries(self) -> list[str]:
+        if not (self.table("units").source == "battery").any():
+            return []
+        schedule = self.table("schedule")
+        return list(schedule.unit[schedule.stored_mwh.notna()]) if "stored_mwh" in schedule else []
 
     @property
     def money_label(self) -> str:

@@ -1,0 +1,41 @@
+"""Sentences on what inverters, batteries and condensers did."""
+
+from ..words import agreeing, amount, listed, percent
+from .payments import MOST_NAMED
+from .view import Run
+
+
+def curtailment(run: Run) -> str:
+    inverters = run.units[run.units.kind != "sg"].drop(run.batteries)
+    curtailed = run.energy("curtailed_mw")
+    available = curtailed + inverters.energy_mwh.clip(lower=0).sum()
+    if inverters.empty or available < 0.005:
+        return ""
+    sources = set(inverters.source.replace({"pv": "solar"}))
+    source = listed(sorted(sources)) if sources <= {"wind", "solar"} else "inverter"
+    if not curtailed:
+        return f"No {source} energy was curtailed."
+    return (
+        f"Curtailment took {amount(curtailed, 'MWh')} of {source} energy, "
+        f"{percent(curtailed / available)} of what was available."
+    )
+
+
+def storage(run: Run) -> str:
+    if run.batteries.empty:
+        return ""
+    schedule = run.tables["schedule"]
+    mwh = schedule.p_mw[schedule.unit.isin(run.batteries)] * run.hours
+    taken, given = -mwh.clip(upper=0).sum(), mwh.clip(lower=0).sum()
+    who = listed(run.batteries, MOST_NAMED)
+    if max(taken, given) < 0.005:
+        return f"{who} neither charged nor discharged."
+    return f"{who} charged {amount(taken, 'MWh')} and discharged {amount(given, 'MWh')}."
+
+
+def condensing(run: Run) -> str:
+    if (idling := run.condensing).empty:
+        return ""
+    who = (f"{unit} (in {run.during(n)})" for unit, n in idling.sum().items())
+    machines = agreeing(idling.shape[1], "One machine", "Some machines")
+    return f"{machines} ran with no output: {listed(who, MOST_NAMED)}."
