@@ -1,22 +1,30 @@
-"""The clearing of one interval, and of the same interval with a provider not counted."""
+"""The clearing of one interval, and the terms on which it is cleared again for prices."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
+from .bids import IDLE_MW
 from .engine.search import Answer, Search
 from .engine.stack import Stack
 from .engine.terms import Terms
 from .engine.ties import first_among_equals
+from .interval import Interval
 from .plan import Plan
 from .state import State
 from .timings import linked_machines, tie_interval
 
 
 class Auction:
-    """One interval, with its linked machines as the window's plan settled them."""
+    """One interval, with its linked machines and its batteries as the window's plan settled them.
 
-    def __init__(self, search: Search, state: State, plan: Plan | None) -> None:
+    An `untied` unit is free of its ramps, or of its store.
+    """
+
+    def __init__(
+        self, search: Search, state: State, plan: Plan | None, untied: int | None = None
+    ) -> None:
         (self.problem,) = search.stack.problems
         self.state, self.plan = state, plan
         self.search = search
@@ -25,11 +33,18 @@ class Auction:
         self._linked = [g for g in linked if not machines[g].must_run]
         self._as_planned = Terms()
         if plan:
-            ramps = tie_interval(self.problem.stage, state, plan.next_outputs(state))
-            if len(ramps.rows):
-                self.search = Search(Stack([self.problem], ramps), search.solver, search.gap)
-            self._as_planned = Terms().fixing({self._on(g): plan.on[0, g] for g in self._linked})
+            before, *after = (s.forgetting(untied) for s in (state, *plan.next_outputs(state)))
+            ties = tie_interval(self.problem.stage, before, after, plan.stored_mwh[0])
+            if len(ties.rows):
+                self.search = Search(Stack([self.problem], ties), search.solver, search.gap)
+            self._as_planned = Terms().fixing(self._settled_by(plan, leads_on=bool(after)))
             self._consider_plan(plan)
+
+    def restated(self, interval: Interval, untied: int | None = None) -> "Auction":
+        """The same auction with other bids or criteria."""
+        stack = Stack([self.problem.restated(interval)])
+        search = Search(stack, self.search.solver, self.search.gap)
+        return Auction(search, self.state, self.plan, untied)
 
     def clear(self) -> Answer:
         """The cheapest secure schedule. Of several, the one that uses the earliest-listed units."""
@@ -40,13 +55,40 @@ class Auction:
 
     def without(self, provider: int, ceiling: float) -> Answer:
         """The cheapest secure schedule in which a provider may run and is not counted."""
-        bounds = {**self._as_planned.bounds, **self.problem.not_counting(provider)}
-        surcharges = {}
+        return self.below(ceiling, self.terms(uncounted=[provider]))
+
+    def below(self, ceiling: float, terms: Terms) -> Answer:
+        with self.search.solver.clock.started():
+            return self.search.below(ceiling, terms)
+
+    def terms(self, uncounted: Collection[int] = (), reopened: Collection[int] = ()) -> Terms:
+        """A machine that is planned off may be called on, at a surcharge.
+
+        One that is planned on stays on, unless it is `reopened`. It then carries its start, if any.
+        """
+        bounds, surcharges = dict(self._as_planned.bounds), {}
+        for provider in uncounted:
+            bounds |= self.problem.not_counting(provider)
         for g in self._linked:
             if bounds[self._on(g)] == (0, 0) and math.isfinite(extra := self._cost_to_call_on(g)):
                 bounds[self._on(g)], surcharges[self._on(g)] = (0, 1), extra
-        with self.search.solver.clock.started():
-            return self.search.below(ceiling, Terms(bounds, surcharges))
+        interval = self.problem.interval
+        for g in reopened:
+            if not (self.plan and self.plan.on[0, g]):
+                continue
+            history = self.state.histories[g]
+            if not history.on:
+                hours_off = history.duration * interval.system.hours
+                surcharges[self._on(g)] = interval.bids[g].energy.startup(hours_off)
+            if g in self._linked and not history.held_for(interval.system.machines[g]):
+                bounds[self._on(g)] = 0, 1
+        return Terms(bounds, surcharges)
+
+    def _settled_by(self, plan: Plan, leads_on: bool) -> dict[int, float]:
+        settled = {self._on(g): plan.on[0, g] for g in self._linked}
+        for b, charging in self.problem.model.charging.items() if leads_on else ():
+            settled[self.problem.columns[charging]] = plan.p_mw[0, b] < 0
+        return settled
 
     def _cost_to_call_on(self, g: int) -> float:
         """What a machine that is planned off costs beyond this interval. inf if it cannot run."""
@@ -90,6 +132,9 @@ class Auction:
         values = np.zeros(len(columns))
         values[columns.of(m.on.values())] = plan.on[0, list(m.on)]
         values[columns.of(m.counted.values())] = plan.counted[0, list(m.counted)]
+        idle = plan.on[0] & (plan.p_mw[0] < IDLE_MW)
+        values[columns.of(m.condensing.values())] = idle[list(m.condensing)]
+        values[columns.of(m.charging.values())] = plan.p_mw[0, list(m.charging)] < 0
         values[self.problem.outputs] = plan.p_mw[0] / self.problem.interval.system.network.base_mva
         self.search.consider(values)
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise
+from numbers import Real
 from typing import NamedTuple
 
 from .errors import BidError
@@ -78,10 +79,16 @@ class StabilityBid:
     """Per hour."""
     response_price: float = 0.0
     """Per hour and MW of frequency response."""
+    offered: bool = True
+    """If not, the unit is never counted, at any price."""
 
     def __post_init__(self) -> None:
         _require("price", self.price, at_least=0)
         _require("response_price", self.response_price, at_least=0)
+
+    @property
+    def is_free(self) -> bool:
+        return self.offered and self.price == 0
 
     def hourly(self, accepted: bool, response_mw: float) -> float:
         """The cost of an hour of the service."""
@@ -101,6 +108,8 @@ class Bid:
 
 
 def _require(name: str, value: float, at_least: float = -math.inf) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise BidError(f"{name} must be a number, not {value!r}")
     if not math.isfinite(value):
         raise BidError(f"{name} must be a finite number, not {value}")
     if value < at_least:

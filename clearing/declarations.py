@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from ..scenarios.settings import Time
-from ..scenarios.units import Generator, Inverter
+from ..scenarios.units import Battery, Generator, Inverter
 
 
 @dataclass(frozen=True)
 class Machine:
-    """A synchronous generator. Durations are in intervals, and ramps in MW an interval."""
+    """A synchronous machine. Durations are in intervals, and ramps in MW an interval."""
 
     name: str = field(compare=False)
     bus: int
@@ -22,6 +22,9 @@ class Machine:
     reactance_pu: float
     inertia_s: float
     response_mw: float
+    response_s: float | None
+    has_turbine: bool
+    can_condense: bool
     must_run: bool
     notice: int
     min_up: int
@@ -44,6 +47,9 @@ class Machine:
             reactance_pu=_or(unit.reactance_pu, math.inf),
             inertia_s=unit.inertia_s,
             response_mw=unit.response_mw,
+            response_s=unit.response_s,
+            has_turbine=unit.capacity_mw > 0,
+            can_condense=unit.condensing_cost is not None,
             must_run=unit.must_run,
             notice=time.whole_intervals(unit.startup_hours),
             min_up=time.whole_intervals(unit.min_up_hours),
@@ -58,6 +64,26 @@ class Machine:
     def has_ramps(self) -> bool:
         limits = self.ramp_up_mw, self.ramp_down_mw, self.startup_mw, self.shutdown_mw
         return math.isfinite(min(limits))
+
+
+@dataclass(frozen=True)
+class Store:
+    """The cells of a battery."""
+
+    energy_mwh: float
+    one_way: float
+    """The efficiency of charging, and of discharging."""
+    final_mwh: float
+    sustain_hours: float
+
+    @classmethod
+    def declared_by(cls, unit: Battery) -> Self:
+        return cls(
+            energy_mwh=unit.energy_mwh,
+            one_way=math.sqrt(unit.efficiency),
+            final_mwh=unit.energy_mwh * _or(unit.final_charge, unit.initial_charge),
+            sustain_hours=unit.sustain_minutes / 60,
+        )
 
 
 @dataclass(frozen=True)
@@ -76,9 +102,13 @@ class Converter:
     gamma: float
     fault_gain: float
     fault_limit_pu: float
+    response_mw: float
+    response_s: float | None
+    store: Store | None
 
     @classmethod
     def declared_by(cls, unit: Inverter, bus: int) -> Self:
+        battery = unit if isinstance(unit, Battery) else None
         return cls(
             name=unit.name,
             bus=bus,
@@ -90,6 +120,9 @@ class Converter:
             gamma=unit.gamma,
             fault_gain=unit.fault_gain,
             fault_limit_pu=unit.fault_limit_pu,
+            response_mw=battery.response_mw if battery else 0.0,
+            response_s=battery.response_s if battery else None,
+            store=Store.declared_by(battery) if battery else None,
         )
 
 

@@ -129,9 +129,10 @@ def _why_unbalanced(interval: Interval, held_by_timings: bool) -> str:
     if short:
         cause = f"{short[0]} must run, and has less than its minimum output available"
     elif held_by_timings:
+        stores = ", the charge that batteries must keep" if system.stores else ""
         cause = (
-            f"minimum up and down times, start-up times or ramps keep the units from following "
-            f"demand to {demand:g} MW. A longer time.lookahead_hours may help"
+            f"minimum up and down times, start-up times{stores} or ramps keep the units from "
+            f"following demand to {demand:g} MW. A longer time.lookahead_hours may help"
         )
     elif least > demand:
         cause = f"the output that must be taken, {least:g} MW, is above demand, {demand:g} MW"

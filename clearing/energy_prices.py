@@ -11,6 +11,7 @@ import numpy as np
 from .engine.problem import Problem
 from .errors import SolverError
 from .solvers import solve_conic
+from .solvers.conic import ConicSolution
 from .solvers.program import Program
 
 SLIVER = 1e-5
@@ -22,30 +23,40 @@ def energy_prices(problem: Problem, program: Program, dearest_running: float) ->
 
     Where less could not be served, it is the valid price nearest to the dearest running unit's bid.
     """
+    return at_buses(problem, chosen_duals(problem, program, dearest_running))
+
+
+def at_buses(problem: Problem, solution: ConicSolution) -> np.ndarray:
+    system = problem.interval.system
+    duals = solution.row_duals[problem.wiring.balances] / (system.network.base_mva * system.hours)
+    return np.broadcast_to(duals, len(system.network.buses))
+
+
+def chosen_duals(problem: Problem, program: Program, dearest_running: float) -> ConicSolution:
+    """Of all the program's valid duals, a set that has those energy prices."""
     system = problem.interval.system
     leeway = problem.columns.of(problem.model.leeway.values())
     sliver = SLIVER * max(1.0, problem.interval.grid.demand) / len(leeway)
     per_mwh = system.network.base_mva * system.hours
 
-    def solved(offers: np.ndarray | float, room: float) -> tuple[np.ndarray | None, np.ndarray]:
+    def solved(offers: np.ndarray | float, room: float) -> ConicSolution:
         cost, lower, upper = program.cost.copy(), program.lower.copy(), program.upper.copy()
         cost[leeway], lower[leeway], upper[leeway] = offers * per_mwh, -room, room
-        solution = solve_conic(replace(program, cost=cost, lower=lower, upper=upper), 1e-11)
-        duals = solution.row_duals[problem.wiring.balances] / per_mwh
-        return solution.values, np.broadcast_to(duals, len(leeway))
+        return solve_conic(replace(program, cost=cost, lower=lower, upper=upper), 1e-11)
 
     floor = -system.shedding_cost
-    moved, chosen = solved(floor, sliver)
-    if (stuck := np.isclose(chosen, floor, rtol=1e-3)).any():
-        moved, chosen = solved(np.where(stuck, dearest_running, floor), sliver)
-    if moved is None:
+    moved = solved(floor, sliver)
+    if (stuck := np.isclose(at_buses(problem, moved), floor, rtol=1e-3)).any():
+        moved = solved(np.where(stuck, dearest_running, floor), sliver)
+    if moved.values is None:
         raise SolverError("Clarabel could not price a schedule that it had dispatched")
-    exact, plain = solved(0.0, room=0.0)
-    if exact is None:
-        return chosen
+    exact = solved(0.0, room=0.0)
+    if exact.values is None:
+        return moved
 
     # The chosen prices are true duals only if they account for what the sliver saved.
     # If not, it crossed a limit that demand had not quite reached, and the plain ones stand.
-    saved, supplied = program.cost @ (exact - moved), moved[leeway] * per_mwh
-    unexplained, noise = saved - chosen @ supplied, 1e-10 * (1 + abs(program.cost @ exact))
-    return plain if unexplained > max(noise, 0.01 * (plain @ supplied - saved)) else chosen
+    chosen, plain = at_buses(problem, moved), at_buses(problem, exact)
+    saved, supplied = program.cost @ (exact.values - moved.values), moved.values[leeway] * per_mwh
+    unexplained, noise = saved - chosen @ supplied, 1e-10 * (1 + abs(program.cost @ exact.values))
+    return exact if unexplained > max(noise, 0.01 * (plain @ supplied - saved)) else moved

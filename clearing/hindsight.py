@@ -7,8 +7,8 @@ import numpy as np
 
 from .engine.search import Answer
 from .engine.window import Window
-from .outcome import Difference
 from .solvers.clock import Clock
+from .what_if import Difference
 
 
 @dataclass(frozen=True)

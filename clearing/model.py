@@ -7,8 +7,11 @@ Power is per unit on the network's base, and cost is money for the whole interva
 import pyomo.environ as pyo
 
 from .algebra import Expression, squares_at_most
+from .errors import BidError
 from .interval import Interval
 from .network import FORMS
+from .ramps import generating
+from .storage import discharge, limit_batteries
 from .system import System
 
 
@@ -18,6 +21,7 @@ def build(interval: Interval) -> pyo.ConcreteModel:
     m.limits = pyo.ConstraintList()
     _limit_machines(m, interval)
     _limit_converters(m, interval)
+    limit_batteries(m, interval)
     _limit_shedding(m, interval)
     _accept_stability_bids(m, interval)
 
@@ -44,11 +48,21 @@ def declare(system: System) -> pyo.ConcreteModel:
         range(len(lines)), bounds=lambda _, k: (lines[k].min_mw / base, lines[k].max_mw / base)
     )
 
-    # Closed here. A need for reserve opens the first, the frequency criterion the next two,
+    batteries = list(system.stores)
+    m.condensing = pyo.Var(
+        [g for g in machines if system.machines[g].can_condense], within=pyo.Binary
+    )
+    m.charging = pyo.Var(batteries, within=pyo.Binary)
+    m.charge = pyo.Var(batteries)
+    m.stored = pyo.Var(batteries)
+
+    # Closed here. A need for reserve opens the first, the frequency criterion the next four,
     # and pricing the others.
     m.reserve = pyo.Var(machines, bounds=(0, 0))
-    m.response = pyo.Var(machines, bounds=(0, 0))
+    m.response = pyo.Var([*machines, *batteries], bounds=(0, 0))
     m.synthetic_inertia = pyo.Var(list(system.converters), bounds=(0, 0))
+    m.headroom = pyo.Var(batteries, bounds=(0, 0))
+    m.earmarked = pyo.Var(batteries, bounds=(0, 0))
     m.waived = pyo.Var(system.providers, within=pyo.Binary, bounds=(0, 0))
     m.leeway = pyo.Var(buses, bounds=(0, 0))
     return m
@@ -78,14 +92,28 @@ def _limit_machines(m: pyo.ConcreteModel, interval: Interval) -> None:
     for g, machine in system.machines.items():
         on, available = m.on[g], interval.bids[g].available_mw
         on.setlb(int(machine.must_run))
-        m.limits.add(m.p[g] >= machine.min_mw / base * on)
-        m.limits.add(m.p[g] + m.response[g] + m.reserve[g] <= available / base * on)
+        turbine = generating(m, g)
+        m.limits.add(m.p[g] >= machine.min_mw / base * turbine)
+        m.limits.add(m.p[g] + m.response[g] + m.reserve[g] <= available / base * turbine)
+        _limit_condensing(m, interval, g)
         if interval.grid.reactive:
             m.limits.add(m.q[g] >= machine.min_mvar / base * on)
             m.limits.add(m.q[g] <= machine.max_mvar / base * on)
     if reserve := interval.reserve_mw:
         m.reserve.setub(None)
         m.limits.add(_zero(m) + pyo.quicksum(m.reserve.values()) == reserve / base)
+
+
+def _limit_condensing(m: pyo.ConcreteModel, interval: Interval, g: int) -> None:
+    offered = interval.bids[g].energy.condensing_price is not None
+    if g in m.condensing:
+        m.condensing[g].setub(int(offered))
+        m.limits.add(m.condensing[g] <= m.on[g])
+    elif offered:
+        name = interval.system.machines[g].name
+        raise BidError(
+            f"{name} bids a condensing_price, but has no condensing_cost in the scenario"
+        )
 
 
 def _limit_converters(m: pyo.ConcreteModel, interval: Interval) -> None:
@@ -105,10 +133,11 @@ def _accept_stability_bids(m: pyo.ConcreteModel, interval: Interval) -> None:
     """Only a running unit is counted. Its free bid is accepted, unless pricing waives it."""
     for u in interval.system.providers:
         running = m.on[u] if u in interval.system.machines else 1
-        if interval.bids[u].stability.price == 0:
+        if (bid := interval.bids[u].stability).is_free:
             m.limits.add(m.counted[u] + m.waived[u] == running)
         else:
             m.limits.add(m.counted[u] <= running)
+            m.counted[u].setub(int(bid.offered))
 
 
 def _hourly_cost(m: pyo.ConcreteModel, interval: Interval) -> Expression:
@@ -117,12 +146,14 @@ def _hourly_cost(m: pyo.ConcreteModel, interval: Interval) -> Expression:
     m.excess = pyo.Var(steps, within=pyo.NonNegativeReals)
     m.square = pyo.VarList(within=pyo.NonNegativeReals)
     terms = [system.shedding_cost * base * shed for shed in m.shed.values()]
-    terms += [bid.energy.price * base * m.p[u] for u, bid in enumerate(bids)]
+    sold = [discharge(m, u) if u in system.stores else p for u, p in m.p.items()]
+    terms += [bid.energy.price * base * p for bid, p in zip(bids, sold, strict=True)]
+    terms += [bids[u].stability.response_price * base * r for u, r in m.response.items()]
+    terms += [(bids[g].energy.condensing_price or 0.0) * on for g, on in m.condensing.items()]
     terms += [bids[u].stability.price * m.counted[u] for u in system.providers]
     for g in system.machines:
         energy = bids[g].energy
-        terms.append(energy.no_load_price * m.on[g])
-        terms.append(bids[g].stability.response_price * base * m.response[g])
+        terms.append(energy.no_load_price * generating(m, g))
         for k, (above_mw, extra_price) in enumerate(energy.increments):
             m.limits.add(m.excess[g, k] >= m.p[g] - above_mw / base * m.on[g])
             terms.append(extra_price * base * m.excess[g, k])

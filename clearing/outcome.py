@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from .auction import Auction
+from .duals import Duals, duals_at_fixed_commitment, duals_of_relaxation
 from .energy_prices import energy_prices
 from .engine.search import Answer
 from .errors import SolverError
@@ -17,6 +18,7 @@ from .solvers import solve_conic
 from .solvers.program import Program
 from .stability import Criterion, OperatingPoint, Reading
 from .state import State
+from .what_if import Difference, WhatIf
 
 LOSS_AVERSION = 0.01
 """Per MWh. Where energy is free, the cone relaxation may as well waste it as curtail it. This
@@ -24,25 +26,6 @@ charge on all output alike, which nobody pays, picks the dispatch with the least
 
 NO_HEADROOM = 1e-7
 """Per unit. Less is the solver's rounding, and would make an infinite index merely huge."""
-
-
-class Difference(NamedTuple):
-    """A difference between two optima, with its proven bounds."""
-
-    value: float
-    lower: float
-    upper: float
-    stopped: bool
-    """The time limit ended the search for the dearer one."""
-
-    @classmethod
-    def between(cls, dearer: Answer, cheaper: Answer, per: float) -> Self:
-        return cls(
-            value=(dearer.cost - cheaper.cost) / per,
-            lower=(dearer.bound - cheaper.cost) / per,
-            upper=(dearer.cost - cheaper.bound) / per,
-            stopped=dearer.stopped,
-        )
 
 
 @dataclass(frozen=True)
@@ -54,6 +37,8 @@ class Outcome:
     """1 for each running machine, and for every converter."""
     point: OperatingPoint
     reserve: np.ndarray
+    stored: np.ndarray
+    """What each battery holds when the interval ends, in p.u. hours."""
     shed: np.ndarray
     links: np.ndarray
     readings: tuple[Reading, ...]
@@ -86,15 +71,21 @@ class Outcome:
 
         point, reserve = problem.point(values), problem.per_unit(m.reserve, values)
         free = np.array([bid.stability.response_price == 0 for bid in interval.bids])
-        headroom = free * (on * grid.available - point.p - reserve)
+        generating = on - problem.per_unit(m.condensing, values)
+        headroom = free * (generating * grid.available - point.p - reserve)
         headroom[headroom < NO_HEADROOM] = 0
+        stored = problem.per_unit(m.stored, values)
+        throughout = stored.copy()
+        for b, mwh in auction.state.stored_mwh.items():
+            throughout[b] = min(stored[b], mwh / system.network.base_mva)
         for criterion in criteria:
-            point = criterion.with_free_services(grid, point, headroom)
+            point = criterion.with_free_services(grid, point, headroom, throughout)
         return cls(
             interval=interval,
             on=on,
             point=point,
             reserve=reserve,
+            stored=stored,
             shed=values[problem.columns.of(m.shed.values())],
             links=values[problem.columns.of(m.link.values())],
             readings=tuple(c.read(grid, replace(point, counted=running)) for c in criteria),
@@ -114,10 +105,22 @@ class Outcome:
 
     @cached_property
     def energy_prices(self) -> np.ndarray:
+        return energy_prices(self._auction.problem, self._dispatch, self._dearest_running)
+
+    def duals(self, *, relaxed: bool) -> Duals:
+        """The prices of energy and of each service, with the commitment fixed or `relaxed`."""
+        find = duals_of_relaxation if relaxed else duals_at_fixed_commitment
+        return find(self._auction, self._answer, self._dearest_running)
+
+    @property
+    def what_if(self) -> WhatIf:
+        return WhatIf(self._auction, self._answer)
+
+    @property
+    def _dearest_running(self) -> float:
         mw = self.point.p * self.interval.system.network.base_mva
         running = zip(self.interval.bids, mw, self.point.p > 1e-6, strict=True)
-        dearest = max((bid.energy.marginal(p) for bid, p, runs in running if runs), default=0.0)
-        return energy_prices(self._auction.problem, self._dispatch, dearest)
+        return max((bid.energy.marginal(p) for bid, p, runs in running if runs), default=0.0)
 
     @property
     def next_state(self) -> State:
@@ -127,7 +130,8 @@ class Outcome:
             above_min = max(0.0, self.point.p[g] * base - machine.min_mw * self.on[g])
             history = self.state.histories[g]
             histories[g] = history.after(bool(self.on[g]), above_min, self.reserve[g] * base)
-        return State(self.state.now + 1, histories)
+        stored_mwh = {b: float(self.stored[b] * base) for b in system.stores}
+        return State(self.state.now + 1, histories, stored_mwh)
 
     def inertia_mws(self, unit: int) -> float:
         """A running machine's stored energy, or a converter's synthetic equivalent."""
@@ -150,9 +154,7 @@ class Outcome:
 
         None if that is over `at_most`, or if no schedule is then secure.
         """
-        hours, cleared = self.interval.system.hours, self._answer
-        other = self._auction.without(provider, ceiling=cleared.cost + at_most * hours)
-        return None if other.values is None else Difference.between(other, cleared, per=hours)
+        return self.what_if.uncounted([provider], at_most)
 
     def without(self, provider: int, at_most: float) -> Self | None:
         """The schedule that `extra_cost_without` prices. Its readings count every running unit."""

@@ -21,6 +21,7 @@ class Plan:
     counted: np.ndarray
     p_mw: np.ndarray
     reserve_mw: np.ndarray
+    stored_mwh: np.ndarray
     gap: float
     stopped: bool
     """Whether the time limit ended its search."""
@@ -30,13 +31,13 @@ class Plan:
         assert answer.values is not None
         tree, parts = window.tree, window.stack.parts(answer.values)
         base = tree.root.system.network.base_mva
-        on, counted, p, reserve = (
+        on, counted, *amounts = (
             np.array([problem.per_unit(problem.model.component(name), z) for problem, z in parts])
-            for name in ("on", "counted", "p", "reserve")
+            for name in ("on", "counted", "p", "reserve", "stored")
         )
         order = _twins_in_order(tree, state, on)
-        on, counted, p, reserve = (table[:, order] for table in (on, counted, p, reserve))
-        tables = on > 0.5, counted > 0.5, p * base, reserve * base
+        on, counted, p, reserve, stored = (table[:, order] for table in (on, counted, *amounts))
+        tables = on > 0.5, counted > 0.5, p * base, reserve * base, stored * base
         return cls(tree, *tables, answer.gap, answer.stopped)
 
     def rest(self) -> Self | None:
@@ -44,10 +45,15 @@ class Plan:
         branch, *others = self.tree.branches
         if others or not branch:
             return None
-        on, counted, p, reserve = (
-            a[1:] for a in (self.on, self.counted, self.p_mw, self.reserve_mw)
+        return replace(
+            self,
+            tree=Tree.chain(branch),
+            on=self.on[1:],
+            counted=self.counted[1:],
+            p_mw=self.p_mw[1:],
+            reserve_mw=self.reserve_mw[1:],
+            stored_mwh=self.stored_mwh[1:],
         )
-        return type(self)(Tree.chain(branch), on, counted, p, reserve, self.gap, self.stopped)
 
     def starts(self, g: int, was_on: bool) -> list[set[int]]:
         """For each branch, the intervals in which a machine is to start."""
@@ -68,10 +74,9 @@ class Plan:
 
     def _after(self, state: State, node: int) -> State:
         on, machines = self.on[node], self.tree.root.system.machines
+        above_min = {g: max(0.0, self.p_mw[node, g] - machines[g].min_mw * on[g]) for g in machines}
         histories = {
-            g: history.after(
-                on[g], self.p_mw[node, g] - machines[g].min_mw * on[g], self.reserve_mw[node, g]
-            )
+            g: history.after(on[g], above_min[g], self.reserve_mw[node, g])
             for g, history in state.histories.items()
         }
         return State(state.now + 1, histories)

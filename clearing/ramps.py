@@ -18,6 +18,11 @@ Stage = tuple[Interval, pyo.ConcreteModel]
 """An interval and its model."""
 
 
+def generating(m: pyo.ConcreteModel, g: int) -> Expression:
+    """1 while a machine runs and is not condensing."""
+    return m.on[g] - m.condensing[g] if g in m.condensing else m.on[g]
+
+
 class Output(NamedTuple):
     """A machine in one interval, in MW: a model's variables, or numbers once it is settled."""
 
@@ -33,7 +38,7 @@ class Output(NamedTuple):
     def modelled(cls, stage: Stage, g: int) -> Self:
         interval, m = stage
         base, least = interval.system.network.base_mva, interval.system.machines[g].min_mw
-        bid, above_min = interval.bids[g], base * m.p[g] - least * m.on[g]
+        bid, above_min = interval.bids[g], base * m.p[g] - least * generating(m, g)
         tiers = [
             (above_min - base * m.excess[g, k], step.threshold - least)
             for k, step in enumerate(bid.energy.steps)

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ..scenarios import Scenario
-from ..scenarios.units import Generator
+from ..scenarios.units import Battery, Generator
 from .declarations import Machine
 
 
@@ -66,12 +66,28 @@ class History:
 
 @dataclass(frozen=True)
 class State:
-    """The next interval to clear, and each machine's history."""
+    """The next interval to clear, each machine's history, and what each battery holds."""
 
     now: int
     histories: Mapping[int, History]
+    stored_mwh: Mapping[int, float] = field(default_factory=dict)
 
     @classmethod
     def initial(cls, scenario: Scenario) -> Self:
-        units = enumerate(scenario.generators)
-        return cls(0, {g: History.initial(unit, scenario.hours) for g, unit in units})
+        machines, units = enumerate(scenario.generators), enumerate(scenario.units)
+        return cls(
+            now=0,
+            histories={g: History.initial(unit, scenario.hours) for g, unit in machines},
+            stored_mwh={
+                b: u.initial_charge * u.energy_mwh for b, u in units if isinstance(u, Battery)
+            },
+        )
+
+    def forgetting(self, unit: int | None) -> Self:
+        """The state with no record of a unit's output or charge."""
+        histories = {
+            g: replace(history, above_min_mw=None) if g == unit else history
+            for g, history in self.histories.items()
+        }
+        stored_mwh = {b: mwh for b, mwh in self.stored_mwh.items() if b != unit}
+        return replace(self, histories=histories, stored_mwh=stored_mwh)

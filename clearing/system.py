@@ -12,7 +12,7 @@ from ..scenarios.forecasts import as_forecast
 from ..scenarios.network import Network
 from ..scenarios.settings import Time
 from ..scenarios.uncertainty import Uncertainty
-from .declarations import Converter, Machine
+from .declarations import Converter, Machine, Store
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +44,8 @@ class System:
 
     network: Network
     nominal_hz: float
+    delivery_s: float
+    """Of the response of a unit that declares none of its own."""
     machines: dict[int, Machine]
     converters: dict[int, Converter]
 
@@ -66,6 +68,7 @@ class System:
         return cls(
             network=scenario.network,
             nominal_hz=frequency.nominal_hz if frequency else 50.0,
+            delivery_s=frequency.delivery_s if frequency else 10.0,
             machines={
                 g: Machine.declared_by(unit, bus[g], settings.time)
                 for g, unit in enumerate(scenario.generators)
@@ -96,6 +99,15 @@ class System:
     @cached_property
     def has_ramps(self) -> bool:
         return any(machine.has_ramps for machine in self.machines.values())
+
+    @cached_property
+    def stores(self) -> dict[int, Store]:
+        return {c: unit.store for c, unit in self.converters.items() if unit.store}
+
+    @property
+    def ties_outputs(self) -> bool:
+        """Whether one interval's dispatch, and not just its commitment, bears on the next."""
+        return self.has_ramps or bool(self.stores)
 
     @cached_property
     def laplacian(self) -> np.ndarray:

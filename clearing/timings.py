@@ -1,13 +1,15 @@
-"""What ties one interval to the next, in Pyomo: starts, their costs and minimum times."""
+"""What ties one interval to the next, in Pyomo: starts, minimum times, ramps and stores."""
 
 from collections.abc import Sequence
 
+import numpy as np
 import pyomo.environ as pyo
 
 from .algebra import Expression
 from .interval import Interval
 from .ramps import Stage, Switches, ramp_rows
 from .state import History, State
+from .storage import carried_over, leaves_enough
 from .tree import Tree
 
 
@@ -25,11 +27,11 @@ def linked_machines(intervals: Sequence[Interval], state: State) -> list[int]:
 
 def is_tied(intervals: Sequence[Interval], state: State) -> bool:
     """Whether anything at all carries over from one of these intervals to the next."""
-    return intervals[0].system.has_ramps or bool(linked_machines(intervals, state))
+    return intervals[0].system.ties_outputs or bool(linked_machines(intervals, state))
 
 
 def tie_tree(tree: Tree, models: Sequence[pyo.ConcreteModel], state: State) -> pyo.ConcreteModel:
-    """Starts, stops, their expected cost and the ramps, for a tree that opens in `state`.
+    """Starts, stops, their expected cost, ramps and stores, for a tree that opens in `state`.
 
     A machine that needs notice runs alike in every branch. The others may follow their branch.
     """
@@ -53,16 +55,30 @@ def tie_tree(tree: Tree, models: Sequence[pyo.ConcreteModel], state: State) -> p
             ]
         for row in ramp_rows(stages, before=state, switches=switches):
             ties.rows.add(row)
+        for row in carried_over(stages, state.stored_mwh):
+            ties.rows.add(row)
+        for b in () if tree.cut_short else state.stored_mwh:
+            ties.rows.add(leaves_enough(stages[-1], b))
     ties.cost = pyo.Expression(expr=pyo.quicksum(costs))
     return ties
 
 
-def tie_interval(stage: Stage, before: State, after: Sequence[State]) -> pyo.ConcreteModel:
-    """The ramps from the last interval's outputs, and to each of those planned for the next."""
-    ties = _no_ties()
+def tie_interval(
+    stage: Stage, before: State, after: Sequence[State], planned_mwh: np.ndarray
+) -> pyo.ConcreteModel:
+    """The ramps from the last interval's outputs, and to each of those planned for the next.
+
+    Where there is a next, each battery must leave it what was planned.
+    """
+    ties, (interval, m) = _no_ties(), stage
     for state in [*after] or (None,):
         for row in ramp_rows([stage], before, state):
             ties.rows.add(row)
+    for row in carried_over([stage], before.stored_mwh):
+        ties.rows.add(row)
+    for b in before.stored_mwh:
+        as_planned = m.stored[b] == float(planned_mwh[b]) / interval.system.network.base_mva
+        ties.rows.add(as_planned if after else leaves_enough(stage, b))
     return ties
 
 

@@ -20,6 +20,8 @@ class Tree:
     root: Interval
     branches: tuple[tuple[Interval, ...], ...] = ((),)
     probabilities: tuple[float, ...] = (1.0,)
+    cut_short: bool = False
+    """It ends before its window does."""
 
     @classmethod
     def chain(cls, window: Sequence[Interval]) -> Self:
@@ -60,7 +62,7 @@ class Tree:
     def only(self, kept: Collection[int]) -> Self:
         """The tree cut back to these nodes. No branch may outrun the first."""
         branches = [tuple(self.nodes[n] for n in path[1:] if n in kept) for path in self.paths]
-        return replace(self, branches=tuple(branches))
+        return replace(self, branches=tuple(branches), cut_short=len(kept) < len(self.nodes))
 
     def changed(self, change: Callable[[Interval], Interval]) -> Self:
         """The same tree, with a function applied to each node."""

@@ -1,8 +1,10 @@
 """The simulation: run or sweep a scenario, and open what was stored."""
 
+from ..clearing.stability.custom import register_criterion
 from .fits import Fits, fit
 from .folders import ResultError
 from .model import StabilityMarket
+from .pricing import register_pricing_rule
 from .result import Result, open_result
 from .simulation import run
 from .sweeps import Sweep, open_sweep, sweep
@@ -16,6 +18,8 @@ __all__ = [
     "fit",
     "open_result",
     "open_sweep",
+    "register_criterion",
+    "register_pricing_rule",
     "run",
     "sweep",
 ]

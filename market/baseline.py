@@ -5,18 +5,27 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 from ..clearing.bids import Bid
 from ..clearing.errors import NoSecureSchedule
 from ..clearing.operator import Operator, Route
 from ..clearing.state import State
 from ..scenarios import Scenario
+from .costs import bid_costs, interval_cost
 from .processes import exit_with_parent
-from .records import rounded_gap, schedule_rows, shed_mw
-from .settlement import interval_cost
+from .schedule import rounded_gap, schedule_rows, shed_mw
 
 Bids = Sequence[tuple[Bid, ...]]
+
+
+@dataclass(frozen=True)
+class Sales:
+    """An energy-only market's result: each unit's output and bid cost, and each bus's price."""
+
+    mw: list[float]
+    costs: list[float]
+    prices: list[float]
 
 
 @dataclass(frozen=True)
@@ -28,13 +37,18 @@ class Comparison:
     gap: float | None = None
     shed_mw: float | None = None
     time_limited: bool = False
+    sales: Sales | None = None
+    """Found only for the rule that settles on it."""
 
 
 class Baseline:
     """A second operator that follows its own schedule through the run."""
 
-    def __init__(self, scenario: Scenario, *, solver: str, route: Route) -> None:
-        self.state = State.initial(scenario) if scenario.settings.stability.is_enforced else None
+    def __init__(self, scenario: Scenario, *, solver: str, route: Route, wanted: bool) -> None:
+        settings = scenario.settings
+        self._sells = settings.market.pricing == "redispatch"
+        needed = settings.stability.is_enforced and (wanted or self._sells)
+        self.state = State.initial(scenario) if needed else None
         self._make_operator = partial(
             Operator.of, scenario, solver=solver, route=route, secure=False
         )
@@ -46,8 +60,8 @@ class Baseline:
         if self.state is None:
             return Comparison
         if self._process:
-            return self._process.submit(_compare_here, bids, self.state).result
-        return partial(_compare, self._operator, bids, self.state)
+            return self._process.submit(_compare_here, bids, self.state, self._sells).result
+        return cache(partial(_compare, self._operator, bids, self.state, self._sells))
 
     @contextmanager
     def in_own_process(self) -> Iterator[None]:
@@ -60,15 +74,23 @@ class Baseline:
                 self._process = None
 
 
-def _compare(operator: Operator, bids: Bids, state: State) -> Comparison:
+def _compare(operator: Operator, bids: Bids, state: State, sells: bool) -> Comparison:
     try:
         outcome = operator.clear(bids, state)
     except NoSecureSchedule:
         # A short look-ahead can lead this schedule into a dead end of its own.
         return Comparison()
-    cost = interval_cost(outcome, schedule_rows(outcome))
+    rows, sales = schedule_rows(outcome), None
+    if sells:
+        mw = [row["p_mw"] for row in rows]
+        sales = Sales(mw, bid_costs(outcome, rows), outcome.energy_prices.tolist())
     return Comparison(
-        cost, outcome.next_state, rounded_gap(outcome), shed_mw(outcome), outcome.stopped
+        interval_cost(outcome, rows),
+        outcome.next_state,
+        rounded_gap(outcome),
+        shed_mw(outcome),
+        outcome.stopped,
+        sales,
     )
 
 
@@ -81,5 +103,5 @@ def _set_up_here(make_operator: Callable[[], Operator]) -> None:
     _operator_here = make_operator()
 
 
-def _compare_here(bids: Bids, state: State) -> Comparison:
-    return _compare(_operator_here, bids, state)
+def _compare_here(bids: Bids, state: State, sells: bool) -> Comparison:
+    return _compare(_operator_here, bids, state, sells)

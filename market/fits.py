@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..clearing.fitting import fits_of
+from ..clearing.fitting import fits_of, fittable
 from ..clearing.fitting.fit import Fit
 from ..clearing.stability import criteria_of
 from ..clearing.system import System
@@ -50,7 +50,7 @@ def fit(scenario: Scenario, *, progress: Callable[[int, int], object] | None = N
     """
     if not isinstance(scenario, Scenario):
         raise TypeError(f"expected a Scenario, not {scenario!r}: open it with scenarios.load")
-    system, criteria = System.of(scenario), criteria_of(scenario.settings.stability)
+    system, criteria = System.of(scenario), fittable(criteria_of(scenario.settings.stability))
     if not criteria:
         raise ScenarioError(
             f"{scenario.source}: stability: there is no criterion to fit. "

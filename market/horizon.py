@@ -12,7 +12,8 @@ from ..scenarios import Scenario
 from .ledger import Entry
 from .pricing.horizon import over_the_run
 from .pricing.price import StabilityPrice
-from .records import Rows, rounded
+from .records import Rows
+from .schedule import rounded
 
 
 class Horizon:
@@ -38,6 +39,7 @@ class Horizon:
         prices = {
             system.units[u].name: over_the_run(run, u, accepted[:, u], system.hours, cap)
             for u in system.providers
+            if self._scenario.units[u].contract_fee is None
         }
         return [
             replace(e, rows=_at(e.rows, {n: each[t] for n, each in prices.items()}, system.hours))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +35,7 @@ class Journal:
         stored = {
             "rows": entry.rows,
             "state": asdict(entry.state),
-            "baseline": asdict(entry.baseline),
+            "baseline": asdict(replace(entry.baseline, sales=None)),
         }
         self._path.parent.mkdir(parents=True, exist_ok=True)
         with self._path.open("ab") as file:
@@ -59,4 +59,5 @@ def _state(stored: dict[str, Any]) -> State:
         int(g): History(**history | {"orders": tuple(map(tuple, history["orders"]))})
         for g, history in stored["histories"].items()
     }
-    return State(stored["now"], histories)
+    stored_mwh = {int(b): mwh for b, mwh in stored["stored_mwh"].items()}
+    return State(stored["now"], histories, stored_mwh)

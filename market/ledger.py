@@ -6,8 +6,9 @@ import pandas as pd
 
 from ..clearing.state import State
 from ..scenarios import Scenario
-from ..scenarios.units import Inverter
+from ..scenarios.units import Condenser, Inverter
 from .baseline import Comparison
+from .measures import unit_measures
 from .records import Rows
 from .settlement import totals
 from .tables import COLUMNS
@@ -17,6 +18,14 @@ COMPARISON = {
     "gap_without_stability": "gap",
     "shed_without_stability_mw": "shed_mw",
 }
+
+_TYPES = {
+    "intervals": {"relaxed_cost": float},
+    "bids": {"condensing_price": float},
+    "schedule": {"start_ordered": float, "stored_mwh": float},
+    "service_prices": {"interval": int, "price": float, "quantity": float, "payment": float},
+}
+"""Of the columns that may be all blank."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,7 @@ class Ledger:
 
     def append(self, entry: Entry) -> None:
         self.last = entry
-        self._baseline.append(replace(entry.baseline, state=None))
+        self._baseline.append(replace(entry.baseline, state=None, sales=None))
         known = {"interval": entry.state.now - 1}
         for name, rows in entry.rows.items():
             columns = COLUMNS[name].split()
@@ -55,11 +64,13 @@ class Ledger:
             self._add_comparison(intervals)
         else:
             intervals[list(COMPARISON)] = intervals[list(COMPARISON.values())]
-        tables["schedule"] = tables["schedule"].astype({"start_ordered": float})
+        for name, types in _TYPES.items():
+            tables[name] = tables[name].astype(types)
         tables["units"] = _units(scenario)
         tables["settlement"] = totals(
             tables["payments"], scenario.times, settings.market.make_whole
         )
+        tables["measures"] = unit_measures(scenario, tables)
         return {name: tables[name][columns.split()] for name, columns in COLUMNS.items()}
 
     def _add_comparison(self, intervals: pd.DataFrame) -> None:
@@ -78,9 +89,10 @@ def _units(scenario: Scenario) -> pd.DataFrame:
         {
             "unit": unit.name,
             "kind": unit.control if isinstance(unit, Inverter) else "sg",
-            "source": unit.source if isinstance(unit, Inverter) else "",
+            "source": getattr(unit, "source", "condenser" if isinstance(unit, Condenser) else ""),
             "bus": unit.bus,
             "capacity_mw": unit.capacity_mw,
+            "owner": unit.owner or "",
         }
         for unit in scenario.units
     )

@@ -1,5 +1,7 @@
 """The market as a Mesa model: one step is one interval."""
 
+from dataclasses import replace
+
 import mesa
 
 from ..agents.units import create_agents
@@ -10,25 +12,34 @@ from ..scenarios import Scenario
 from .baseline import Baseline
 from .horizon import Horizon
 from .ledger import Entry, Ledger
-from .pricing import RULES
+from .pricing import rule_for
+from .pricing.cleared import Cleared
 from .records import record
-from .settlement import settle, statements
+from .settlement import charged_to, settle, statements
 
 
 class StabilityMarket(mesa.Model):
-    """Agents bid, the operator clears, providers are priced, and everyone is paid."""
+    """Agents bid, the operator clears, providers are priced, and everyone is paid.
+
+    Without `compare`, the bids are not cleared a second time to find the cost of stability.
+    """
 
     def __init__(
-        self, scenario: Scenario, *, solver: str = "highs", route: Route = "split"
+        self,
+        scenario: Scenario,
+        *,
+        solver: str = "highs",
+        route: Route = "split",
+        compare: bool = True,
     ) -> None:
         if not isinstance(scenario, Scenario):
             raise TypeError(f"expected a Scenario, not {scenario!r}: open it with scenarios.load")
         super().__init__(rng=scenario.settings.seed)
         self.inputs = scenario  # Mesa has its own use for `scenario`.
         self.bidders = create_agents(self, scenario)
+        self.pricing_rule = rule_for(scenario)
         self.operator = Operator.of(scenario, solver=solver, route=route)
-        self.baseline = Baseline(scenario, solver=solver, route=route)
-        self.pricing_rule = RULES[scenario.settings.market.pricing]
+        self.baseline = Baseline(scenario, solver=solver, route=route, wanted=compare)
         self.state = State.initial(scenario)
         self.ledger = Ledger()
         self._horizon = Horizon(scenario) if Horizon.applies_to(scenario) else None
@@ -37,8 +48,8 @@ class StabilityMarket(mesa.Model):
         bids = self.collect_bids()
         without_stability = self.baseline.clear(bids)
         outcome = self.operator.clear(bids, self.state)
-        prices = self.pricing_rule(outcome, self.inputs.settings.market)
-        rows = settle(record(outcome, prices), outcome, self.bidders)
+        prices = self.pricing_rule(Cleared(outcome, self.inputs, without_stability))
+        rows = settle(record(outcome, prices), outcome, prices, self.bidders)
         self.book(Entry(rows, outcome.next_state, without_stability()))
 
     def collect_bids(self) -> list[tuple[Bid, ...]]:
@@ -60,6 +71,9 @@ class StabilityMarket(mesa.Model):
                 self._post_again(self._horizon.priced(self.operator))
 
     def _post(self, entry: Entry) -> None:
+        if self.inputs.settings.market.charge_to == "gfl":
+            following = [agent.name for agent in self.bidders if agent.kind == "gfl"]
+            entry = replace(entry, rows=charged_to(entry.rows, following))
         self.ledger.append(entry)
         told = statements(entry.rows, self.bidders)
         for agent, statement in zip(self.bidders, told, strict=True):

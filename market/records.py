@@ -1,74 +1,43 @@
 """A cleared interval as rows of the result tables, in MW and with units' names."""
 
 import json
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..clearing.outcome import Outcome
 from ..scenarios.network import Branch
 from ..scenarios.units import DcLine
-from .pricing.price import StabilityPrice
+from .pricing.price import Prices, StabilityPrice
+from .schedule import Row, rounded, rounded_gap, schedule_rows, shed_mw
 
-Row = dict[str, Any]
 Rows = dict[str, list[Row]]
 """One interval's rows, by table."""
 
 
-def record(outcome: Outcome, prices: Mapping[int, StabilityPrice]) -> Rows:
+def record(outcome: Outcome, prices: Prices) -> Rows:
     """Every table's rows but the money's."""
-    stopped = outcome.stopped or any(price.time_limited for price in prices.values())
+    stopped = outcome.stopped or any(price.time_limited for price in prices.stability.values())
+    relaxed_cost = None if prices.relaxed_cost is None else rounded(prices.relaxed_cost, 4)
+    from_pricing = {"time_limited": int(stopped), "relaxed_cost": relaxed_cost}
     return {
-        "intervals": [_interval_row(outcome) | {"time_limited": int(stopped)}],
+        "intervals": [_interval_row(outcome) | from_pricing],
         "bids": _bid_rows(outcome),
         "schedule": schedule_rows(outcome),
         "buses": _bus_rows(outcome),
         "flows": _flow_rows(outcome),
-        "energy_prices": _energy_price_rows(outcome),
+        "energy_prices": _energy_price_rows(outcome, prices),
         "stability_prices": _stability_price_rows(outcome, prices),
+        "service_prices": _service_price_rows(outcome, prices),
         "stability": _stability_rows(outcome),
     }
-
-
-def rounded(value: float, digits: int = 6) -> float:
-    """Without the solver's last, meaningless digits, and never minus zero."""
-    return round(float(value), digits) + 0.0
-
-
-def rounded_gap(outcome: Outcome) -> float:
-    return float(f"{outcome.gap:.2e}")
-
-
-def schedule_rows(outcome: Outcome) -> list[Row]:
-    system, point = outcome.interval.system, outcome.point
-    base, rows = system.network.base_mva, []
-    for u, unit in enumerate(system.units):
-        on, history = int(outcome.on[u]), outcome.state.histories.get(u)
-        started = history is not None and on and not history.on
-        rows.append(
-            {
-                "unit": unit.name,
-                "committed": on,
-                "stability_accepted": int(point.counted[u]),
-                "p_mw": rounded(point.p[u] * base),
-                "q_mvar": rounded(point.q[u] * base),
-                "response_mw": rounded(point.response[u] * base),
-                "reserve_mw": rounded(outcome.reserve[u] * base),
-                "inertia_mws": rounded(outcome.inertia_mws(u)),
-                "started": int(started),
-                "start_ordered": history.ordered(outcome.state.now)
-                if history and started
-                else None,
-            }
-        )
-    return rows
 
 
 def _interval_row(outcome: Outcome) -> Row:
     interval, p = outcome.interval, outcome.point.p
     base, demand = interval.system.network.base_mva, interval.load_mw.sum()
-    unused = (interval.grid.available - p)[~interval.grid.is_machine]
+    plant = [c for c, unit in interval.system.converters.items() if not unit.store]
+    unused = (interval.grid.available - p)[plant]
     insecure = any(r.criterion.enforce and not r.secure for r in outcome.readings)
     return {
         "demand_mw": rounded(demand),
@@ -79,11 +48,6 @@ def _interval_row(outcome: Outcome) -> Row:
         "relaxation_gap": rounded(outcome.flows.relaxation_gap, 9),
         "shortfall": int(outcome.eased and insecure),
     }
-
-
-def shed_mw(outcome: Outcome) -> float:
-    base = outcome.interval.system.network.base_mva
-    return rounded(sum(rounded(shed * base) for shed in outcome.shed))
 
 
 def _bid_rows(outcome: Outcome) -> list[Row]:
@@ -97,6 +61,8 @@ def _bid_rows(outcome: Outcome) -> list[Row]:
             "no_load_price": bid.energy.no_load_price,
             "startup_price": bid.energy.startup_price,
             "startup_steps": json.dumps(bid.energy.startup_steps),
+            "condensing_price": bid.energy.condensing_price,
+            "stability_offered": int(bid.stability.offered),
             "stability_price": bid.stability.price,
             "response_price": bid.stability.response_price,
         }
@@ -142,25 +108,42 @@ def _flow_rows(outcome: Outcome) -> list[Row]:
     ]
 
 
-def _energy_price_rows(outcome: Outcome) -> list[Row]:
+def _energy_price_rows(outcome: Outcome, prices: Prices) -> list[Row]:
     buses = outcome.interval.system.network.buses
+    each = outcome.energy_prices if prices.energy is None else prices.energy
     return [
-        {"bus": bus.bus, "price": rounded(price, 4)}
-        for bus, price in zip(buses, outcome.energy_prices, strict=True)
+        {"bus": bus.bus, "price": rounded(price, 4)} for bus, price in zip(buses, each, strict=True)
     ]
 
 
-def _stability_price_rows(outcome: Outcome, prices: Mapping[int, StabilityPrice]) -> list[Row]:
+def _stability_price_rows(outcome: Outcome, prices: Prices) -> list[Row]:
+    system = outcome.interval.system
+    each = {u: prices.stability.get(u, StabilityPrice()) for u in system.providers}
     return [
         {
-            "unit": outcome.interval.system.units[u].name,
+            "unit": system.units[u].name,
             "price": price.price,
             "lower": price.lower,
             "upper": price.upper,
             "pivotal": int(price.pivotal),
             "needed_for": " ".join(price.needed_for),
+            "standard_error": price.standard_error,
         }
-        for u, price in prices.items()
+        for u, price in each.items()
+    ]
+
+
+def _service_price_rows(outcome: Outcome, prices: Prices) -> list[Row]:
+    return [
+        {
+            "unit": outcome.interval.system.units[service.unit].name,
+            "service": service.service,
+            "price": service.price,
+            "quantity": service.quantity,
+            "measure": service.measure,
+            "payment": rounded(service.payment),
+        }
+        for service in prices.services
     ]
 
 

@@ -13,7 +13,8 @@ from ..scenarios import Scenario, load
 from .ac.check import AcCheck
 from .ac.matpower import Case
 from .folders import ResultError, check_replaceable, is_study, is_sweep, replacing
-from .tables import COLUMNS, read_table, read_times, write_table
+from .measures import unit_measures
+from .tables import COLUMNS, NEWER_TABLES, read_table, read_times, write_table
 
 if TYPE_CHECKING:
     from ..reports.notebook import Plots
@@ -54,6 +55,17 @@ class Result:
     payments = _Table()
     settlement = _Table()
 
+    @property
+    def service_prices(self) -> pd.DataFrame:
+        empty = pd.DataFrame(columns=COLUMNS["service_prices"].split())
+        return self.tables.get("service_prices", empty)
+
+    @property
+    def measures(self) -> pd.DataFrame:
+        if "measures" in self.tables:
+            return self.tables["measures"]
+        return unit_measures(self.scenario, self.tables)
+
     def __repr__(self) -> str:
         return f"<Result of {self.scenario.name!r}, with the tables {', '.join(self.tables)}>"
 
@@ -85,7 +97,12 @@ class Result:
         """Write the run's folder, in place of any earlier run there."""
         folder = Path(folder)
         check_replaceable(folder)
-        with replacing(folder, stale=["report.html", "figures"]) as new:
+        stale = [
+            "report.html",
+            "figures",
+            *(f"{name}.csv" for name in (*NEWER_TABLES, *ADDED_LATER)),
+        ]
+        with replacing(folder, stale=stale) as new:
             for name, table in self.tables.items():
                 write_table(table, new / f"{name}.csv")
             text = json.dumps(dict(self.summary), indent=2, ensure_ascii=False)
@@ -107,9 +124,13 @@ def open_result(folder: str | Path) -> Result:
         raise ResultError(f"{folder} holds a study, not a run. Open it with open_study")
     summary = read_summary(folder / "summary.json")
     scenario = load(folder / "scenario")
-    tables = {name: read_table(folder / f"{name}.csv") for name in COLUMNS}
-    added = (path for name in ADDED_LATER if (path := folder / f"{name}.csv").exists())
-    tables |= {path.stem: read_table(path) for path in added}
+    paths = {name: folder / f"{name}.csv" for name in (*COLUMNS, *ADDED_LATER)}
+    optional = *NEWER_TABLES, *ADDED_LATER
+    tables = {
+        name: read_table(path)
+        for name, path in paths.items()
+        if name not in optional or path.exists()
+    }
     if "time" in tables["intervals"]:
         tables["intervals"]["time"] = read_times(tables["intervals"]["time"], scenario.times)
     return Result(scenario, tables, summary)

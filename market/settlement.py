@@ -3,54 +3,80 @@
 It is worked out from the schedule and prices as they are stored, so a reader can repeat it exactly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
 from ..agents import Statement, UnitAgent
-from ..clearing.bids import Bid
 from ..clearing.outcome import Outcome
-from .records import Row, Rows, rounded, shed_mw
+from ..scenarios.units import Generator
+from .costs import cost_at, interval_cost
+from .pricing.price import Prices, StabilityPrice
+from .records import Rows
+from .schedule import Row, rounded
 
-_NO_PRICE = {"price": 0.0, "pivotal": 0}
+NO_OUTPUT_MWH = 1e-3
 
 
-def settle(rows: Rows, outcome: Outcome, agents: Sequence[UnitAgent]) -> Rows:
+def settle(rows: Rows, outcome: Outcome, prices: Prices, agents: Sequence[UnitAgent]) -> Rows:
     """Add an interval's payments to its rows."""
     interval, hours = outcome.interval, outcome.interval.system.hours
     energy_price = {row["bus"]: row["price"] for row in rows["energy_prices"]}
-    stability_price = {row["unit"]: row for row in rows["stability_prices"]}
     payments: list[Row] = []
-    for u, (agent, bid, did) in enumerate(
-        zip(agents, interval.bids, rows["schedule"], strict=True)
-    ):
-        priced = stability_price.get(agent.name, _NO_PRICE)
-        accepted = bid.stability.hourly(did["stability_accepted"], did["response_mw"])
+    for u, (agent, did) in enumerate(zip(agents, rows["schedule"], strict=True)):
+        traded = hours * (did["p_mw"] if prices.traded_mw is None else prices.traded_mw[u])
+        sales = traded * energy_price[agent.unit.bus]
         money = {
             "energy_mwh": hours * did["p_mw"],
-            "energy_revenue": hours * did["p_mw"] * energy_price[agent.unit.bus],
-            "stability_revenue": hours * (priced["price"] + accepted),
-            "capped_revenue": hours * priced["price"] * priced["pivotal"],
-            "bid_cost": _cost(bid, did, outcome, u),
-            "true_cost": _cost(agent.truthful_bid(interval.index), did, outcome, u),
+            "traded_mwh": traded,
+            "energy_revenue": sales if prices.energy_revenue is None else prices.energy_revenue[u],
+            **_for_stability(u, agent, did, outcome, prices),
+            "stability_charge": 0.0,
+            "bid_cost": cost_at(interval.bids[u], did, outcome, u),
+            "true_cost": cost_at(agent.truthful_bid(interval.index), did, outcome, u),
         }
         payments.append({"unit": agent.name} | {key: rounded(v) for key, v in money.items()})
 
     served = ((bus["load_mw"] - bus["shed_mw"]) * energy_price[bus["bus"]] for bus in rows["buses"])
-    paid = rounded(hours * sum(served))
+    received = sum(row["energy_revenue"] for row in payments)
+    paid = rounded(hours * sum(served) if prices.energy_revenue is None else received)
     totals = {
         "cost": interval_cost(outcome, rows["schedule"]),
         "energy_payment": paid,
-        "network_surplus": rounded(paid - sum(row["energy_revenue"] for row in payments)),
+        "network_surplus": rounded(paid - received),
     }
     return rows | {"payments": payments, "intervals": [rows["intervals"][0] | totals]}
 
 
-def interval_cost(outcome: Outcome, schedule: Sequence[Row]) -> float:
-    """The cost of an interval as bid, with its starts and its shedding."""
-    system, bids = outcome.interval.system, outcome.interval.bids
-    units = sum(_cost(bids[u], did, outcome, u) for u, did in enumerate(schedule))
-    return rounded(units + system.hours * system.shedding_cost * shed_mw(outcome), 4)
+def _for_stability(
+    u: int, agent: UnitAgent, did: Row, outcome: Outcome, prices: Prices
+) -> dict[str, float]:
+    bid, hours = outcome.interval.bids[u], outcome.interval.system.hours
+    priced, side = prices.stability.get(u, StabilityPrice()), prices.side_payments.get(u, 0.0)
+    accepted = bid.stability.hourly(did["stability_accepted"], did["response_mw"])
+    unit, mw = agent.unit, bid.available_mw
+    available = mw >= unit.min_mw if isinstance(unit, Generator) else mw > 0
+    fee = hours * (unit.contract_fee or 0.0) * available
+    return {
+        "stability_revenue": hours * (priced.price + prices.pays_bids * accepted) + side + fee,
+        "capped_revenue": hours * prices.capped.get(u, priced.price * priced.pivotal),
+        "side_payment": side,
+        "contract_revenue": fee,
+    }
+
+
+def charged_to(rows: Rows, payers: Collection[str]) -> Rows:
+    """Share an interval's stability payments among some units, by their output.
+
+    Where they make nothing, they cannot be the cause, and demand pays.
+    """
+    payments = rows["payments"]
+    output = {row["unit"]: row["energy_mwh"] for row in payments if row["unit"] in payers}
+    if (total := sum(output.values())) < NO_OUTPUT_MWH:
+        return rows
+    rate = sum(row["stability_revenue"] for row in payments) / total
+    charges = ({"stability_charge": rounded(rate * output.get(row["unit"], 0))} for row in payments)
+    return rows | {"payments": [row | new for row, new in zip(payments, charges, strict=True)]}
 
 
 def statements(rows: Rows, agents: Sequence[UnitAgent]) -> list[Statement]:
@@ -68,6 +94,7 @@ def statements(rows: Rows, agents: Sequence[UnitAgent]) -> list[Statement]:
             energy_revenue=paid["energy_revenue"],
             stability_revenue=paid["stability_revenue"],
             true_cost=paid["true_cost"],
+            stability_charge=paid.get("stability_charge", 0.0),
         )
         for agent, did, paid in zip(agents, rows["schedule"], rows["payments"], strict=True)
     ]
@@ -75,20 +102,16 @@ def statements(rows: Rows, agents: Sequence[UnitAgent]) -> list[Statement]:
 
 def totals(payments: pd.DataFrame, times: pd.DatetimeIndex, make_whole: bool) -> pd.DataFrame:
     """Each unit's account for the run."""
-    account = payments.drop(columns="interval").groupby("unit", sort=False).sum()
+    account = (
+        payments.drop(columns=["interval", "traded_mwh"], errors="ignore")
+        .groupby("unit", sort=False)
+        .sum()
+    )
     shortfall = payments.bid_cost - payments.energy_revenue - payments.stability_revenue
     daily = shortfall.groupby([payments.unit, times.date[payments.interval]]).sum().clip(lower=0)
     account["make_whole"] = daily.groupby(level=0).sum() if make_whole else 0.0
     revenue = account.energy_revenue + account.stability_revenue
-    account["profit"] = revenue + account.make_whole - account.true_cost
+    outlay = account.true_cost + account.get("stability_charge", 0.0)
+    account["profit"] = revenue + account.make_whole - outlay
     account["cost_recovery"] = revenue / account.true_cost.where(account.true_cost != 0)
     return (account.round(6) + 0.0).reset_index()
-
-
-def _cost(bid: Bid, did: Row, outcome: Outcome, u: int) -> float:
-    """What a unit's row of the schedule costs at a bid's prices."""
-    hours = outcome.interval.system.hours
-    hourly = bid.energy.hourly(did["p_mw"]) * did["committed"]
-    hourly += bid.stability.hourly(did["stability_accepted"], did["response_mw"])
-    start = bid.energy.startup(outcome.state.histories[u].duration * hours) if did["started"] else 0
-    return hours * hourly + start

@@ -15,6 +15,7 @@ from ..clearing.solvers import SOLVERS
 from ..clearing.verifier import verify
 from ..scenarios import Scenario
 from .journal import Journal
+from .measures import system_measures
 from .model import StabilityMarket
 from .result import FORMAT, Result
 
@@ -81,7 +82,8 @@ def _summary(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str
         "total_cost": intervals.cost.sum(),
         "cost_of_stability": (intervals.cost - intervals.cost_without_stability).sum(skipna=False),
         **bill,
-        "consumer_bill": sum(bill.values()),
+        "stability_charge": accounts.stability_charge.sum(),
+        "consumer_bill": sum(bill.values()) - accounts.stability_charge.sum(),
         "network_surplus": intervals.network_surplus.sum(),
     }
     return {
@@ -95,11 +97,13 @@ def _summary(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str
         "pricing": settings.market.pricing,
         "price_scope": settings.market.price_scope,
         "price_cap": settings.market.price_cap,
+        "market": settings.market.model_dump(mode="json"),
         "fit": stability.fit.model_dump() if stability.method == "fitted" else None,
         "uncertainty": settings.uncertainty.model_dump(mode="json"),
         **{key: None if pd.isna(value) else round(float(value), 4) for key, value in money.items()},
         "gap": float(intervals.gap.max()),
         "time_limited": int(intervals.time_limited.sum()),
+        "measures": system_measures(scenario, tables),
     }
 
 

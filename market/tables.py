@@ -6,30 +6,39 @@ from pathlib import Path
 import pandas as pd
 
 from .folders import ResultError
+from .measures import MEASURE_COLUMNS
 
 COLUMNS = {
     "intervals": "interval time demand_mw shed_mw curtailed_mw losses_mw cost "
     "cost_without_stability gap relaxation_gap shortfall energy_payment network_surplus "
-    "time_limited gap_without_stability shed_without_stability_mw",
-    "units": "unit kind source bus capacity_mw",
+    "time_limited gap_without_stability shed_without_stability_mw relaxed_cost",
+    "units": "unit kind source bus capacity_mw owner",
     "bids": "interval unit available_mw energy_price energy_steps quadratic_price no_load_price "
-    "startup_price startup_steps stability_price response_price",
+    "startup_price startup_steps stability_price response_price condensing_price "
+    "stability_offered",
     "schedule": "interval unit committed stability_accepted p_mw q_mvar response_mw reserve_mw "
-    "inertia_mws started start_ordered",
+    "inertia_mws started start_ordered stored_mwh",
     "buses": "interval bus load_mw load_mvar shed_mw voltage_pu",
     "flows": "interval kind number from_bus to_bus p_from_mw q_from_mvar p_to_mw q_to_mvar",
     "energy_prices": "interval bus price",
-    "stability_prices": "interval unit price lower upper pivotal needed_for",
+    "stability_prices": "interval unit price lower upper pivotal needed_for standard_error",
+    "service_prices": "interval unit service price quantity measure payment",
     "stability": "interval criterion value limit margin where secure enforced",
     "payments": "interval unit energy_mwh energy_revenue stability_revenue capped_revenue "
-    "bid_cost true_cost",
+    "bid_cost true_cost traded_mwh side_payment contract_revenue stability_charge",
     "settlement": "unit energy_revenue stability_revenue make_whole true_cost profit "
-    "cost_recovery energy_mwh capped_revenue bid_cost",
+    "cost_recovery energy_mwh capped_revenue bid_cost side_payment contract_revenue "
+    "stability_charge",
+    "measures": MEASURE_COLUMNS,
 }
 
-TEXT = frozenset(
-    ["unit", "kind", "source", "criterion", "where", "needed_for", "energy_steps", "startup_steps"]
+NEWER_TABLES = "service_prices", "measures"
+"""A run that an earlier version stored may lack these."""
+
+_TEXT = (
+    "unit kind source owner criterion where needed_for energy_steps startup_steps service measure"
 )
+TEXT = frozenset(_TEXT.split())
 
 # From 3.1, pandas reads every float exactly and has no option for it.
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)

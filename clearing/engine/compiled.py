@@ -28,14 +28,16 @@ class Compiled:
         columns = self.columns = Columns(variables_of(m), after=[self.wiring.private])
         self.cost = columns.coefficients(m.cost.expr)
         self.outputs = columns.of(m.p.values())
-        by_unit = m.on, m.counted, m.waived, m.p, m.q, m.response, m.reserve, m.synthetic_inertia
+        choices = m.on, m.counted, m.waived, m.condensing, m.charging
+        amounts = m.p, m.q, m.response, m.reserve, m.synthetic_inertia, m.stored
         self._by_unit = {
             id(variable): (np.array(list(variable), dtype=int), columns.of(variable.values()))
-            for variable in by_unit
+            for variable in (*choices, *amounts)
         }
         self.costly = [c for c in interval.criteria if hasattr(m.stability[c.name], "costly")]
         """The criteria that have more to state."""
-        self.core_rows, self.core_cones = columns.compile(constraints_of(m))
+        self.core = constraints_of(m)
+        self.core_rows, self.core_cones = columns.compile(self.core)
         self.loads = self.wiring.loads(interval)
 
     @cached_property
@@ -63,17 +65,22 @@ class Compiled:
         """For each provider, the columns of its binaries and the values they can take together."""
         m, choices = self.model, []
         for u in self.interval.system.providers:
-            free = self.interval.bids[u].stability.price == 0
+            free = self.interval.bids[u].stability.is_free
             options = np.array([[1, 0, 1], [0, free, 1], [0, 0, 0]])
+            variables = [m.counted[u], m.waived[u]]
             if u in m.on:
-                choices.append((self.columns.of([m.counted[u], m.waived[u], m.on[u]]), options))
+                variables.append(m.on[u])
             else:
-                choices.append((self.columns.of([m.counted[u], m.waived[u]]), options[:2, :2]))
-        return choices
+                options = options[:2, :2]
+            if u in m.condensing:
+                variables.append(m.condensing[u])
+                options = np.block([[options, np.zeros((3, 1))], [options[:2], np.ones((2, 1))]])
+            choices.append((self.columns.of(variables), options))
+        return choices + [(self.columns.of([c]), np.array([[0], [1]])) for c in m.charging.values()]
 
     def not_counting(self, provider: int) -> dict[int, tuple[float, float]]:
         """The bounds, by column, under which a provider may run and is not counted."""
-        free = self.interval.bids[provider].stability.price == 0
+        free = self.interval.bids[provider].stability.is_free
         m, columns = self.model, self.columns
         return {columns[m.counted[provider]]: (0, 0), columns[m.waived[provider]]: (0, int(free))}
 

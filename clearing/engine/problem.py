@@ -44,6 +44,10 @@ class Problem(Compiled):
         self._secure = np.zeros((0, len(self.outputs)), dtype=bool)
         self._times_reached: Counter[Criterion] = Counter()
 
+    def restated(self, interval: Interval) -> "Problem":
+        """Another interval, which shares all that has been learnt."""
+        return Problem(interval, self._pool, whole=self.whole)
+
     def other_cones(self, proposal: np.ndarray, near: Sequence[np.ndarray] = ()) -> Cones:
         """The cones of a dispatch, but for the network's.
 

@@ -100,7 +100,7 @@ class Together(Search):
     def _cost(self, proposal: np.ndarray) -> Answer:
         if self._modes and any(answer.values is None for answer in self._modes.search(proposal)):
             return Answer()
-        if self.stack.problems[0].interval.system.has_ramps:
+        if self.stack.problems[0].interval.system.ties_outputs:
             return super()._cost(proposal)
 
         # Only binaries tie the intervals, so each is dispatched alone, and remembers it.

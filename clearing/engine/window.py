@@ -69,8 +69,8 @@ class Window:
         return replace(answer, bound=max(answer.bound, min(unramped.bound, answer.cost)))
 
     def _is_one_program(self) -> bool:
-        """Modes are no help with many linked machines, nor where one linear solve is quick."""
-        if len(self._linked) > FEW_MACHINES:
+        """Modes are no help with a store or many linked machines, nor if one solve is quick."""
+        if len(self._linked) > FEW_MACHINES or self.tree.root.system.stores:
             return True
         linear = all(problem.is_linear for problem in self.stack.problems)
         return linear and (

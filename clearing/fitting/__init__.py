@@ -33,8 +33,13 @@ def enforced_forms(
     enforced = [criterion for criterion in criteria if criterion.enforce]
     if stability.method == "exact":
         return enforced
-    fits = (fits_of(scenario, system, criterion)[chosen(stability.fit)] for criterion in enforced)
-    return [Fitted.of(c, fit.columns, fit.cones) for c, fit in zip(enforced, fits, strict=True)]
+    fits = {c: fits_of(scenario, system, c)[chosen(stability.fit)] for c in fittable(enforced)}
+    return [Fitted.of(c, fits[c].columns, fits[c].cones) if c in fits else c for c in enforced]
+
+
+def fittable(criteria: Sequence[Criterion]) -> list[Criterion]:
+    """The others are linear, and so exact already."""
+    return [criterion for criterion in criteria if criterion.name in TARGETS]
 
 
 def fits_of(scenario: Scenario, system: System, criterion: Criterion) -> dict[Variant, Fit]:

@@ -77,9 +77,9 @@ class Fitted(Criterion):
             block.fitted.add(norm(*terms) <= linear - needed if terms else linear >= needed)
 
     def with_free_services(
-        self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray
+        self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray, stored: np.ndarray
     ) -> OperatingPoint:
-        return self.exact.with_free_services(grid, point, free_headroom)
+        return self.exact.with_free_services(grid, point, free_headroom, stored)
 
     def _in_force(self, grid: Grid) -> tuple[tuple[str, Matrix], ...]:
         """While no GFL has any power, a fit's caution must not call for strength."""

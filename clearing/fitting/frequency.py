@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from ...scenarios.criteria import FrequencySettings
+from ...scenarios.errors import ScenarioError
 from ..stability.frequency import Frequency
 from ..system import System
 from .points import Column, Feature, Points, pooled
@@ -30,10 +31,15 @@ class FrequencyTarget(Target):
     @classmethod
     def of(cls, criterion: Frequency, system: System, ranges: Ranges) -> Self:
         settings, base = criterion.settings, system.network.base_mva
-        rotating, synthetic, response, gamma = np.zeros((4, len(system.units)))
+        if odd := [u.name for u in system.units if u.response_s not in (None, settings.delivery_s)]:
+            raise ScenarioError(
+                f"stability.frequency cannot be fitted, since a fit knows one speed of response, "
+                f"and {odd[0]} has a response_s of its own. Use the exact method"
+            )
+        rotating, synthetic, gamma = np.zeros((3, len(system.units)))
+        response = np.array([unit.response_mw for unit in system.units]) / base
         for g, machine in system.machines.items():
             rotating[g] = machine.inertia_s * machine.rating_mva / base / settings.nominal_hz
-            response[g] = machine.response_mw / base
         for c, converter in system.converters.items():
             synthetic[c] = converter.inertia_s / settings.nominal_hz
             gamma[c] = converter.gamma * base

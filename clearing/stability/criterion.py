@@ -53,6 +53,10 @@ Lesson = Callable[[Grid], Cut | None]
 """Something learnt in one interval, which gives a cut in any interval where it applies."""
 
 
+Margins = Callable[[OperatingPoint], np.ndarray]
+"""The distance from the limit at each place, as a share of it. It is negative where insecure."""
+
+
 @dataclass(frozen=True)
 class Cone:
     """`offset + p @ P + q @ Q` lies in a cone, where `P` and `Q` are the GFLs' outputs.
@@ -78,6 +82,8 @@ class Criterion(ABC):
     """The index depends on who is counted, and not on the dispatch."""
     more_is_safer: ClassVar[bool] = True
     """One more provider never makes the index worse."""
+    is_convex: ClassVar[bool] = False
+    """A tangent to its `margins` never cuts off a secure point."""
 
     limit: float
     enforce: bool = True
@@ -120,8 +126,18 @@ class Criterion(ABC):
         """Cuts that remove a point past the limit, or touch one at it."""
         return []
 
+    def margins(self, grid: Grid, near: OperatingPoint) -> Margins | None:
+        """What `constrain` leaves unstated, as smooth functions that are exact at a point.
+
+        Dual prices come from their slopes, so they must take a provider that is counted in part.
+        """
+        return None
+
     def with_free_services(
-        self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray
+        self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray, stored: np.ndarray
     ) -> OperatingPoint:
-        """Take in full whatever helps the criterion and costs nothing."""
+        """Take in full whatever helps the criterion and costs nothing.
+
+        `stored` is the least that each battery holds during the interval.
+        """
         return point

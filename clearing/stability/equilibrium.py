@@ -20,9 +20,8 @@ class Equilibrium(StrengthCriterion):
     def configured(cls, settings: CriterionSettings) -> Self:
         return cls(limit=1.0, enforce=settings.enforce)
 
-    def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
-        loading = z @ p
-        return float(loading.max()), int(loading.argmax())
+    def stresses(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        return z @ p
 
     def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
         return [Cone("nonnegative", np.full(len(z), self.limit), p=-z, q=np.zeros_like(z))]

@@ -7,9 +7,12 @@ from typing import Self
 import numpy as np
 
 from ...scenarios.criteria import FaultCurrentSettings
-from .criterion import STRICT_TOLERANCE, Cut, Lesson, Reading
+from .criterion import STRICT_TOLERANCE, Cut, Lesson, Margins, Reading
 from .faults import FaultCriterion, solve_faults
-from .grid import Grid
+from .grid import Grid, OperatingPoint
+
+WEAKEST = 4
+"""The buses whose margins are taken at a time."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +34,11 @@ class FaultCurrent(FaultCriterion):
         fault = faults[currents.argmin()]
         where = f"bus {grid.system.network.buses[fault].bus}"
         return Reading(self, max(0.0, float(currents.min())), where), fault
+
+    def margins(self, grid: Grid, near: OperatingPoint) -> Margins:
+        faults = self.faults(grid)
+        weakest = faults[solve_faults(grid, near.counted, faults)[0].argsort()[:WEAKEST]]
+        return lambda point: solve_faults(grid, point.counted, weakest)[0] / self.limit - 1
 
     def lessons_from(self, grid: Grid, counted: np.ndarray, fault: int) -> list[Lesson]:
         dips = solve_faults(grid, counted, np.array([fault]))[1][0]

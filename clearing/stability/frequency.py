@@ -4,6 +4,7 @@ The index is the worst of the three as need over provision, so its limit is 1.
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,9 +12,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...scenarios.criteria import FrequencySettings
-from ..algebra import Expression, squares_at_most
+from ..algebra import Expression, norm, squares_at_most
 from .criterion import Criterion, Reading
 from .grid import Grid, OperatingPoint
+from .nadir import nadir
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,28 +37,33 @@ class Frequency(Criterion):
         damping = f.damping_per_hz * grid.demand - self._gamma(grid) @ point.synthetic_inertia**2
 
         rocof = _ratio(loss, 2 * inertia)
-        nadir = _ratio(loss, 4 * inertia * response / (loss * f.delivery_s) + damping)
+        by_speed = {s: point.response[units].sum() for s, units in self.speeds(grid).items()}
+        fall = nadir(loss, inertia, damping, by_speed)
         held = response + damping * f.steady_state_hz
         conditions = {
             f"RoCoF {rocof:.4g} Hz/s against {f.rocof_hz_per_s:g}": rocof / f.rocof_hz_per_s,
             f"steady state with {held * base:.6g} MW for a loss of {f.loss_mw:g}": _ratio(
                 loss, held
             ),
-            f"nadir {nadir:.4g} Hz against {f.nadir_hz:g}": nadir / f.nadir_hz,
+            f"nadir {fall:.4g} Hz against {f.nadir_hz:g}": fall / f.nadir_hz,
         }
         worst = max(conditions, key=conditions.__getitem__)
         return Reading(self, float(conditions[worst]), worst)
 
     def constrain(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
-        f, base = self.settings, grid.system.network.base_mva
+        f, base, speeds = self.settings, grid.system.network.base_mva, self.speeds(grid)
         loss, load_damping = f.loss_mw / base, f.damping_per_hz * grid.demand
         need = loss / self.limit
-        block.rows = pyo.ConstraintList()
+        self._open_services(m, grid)
+        block.rows, block.totals = pyo.ConstraintList(), pyo.ConstraintList()
         block.inertia = pyo.Var(within=pyo.NonNegativeReals)
-        block.response = pyo.Var(within=pyo.NonNegativeReals)
+        block.response = pyo.Var(list(speeds), within=pyo.NonNegativeReals)
         block.lost_damping = pyo.Var(bounds=(0, load_damping))
-        block.rows.add(block.inertia == self._open_inertia(block, m, grid))
-        block.rows.add(block.response == self._open_response(block, m, grid))
+        most = self._inertia(grid)
+        rotating = pyo.quicksum(most[g] * m.counted[g] for g in m.on)
+        block.totals.add(block.inertia == rotating + pyo.quicksum(m.synthetic_inertia.values()))
+        for seconds, units in speeds.items():
+            block.totals.add(block.response[seconds] == pyo.quicksum(m.response[u] for u in units))
 
         gamma = self._gamma(grid)
         lost = [math.sqrt(gamma[c]) * m.synthetic_inertia[c] for c in np.flatnonzero(gamma)]
@@ -65,63 +72,102 @@ class Frequency(Criterion):
         damping = load_damping - block.lost_damping
 
         block.rows.add(2 * block.inertia * f.rocof_hz_per_s >= need)
-        block.rows.add(block.response + damping * f.steady_state_hz >= need)
-        # H R >= (l T / 4) (l / nadir - D), with the lost damping in D moved under the norm.
-        scale = math.sqrt(loss * f.delivery_s / 4)
+        block.rows.add(sum(block.response.values()) + damping * f.steady_state_hz >= need)
+        # With one speed, H R >= (l T / 4) (l / nadir - D). The lost damping goes under the norm.
         shortfall = math.sqrt(max(0.0, need / f.nadir_hz - load_damping))
         if shortfall or lost:
-            terms = [scale * term for term in (shortfall, *lost)]
-            block.rows.add(squares_at_most(terms, block.inertia, block.response))
+            _arrest(block, [math.sqrt(loss / 4) * term for term in (shortfall, *lost)], self._hz)
+
+    def speeds(self, grid: Grid) -> dict[float, list[int]]:
+        """The units that can respond, by their delivery time, the fastest first."""
+        speeds = defaultdict(list)
+        for u in np.flatnonzero(grid.response).tolist():
+            speeds[grid.system.units[u].response_s or self.settings.delivery_s].append(u)
+        return dict(sorted(speeds.items())) or {self.settings.delivery_s: []}
 
     def with_free_services(
-        self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray
+        self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray, stored: np.ndarray
     ) -> OperatingPoint:
         counted = point.counted.copy()
         counted[grid.following] = 1
-        free_inertia = self._inertia(grid) * counted * ~grid.is_machine * (self._gamma(grid) == 0)
-        free_response = np.minimum(free_headroom, self._response(grid) * counted)
+        inertia = self._inertia(grid) * counted * ~grid.is_machine * (self._gamma(grid) == 0)
+        response = np.minimum(free_headroom, grid.response * counted)
+        for b in grid.system.stores:  # Inertia takes what is left first, and response the rest.
+            draws = self._draws(grid, b)
+            room = np.array([grid.available[b] - point.p[b], stored[b]])
+            inertia[b] = min(inertia[b], _most(room - draws[1] * point.response[b], draws[0]))
+            response[b] = min(response[b], _most(room - draws[0] * inertia[b], draws[1]))
         return replace(
             point,
-            response=np.maximum(point.response, free_response),
-            synthetic_inertia=np.maximum(point.synthetic_inertia, free_inertia),
+            response=np.maximum(point.response, response),
+            synthetic_inertia=np.maximum(point.synthetic_inertia, inertia),
         )
 
-    def _open_inertia(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> Expression:
+    def _open_services(self, m: pyo.ConcreteModel, grid: Grid) -> None:
+        """Each unit's own limits, which are no part of what the system needs."""
         most = self._inertia(grid)
         for c, inertia in m.synthetic_inertia.items():
             inertia.setub(most[c])
             if c in m.counted:
-                block.rows.add(inertia <= most[c] * m.counted[c])
-        rotating = pyo.quicksum(most[g] * m.counted[g] for g in m.on)
-        return rotating + pyo.quicksum(m.synthetic_inertia.values())
+                m.limits.add(inertia <= most[c] * m.counted[c])
+        for u, response in m.response.items():
+            response.setub(grid.response[u])
+            m.limits.add(response <= grid.response[u] * m.counted[u])
+        for b in grid.system.stores:
+            draws = self._draws(grid, b).T.tolist()
+            for held, (by_inertia, by_response) in zip(
+                (m.headroom[b], m.earmarked[b]), draws, strict=True
+            ):
+                held.setub(None)
+                m.limits.add(
+                    held == by_inertia * m.synthetic_inertia[b] + by_response * m.response[b]
+                )
 
-    def _open_response(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> Expression:
-        most = self._response(grid)
-        for g, response in m.response.items():
-            response.setub(most[g])
-            block.rows.add(response <= most[g] * m.counted[g])
-        return pyo.quicksum(m.response.values())
+    def _draws(self, grid: Grid, battery: int) -> np.ndarray:
+        """The power and the stored energy that inertia takes, then those that response takes."""
+        f, store = self.settings, grid.system.stores[battery]
+        given = [[2 * f.rocof_hz_per_s, 2 * f.nadir_hz / 3600], [1, store.sustain_hours]]
+        return np.array(given) / [1, store.one_way]
+
+    @property
+    def _hz(self) -> float:
+        """The deepest nadir that is allowed."""
+        return self.settings.nadir_hz * self.limit
 
     def _inertia(self, grid: Grid) -> np.ndarray:
         """The most inertia that each unit can give, in p.u. seconds for each Hz."""
-        system = grid.system
-        size = grid.available.copy()
-        size[grid.is_machine] = [
-            machine.rating_mva / system.network.base_mva for machine in system.machines.values()
-        ]
-        return size * [unit.inertia_s for unit in system.units] / self.settings.nominal_hz
-
-    @staticmethod
-    def _response(grid: Grid) -> np.ndarray:
-        mw = np.zeros(len(grid.bus))
-        mw[grid.is_machine] = [machine.response_mw for machine in grid.system.machines.values()]
-        return mw / grid.system.network.base_mva
+        return grid.inertia / self.settings.nominal_hz
 
     @staticmethod
     def _gamma(grid: Grid) -> np.ndarray:
         gamma = np.zeros(len(grid.bus))
         gamma[~grid.is_machine] = [unit.gamma for unit in grid.system.converters.values()]
         return gamma * grid.system.network.base_mva
+
+
+def _arrest(block: pyo.Block, eased: list[Expression], hz: float) -> None:
+    """Hold the nadir within `hz`, as `nadir.py` has it. `eased` has a norm of `l / sqrt(4 hz)`."""
+    *faster, slowest = speeds = list(block.response)
+    if not faster:
+        terms = [math.sqrt(slowest) * term for term in eased]
+        block.rows.add(squares_at_most(terms, block.inertia, block.response[slowest]))
+        return
+    block.part = pyo.Var(speeds, within=pyo.NonNegativeReals)
+    block.drawn = pyo.Var(speeds, within=pyo.NonNegativeReals)
+    whole = sum(block.part.values())
+    block.rows.add(norm(*eased) <= whole if len(eased) > 1 else whole >= eased[0])
+    block.rows.add(sum(block.drawn.values()) <= block.inertia)
+    for s in speeds:
+        block.rows.add(
+            squares_at_most([math.sqrt(s) * block.part[s]], block.drawn[s], block.response[s])
+        )
+    for s in faster:
+        block.rows.add(math.sqrt(4 * hz) * block.part[s] <= block.response[s])
+
+
+def _most(room: np.ndarray, draws: np.ndarray) -> float:
+    """The most of a service that some room allows."""
+    return max(0.0, (room[draws > 0] / draws[draws > 0]).min())
 
 
 def _ratio(need: float, provision: float) -> float:

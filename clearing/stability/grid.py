@@ -50,13 +50,20 @@ class Grid:
     fault_slope: np.ndarray
     """A converter's fault current for each p.u. of dip, up to `fault_limit`."""
     fault_limit: np.ndarray
+    inertia: np.ndarray
+    """The most that a unit can give, in p.u. seconds."""
+    response: np.ndarray
+    ignored: tuple[int, ...] = ()
+    """The providers that `without` has silenced."""
 
     @classmethod
     def of(cls, system: System, available_mw: np.ndarray, demand_mw: float) -> Self:
         base, reactive = system.network.base_mva, system.network.has_reactive_power
         available = available_mw / base
         susceptance, reactive_limit, fault_slope, fault_limit = np.zeros((4, len(available)))
+        size = available.copy()
         for g, machine in system.machines.items():
+            size[g] = machine.rating_mva / base
             susceptance[g] = machine.rating_mva / base / machine.reactance_pu
         for c, converter in system.converters.items():
             susceptance[c] = converter.forming * available[c] / converter.reactance_pu
@@ -76,6 +83,21 @@ class Grid:
             reactive_limit=reactive_limit,
             fault_slope=fault_slope,
             fault_limit=fault_limit,
+            inertia=size * [unit.inertia_s for unit in system.units],
+            response=np.array([unit.response_mw for unit in system.units]) / base,
+        )
+
+    def without(self, provider: int) -> Self:
+        """The grid in which a provider gives no service, even when it is counted."""
+        others = np.arange(len(self.bus)) != provider
+        return replace(
+            self,
+            susceptance=self.susceptance * others,
+            fault_slope=self.fault_slope * others,
+            fault_limit=self.fault_limit * others,
+            ignored=(*self.ignored, provider),
+            inertia=self.inertia * others,
+            response=self.response * others,
         )
 
     @property

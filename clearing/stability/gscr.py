@@ -13,9 +13,9 @@ from typing import Self
 import numpy as np
 
 from ...scenarios.criteria import GscrSettings
-from .criterion import TOLERANCE, Cone, Cut, Lesson
+from .criterion import TOLERANCE, Cone, Cut, Lesson, Margins
 from .grid import Grid, OperatingPoint
-from .strength import NEGLIGIBLE_OUTPUT, StrengthCriterion
+from .strength import A_TRACE, NEGLIGIBLE_OUTPUT, StrengthCriterion
 
 FEW_GFLS = 8
 WEAKEST = 3
@@ -33,10 +33,14 @@ def modes(z: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 class Gscr(StrengthCriterion):
     name = "gscr"
     is_floor = True
+    is_convex = True
 
     @classmethod
     def configured(cls, settings: GscrSettings) -> Self:
         return cls(limit=settings.limit, enforce=settings.enforce)
+
+    def stresses(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        return modes(z, p)[0]
 
     def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
         values, currents = modes(z, p)
@@ -87,6 +91,18 @@ class Gscr(StrengthCriterion):
         values, currents = modes(z[grid.bus[gfl]], point.p[gfl])
         weak = values * self.limit >= 1 - TOLERANCE
         return [partial(self._cut, v / np.abs(v).max()) for v in (z @ currents[:, weak]).T]
+
+    def margins(self, grid: Grid, near: OperatingPoint) -> Margins | None:
+        """Two modes can meet, where an eigenvalue has no slope. Each mode's cut always has one."""
+        gfl, z = grid.following, grid.impedance(near.counted + A_TRACE)
+        if z is None or not len(gfl):
+            return None
+        _, currents = modes(z[grid.bus[gfl]], near.p[gfl].clip(min=NEGLIGIBLE_OUTPUT))
+        cuts = [self._cut(v / np.abs(v).max(), grid) for v in (z @ currents).T if v.any()]
+        sizes = [cut.counted @ (near.counted + A_TRACE) - cut.least for cut in cuts]
+        return lambda point: np.divide(
+            [cut.counted @ point.counted + cut.p @ point.p - cut.least for cut in cuts], sizes
+        )
 
     def _cut(self, v: np.ndarray, grid: Grid) -> Cut:
         """`v'Lv + sum(y b v^2) >= limit sum(P v^2)`."""

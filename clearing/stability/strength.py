@@ -9,10 +9,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..algebra import Expression
-from .criterion import Cone, Criterion, Reading
+from .criterion import Cone, Criterion, Margins, Reading
 from .grid import Grid, OperatingPoint
 
 NEGLIGIBLE_OUTPUT = 1e-7
+A_TRACE = 1e-10
+"""Of every provider, which keeps `B(y)` invertible when none is counted."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,8 +22,13 @@ class StrengthCriterion(Criterion):
     """A limit on what the GFLs may inject into the grid that the counted sources hold up."""
 
     @abstractmethod
+    def stresses(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        """The load on the limit at each GFL, or in each mode, for these outputs."""
+
     def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
         """The index for these outputs, and the GFL that is worst placed."""
+        stresses = self.stresses(z, p, q)
+        return float(stresses.max()), int(stresses.argmax())
 
     @abstractmethod
     def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
@@ -48,6 +55,17 @@ class StrengthCriterion(Criterion):
             if grid.reactive_limit[c]:
                 block.needs_a_source.add(m.q[c] <= grid.reactive_limit[c] * sources)
                 block.needs_a_source.add(-m.q[c] <= grid.reactive_limit[c] * sources)
+
+    def margins(self, grid: Grid, near: OperatingPoint) -> Margins | None:
+        gfl = grid.following
+
+        def margins(point: OperatingPoint) -> np.ndarray:
+            z = np.linalg.inv(grid.admittance(point.counted + A_TRACE))[
+                np.ix_(*[grid.bus[gfl]] * 2)
+            ]
+            return 1 - self.stresses(z, point.p[gfl], point.q[gfl]) / self.limit
+
+        return margins if len(gfl) and len(grid.sources) else None
 
     def cones(
         self, grid: Grid, counted: np.ndarray, near: Sequence[OperatingPoint] = ()

@@ -23,9 +23,8 @@ class Voltage(StrengthCriterion):
     def configured(cls, settings: CriterionSettings) -> Self:
         return cls(limit=0.25, enforce=settings.enforce)
 
-    def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
-        stress = (z @ p) ** 2 - z @ q
-        return float(stress.max()), int(stress.argmax())
+    def stresses(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        return (z @ p) ** 2 - z @ q
 
     def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
         # With u = Z P and a = limit + Z Q, u^2 <= a is |(2u, a - 1)| <= a + 1.

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from ...scenarios.criteria import VoltageDipSettings
-from .criterion import Reading
+from .criterion import Margins, Reading
 from .faults import FaultCriterion, solve_faults
-from .grid import Grid
+from .grid import Grid, OperatingPoint
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,3 +36,11 @@ class VoltageDip(FaultCriterion):
         f, k = np.unravel_index(dips.argmax(), dips.shape)
         where = f"bus {self.watched[k]} for a fault at {grid.system.network.buses[faults[f]].bus}"
         return Reading(self, float(dips[f, k]), where), faults[f]
+
+    def margins(self, grid: Grid, near: OperatingPoint) -> Margins:
+        faults, watched = self.faults(grid), [grid.position(bus) for bus in self.watched]
+
+        def margins(point: OperatingPoint) -> np.ndarray:
+            return 1 - solve_faults(grid, point.counted, faults)[1][:, watched].ravel() / self.limit
+
+        return margins

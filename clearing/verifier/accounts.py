@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from .faults import LAST_DECIMAL, PENNY, Check, Fault, Faults
-from .run import PAYMENTS, SYSTEM, Run, total
+from .revenues import OWN_ENERGY_PAYMENTS
+from .run import NEWER_PAYMENTS, PAYMENTS, SYSTEM, Run, total
 from .tables import HUGE
 
 SUMMARY = "summary.json"
@@ -14,13 +15,13 @@ SUMMARY = "summary.json"
 def check_settlement(run: Run) -> Faults:
     stored = run.settlement
     check = Check("settlement", run.fleet.names, PENNY)
-    for column in PAYMENTS.split():
+    for column in f"{PAYMENTS} {NEWER_PAYMENTS}".split():
         summed = getattr(run.payments, column).sum(axis=0)
         yield from check.equal(column, getattr(stored, column), summed, "payments.csv")
     yield from check.equal("make_whole", stored.make_whole, _make_whole(run), "the rule")
 
     revenue = stored.energy_revenue + stored.stability_revenue
-    profit = revenue + stored.make_whole - stored.true_cost
+    profit = revenue + stored.make_whole - stored.stability_charge - stored.true_cost
     yield from check.equal("profit", stored.profit, profit, "income less cost")
 
     recovery = np.where(stored.true_cost == 0, np.nan, revenue / stored.true_cost)
@@ -43,6 +44,8 @@ def check_consumers(run: Run) -> Faults:
     stored, check = run.intervals, Check("bill", SYSTEM, PENNY)
     served = (run.buses.load_mw - run.buses.shed_mw) * run.hours
     payment = total(served * run.energy_prices.price)
+    if run.settings.market.pricing in OWN_ENERGY_PAYMENTS:
+        payment = total(run.payments.energy_revenue)
     surplus = stored.energy_payment - total(run.payments.energy_revenue)
     yield from check.equal("energy_payment", stored.energy_payment, payment, "the energy served")
     yield from check.equal(
@@ -59,13 +62,16 @@ def check_summary(run: Run) -> Faults:
     intervals, settlement = run.intervals, run.settlement
     energy, surplus = intervals.energy_payment.sum(), intervals.network_surplus.sum()
     stability, make_whole = settlement.stability_revenue.sum(), settlement.make_whole.sum()
+    charged = settlement.stability_charge.sum()
+    if "stability_charge" in run.summary:
+        yield from _check_figure(run, "stability_charge", charged, "settlement.csv")
     for key, expected, source in (
         ("total_cost", intervals.cost.sum(), "intervals.csv"),
         ("energy_payment", energy, "intervals.csv"),
         ("network_surplus", surplus, "intervals.csv"),
         ("stability_payment", stability, "settlement.csv"),
         ("make_whole_payment", make_whole, "settlement.csv"),
-        ("consumer_bill", energy + stability + make_whole, "the sum of its parts"),
+        ("consumer_bill", energy + stability + make_whole - charged, "the sum of its parts"),
     ):
         yield from _check_figure(run, key, expected, source)
     yield from _check_figure(run, "gap", intervals.gap.max(), "intervals.csv", LAST_DECIMAL)
@@ -77,7 +83,7 @@ def check_summary(run: Run) -> Faults:
         message = f"has cost_of_stability {extra!r}, but cost_without_stability has blanks"
         yield Fault("summary", None, SUMMARY, message)
 
-    receipts = settlement.energy_revenue.sum() + stability + make_whole
+    receipts = settlement.energy_revenue.sum() + stability + make_whole - charged
     yield from Check("bill", SYSTEM, PENNY).equal(
         "a consumer_bill of",
         [_number(run, "consumer_bill")],

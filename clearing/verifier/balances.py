@@ -65,7 +65,7 @@ def check_totals(run: Run) -> Faults:
     stored, p = run.intervals, run.schedule.p_mw
     check = Check("totals", SYSTEM)
     demand, shed = total(run.buses.load_mw), total(run.buses.shed_mw)
-    curtailed = total((run.fleet.available_mw - p)[:, ~run.fleet.sg])
+    curtailed = total((run.offered_mw - p)[:, ~run.fleet.sg & ~run.fleet.battery])
     yield from check.equal("demand_mw", stored.demand_mw, demand, "buses.csv")
     yield from check.equal("shed_mw", stored.shed_mw, shed, "buses.csv")
     yield from check.equal("curtailed_mw", stored.curtailed_mw, curtailed, "the schedule")

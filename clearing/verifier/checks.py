@@ -7,7 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Scenario
-from . import accounts, balances, criteria, flows, limits, payments, prices, timings
+from . import (
+    accounts,
+    balances,
+    criteria,
+    flows,
+    limits,
+    payments,
+    prices,
+    revenues,
+    stores,
+    timings,
+)
 from .faults import Fault
 from .run import Run
 
@@ -20,6 +31,7 @@ CHECKS = (
     timings.check_starts,
     timings.check_minimum_times,
     timings.check_ramps,
+    stores.check_stores,
     balances.check_demand,
     balances.check_balances,
     balances.check_totals,
@@ -27,8 +39,11 @@ CHECKS = (
     criteria.check_criteria,
     prices.check_energy_prices,
     prices.check_stability_prices,
+    prices.check_service_prices,
     payments.check_costs,
-    payments.check_revenues,
+    revenues.check_energy,
+    revenues.check_stability,
+    revenues.check_charges,
     accounts.check_settlement,
     accounts.check_consumers,
     accounts.check_summary,

@@ -1,4 +1,4 @@
-"""The six criteria: that stability.csv tells the truth, and that the enforced ones hold."""
+"""The criteria: that stability.csv tells the truth, and that the enforced ones hold."""
 
 import numpy as np
 
@@ -9,8 +9,10 @@ from .run import SYSTEM, Run
 RELATIVE = 1e-5
 """Allowed on an index, and the share by which a secure index may miss its limit."""
 
-FLOORS = ("gscr", "fault_current")
+FLOORS = ("gscr", "fault_current", "inertia_floor", "min_machines")
 """The criteria whose limit is a least value. The others' is a greatest."""
+
+FITTED = ("equilibrium", "gscr", "voltage", "fault_current", "voltage_dip", "frequency")
 
 FIXED_LIMITS = {"equilibrium": 1.0, "voltage": 0.25, "frequency": 1.0}
 
@@ -21,13 +23,20 @@ class Limits:
     def __init__(self, run: Run) -> None:
         criteria = run.settings.stability.criteria
         self.enforced = np.array([table.enforce for table in criteria.values()], dtype=bool)
-        self.sign = np.array([1 if name in FLOORS else -1 for name in criteria])
+        stated = {name: table.model_dump() for name, table in criteria.items()}
         self.value = np.array(
             [
-                FIXED_LIMITS.get(name) or getattr(table, "limit" if name == "gscr" else "limit_pu")
-                for name, table in criteria.items()
+                FIXED_LIMITS.get(name)
+                or keys.get("limit")
+                or keys.get("limit_pu")
+                or keys["limit_mws"]
+                for name, keys in stated.items()
             ]
         )
+        # Only a plug-in knows which way its limit runs. The stored margins must agree with one.
+        stored, custom = run.stability, [name in run.custom_criteria for name in criteria]
+        as_stored = np.nansum(np.sign(stored.margin * (stored.value - self.value)), axis=0) >= 0
+        self.sign = np.where(np.where(custom, as_stored, [n in FLOORS for n in criteria]), 1, -1)
 
     def margin(self, values: np.ndarray) -> np.ndarray:
         return self.sign * (values - self.value) / self.value
@@ -67,13 +76,13 @@ def _check_enforced(run: Run, values: np.ndarray) -> Faults:
     excused = (shortfall == 1) & stability.allow_shortfall
     # A fit makes no promise about the exact index. What it lets through is a finding of the run,
     # and `_check_reported` makes sure that stability.csv owns up to it.
-    if stability.method == "exact":
-        yield from Check("security", run.criteria).where(
-            limits.enforced & ~excused & (limits.margin(values) < -RELATIVE),
-            "is {} with the accepted units, beyond its limit of {}",
-            values,
-            limits.value,
-        )
+    fitted = np.isin(run.criteria, FITTED) & (stability.method == "fitted")
+    yield from Check("security", run.criteria).where(
+        limits.enforced & ~fitted & ~excused & (limits.margin(values) < -RELATIVE),
+        "is {} with the accepted units, beyond its limit of {}",
+        values,
+        limits.value,
+    )
     yield from Check("security", SYSTEM).where(
         (shortfall == 1) & ~excused, "is marked as a shortfall, which the scenario does not allow"
     )

@@ -14,6 +14,7 @@ class Fleet:
         self.names = [unit.name for unit in self.units]
         self.kind = np.array([getattr(unit, "control", "sg") for unit in self.units], dtype=str)
         self.sg, self.gfm, self.gfl = (self.kind == kind for kind in ("sg", "gfm", "gfl"))
+        self.battery = self["energy_mwh"] > 0
 
         network = scenario.network
         self.bus = np.array([network.position[number] for number in self["bus"]], dtype=int)

@@ -90,15 +90,50 @@ def _inverter_currents(dips: np.ndarray, lift: np.ndarray, inverters: Injectors)
 
 
 def frequency(
-    settings: FrequencySettings, inertia: np.ndarray, response: np.ndarray, damping: np.ndarray
+    settings: FrequencySettings,
+    inertia: np.ndarray,
+    response: np.ndarray,
+    delivery_s: np.ndarray,
+    damping: np.ndarray,
 ) -> np.ndarray:
-    """The largest of need over provision, from H in MWs/Hz, R in MW and D in MW/Hz."""
+    """The largest of need over provision, from H in MWs/Hz, R in MW and D in MW/Hz.
+
+    `response` has a column for each of the units whose delivery times are given.
+    """
     loss = settings.loss_mw
+    if len(set(delivery_s)) > 1:
+        cases = zip(inertia, response, damping, strict=True)
+        arrest = np.array([loss / _nadir(loss, h, r, delivery_s, d) for h, r, d in cases])
+    else:
+        arrest = 4 * inertia * (response / delivery_s).sum(axis=1) / loss + damping
     covered = np.minimum.reduce(
         [
             2 * inertia * settings.rocof_hz_per_s,
-            response + damping * settings.steady_state_hz,
-            (4 * inertia * response / (loss * settings.delivery_s) + damping) * settings.nadir_hz,
+            response.sum(axis=1) + damping * settings.steady_state_hz,
+            arrest * settings.nadir_hz,
         ]
     )
     return np.divide(loss, covered, out=np.full_like(covered, np.inf), where=~(covered <= 0))
+
+
+def _nadir(
+    loss: float, inertia: float, response: np.ndarray, delivery_s: np.ndarray, damping: float
+) -> float:
+    """Bisect on the fall in Hz. The area between the loss and the response drains the rotors."""
+    if np.isnan([inertia, damping, *response]).any():
+        return np.nan
+    times = np.append(0.0, np.unique(delivery_s))
+    times[-1] = 1e9  # The slowest ramp goes on, as it does in the form for one speed.
+    ends = np.where(delivery_s == delivery_s.max(), np.inf, delivery_s)
+    given = np.minimum(times[:, None], ends) @ (response / delivery_s)
+
+    def drained(hz: float) -> float:
+        unmet = np.sqrt(max(0.0, loss * (loss - damping * hz))) - given
+        share = np.where(unmet[1:] < 0, unmet[:-1].clip(min=0) / np.diff(given).clip(min=1e-300), 1)
+        return (unmet[:-1].clip(min=0) + unmet[1:].clip(min=0)) / 2 @ (share * np.diff(times))
+
+    low, high = 1e-9, 1e6
+    for _ in range(60):
+        middle = np.sqrt(low * high)
+        low, high = (middle, high) if drained(middle) > 2 * inertia * middle else (low, middle)
+    return high if high < 1e6 else np.inf

@@ -26,11 +26,17 @@ def check_power(run: Run) -> Faults:
     yield from check.where((fleet["must_run"] == 1) & (on == 0), "must run, but is off")
     yield from check.at_most(offered, fleet.available_mw, "offers {} MW, but has {} MW available")
     yield from check.at_least(
-        schedule.p_mw, on * fleet.min_mw, "produces {} MW, below its minimum of {} MW"
+        schedule.p_mw,
+        np.where(fleet.battery, -run.offered_mw, run.generating * fleet.min_mw),
+        "produces {} MW, below its minimum of {} MW",
+    )
+    yield from check.where(
+        ~np.isnan(run.bids.condensing_price) & np.isnan(fleet.get("condensing_cost", np.nan)),
+        "has a condensing_price, but cannot condense",
     )
     yield from check.at_most(
         used,
-        on * np.fmin(offered, fleet.available_mw),
+        run.generating * run.offered_mw,
         "has {} MW of output, response and reserve, above the {} MW it has on line",
     )
 
@@ -42,7 +48,7 @@ def check_reactive_power(run: Run) -> Faults:
     if not run.network.has_reactive_power:
         yield from check.equal("q_mvar", q, 0.0, f"the {run.network.model} model")
         return
-    reach = fleet["reactive_fraction"] * fleet.available_mw
+    reach = fleet["reactive_fraction"] * run.offered_mw
     least = schedule.committed * fleet["min_mvar"] - reach
     most = schedule.committed * fleet["max_mvar"] + reach
     yield from check.at_least(q, least, "produces {} Mvar, below its minimum of {} Mvar")
@@ -75,7 +81,7 @@ def check_services(run: Run) -> Faults:
     )
 
     spinning = schedule.committed * fleet["inertia_s"] * fleet.rating_mva
-    synthetic = np.where(fleet.gfm, accepted, 1) * fleet["inertia_s"] * fleet.available_mw
+    synthetic = np.where(fleet.gfm, accepted, 1) * fleet["inertia_s"] * run.offered_mw
     yield from check.equal(
         "inertia_mws", inertia, np.where(fleet.sg, spinning, np.nan), "its commitment"
     )
@@ -90,7 +96,10 @@ def check_acceptance(run: Run) -> Faults:
     fleet, schedule = run.fleet, run.schedule
     check = Check("acceptance", fleet.names)
     on, accepted = schedule.committed, schedule.stability_accepted
-    free = ~fleet.gfl & (run.bids.stability_price == 0)
+    offered = run.bids.stability_offered
+    free = ~fleet.gfl & (run.bids.stability_price == 0) & (offered == 1)
+    yield from check.where((offered != 1) & (accepted == 1), "is accepted, but offers no stability")
+    yield from check.where(offered * (1 - offered) < 0, "has stability_offered {}", offered)
     yield from check.where(fleet.gfl & (accepted == 1), "is accepted, but a GFL makes no bid")
     yield from check.where((on == 0) & (accepted == 1), "is accepted for stability, but is off")
     yield from check.where(

@@ -20,8 +20,9 @@ class Measures:
         fleet, base = run.fleet, run.network.base_mva
         self._lines = indices.laplacian(run.network)
         self._counted = np.where(fleet.gfl, 1.0, counted)
-        self._size = self._counted * np.where(fleet.sg, fleet.rating_mva, fleet.available_mw) / base
+        self._size = self._counted * np.where(fleet.sg, fleet.rating_mva, run.offered_mw) / base
         self._susceptance = self._size / fleet.get("reactance_pu", np.inf)
+        self._mws, self._generates = fleet["inertia_s"] * fleet.rating_mva, fleet["capacity_mw"] > 0
         self._gain = (self._size * fleet["fault_gain"])[:, ~fleet.sg]
         self._limit = (self._size * fleet["fault_limit_pu"])[:, ~fleet.sg]
 
@@ -33,6 +34,8 @@ class Measures:
         frequency = self._frequency(settings) if settings else np.full(len(values), np.nan)
         for t in intervals:
             found = {"frequency": frequency[t], **self._strength(t), **self._short_circuits(t)}
+            found |= self._rules_of_thumb(t)
+            found |= {n: run.stability.value[t, run.criteria.index(n)] for n in run.custom_criteria}
             values[t] = [found.get(name, np.nan) for name in run.criteria]
         return values
 
@@ -68,13 +71,23 @@ class Measures:
             found["voltage_dip"] = dips[:, self._places(stability.voltage_dip.buses)].max()
         return found
 
+    def _rules_of_thumb(self, t: int) -> dict[str, float]:
+        machines = self._counted[t] * self._run.fleet.sg
+        return {
+            "inertia_floor": machines @ self._mws,
+            "min_machines": machines @ self._generates,
+        }
+
     def _frequency(self, settings: FrequencySettings) -> np.ndarray:
         fleet, schedule = self._run.fleet, self._run.schedule
-        inertia = np.where(fleet.sg, fleet["inertia_s"] * fleet.rating_mva, schedule.inertia_mws)
+        inertia = np.where(fleet.sg, self._mws, schedule.inertia_mws)
+        delivery_s = fleet.get("response_s", settings.delivery_s)
+        responds = fleet["response_mw"] > 0
         return indices.frequency(
             settings,
             (self._counted * inertia).sum(axis=1) / settings.nominal_hz,
-            (self._counted * schedule.response_mw).sum(axis=1),
+            (self._counted * schedule.response_mw)[:, responds],
+            delivery_s[responds],
             damping(self._run, settings),
         )
 

@@ -1,4 +1,4 @@
-"""What each unit's schedule costs and earns in each interval."""
+"""What each unit's schedule costs in each interval."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,7 @@ class Tariff:
     energy_steps: np.ndarray
     quadratic: np.ndarray
     no_load: np.ndarray
+    condensing: np.ndarray
     startup: np.ndarray
     startup_steps: np.ndarray
     stability: np.ndarray
@@ -34,23 +35,9 @@ def check_costs(run: Run) -> Faults:
     )
 
 
-def check_revenues(run: Run) -> Faults:
-    fleet, stored = run.fleet, run.payments
-    energy = run.schedule.p_mw * run.hours
-    marginal, capped = np.zeros_like(energy), np.zeros_like(energy)
-    marginal[:, ~fleet.gfl] = run.stability_prices.price * run.hours
-    capped[:, ~fleet.gfl] = run.stability_prices.price * run.hours * run.stability_prices.pivotal
-
-    yield from Check("revenue", fleet.names).equal(
-        "energy_mwh", stored.energy_mwh, energy, "the schedule"
-    )
-    check = Check("revenue", fleet.names, PENNY)
-    for column, expected, source in (
-        ("energy_revenue", energy * run.energy_prices.price[:, fleet.bus], "its bus's price"),
-        ("stability_revenue", marginal + _services(run, _as_bid(run)), "its price plus its bids"),
-        ("capped_revenue", capped, "its pivotal flag"),
-    ):
-        yield from check.equal(column, getattr(stored, column), expected, source)
+def accepted_bids(run: Run) -> np.ndarray:
+    """The part of each bid cost that is for stability."""
+    return _services(run, _as_bid(run))
 
 
 def _as_bid(run: Run) -> Tariff:
@@ -60,6 +47,7 @@ def _as_bid(run: Run) -> Tariff:
         energy_steps=bids.energy_steps,
         quadratic=bids.quadratic_price,
         no_load=bids.no_load_price,
+        condensing=np.nan_to_num(bids.condensing_price),
         startup=bids.startup_price,
         startup_steps=bids.startup_steps,
         stability=bids.stability_price,
@@ -80,6 +68,7 @@ def _true(run: Run) -> Tariff:
         energy_steps=energy_steps,
         quadratic=fleet["quadratic_cost"],
         no_load=fleet["no_load_cost"],
+        condensing=fleet["condensing_cost"],
         startup=fleet["startup_cost"],
         startup_steps=startup_steps,
         stability=fleet["stability_cost"],
@@ -88,9 +77,11 @@ def _true(run: Run) -> Tariff:
 
 
 def _cost(run: Run, tariff: Tariff) -> np.ndarray:
-    on, p = run.schedule.committed, run.schedule.p_mw
+    on, p = run.generating, run.schedule.p_mw
+    p = np.where(run.fleet.battery, p.clip(min=0), p)
     steps = np.vectorize(_step_cost, otypes=[float])(p, tariff.energy, tariff.energy_steps)
     hourly = on * (tariff.no_load + steps) + tariff.energy * p + tariff.quadratic * p**2
+    hourly += (run.schedule.committed - on) * tariff.condensing
     start = np.vectorize(_start_cost, otypes=[float])(
         hours_in_state(run), tariff.startup, tariff.startup_steps
     )

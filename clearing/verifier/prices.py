@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from .faults import LAST_DECIMAL, PENNY, Check, Faults
+from .faults import LAST_DECIMAL, MW, PENNY, Check, Fault, Faults
 from .run import Run
+from .tables import as_numbers
+
+BY_SERVICE = ("restricted", "dispatchable", "tariff")
+"""The rules whose prices are sums over services, and know no cap."""
+SIGNED = ("restricted", "dispatchable", "shapley")
+"""The rules whose prices may be negative, since one more source can harm `voltage`."""
 
 
 def check_energy_prices(run: Run) -> Faults:
@@ -21,13 +27,58 @@ def check_stability_prices(run: Run) -> Faults:
     left_out = run.schedule.stability_accepted[:, providers] == 0
     check = Check("price", np.array(run.fleet.names)[providers].tolist(), PENNY)
 
-    has = "has a stability price of {}"
-    yield from check.where(price < 0, has + ", below 0", price)
-    yield from check.at_most(price, cap, has + ", above the cap of {}")
+    rule, has = run.settings.market.pricing, "has a stability price of {}"
+    if rule not in SIGNED:
+        yield from check.where(price < 0, has + ", below 0", price)
+    if rule not in BY_SERVICE:
+        yield from check.at_most(price, cap, has + ", above the cap of {}")
     yield from check.at_least(price, stored.lower, has + ", below its lower bound of {}")
     yield from check.at_most(price, stored.upper, has + ", above its upper bound of {}")
-    yield from check.at_least(
-        np.where(pivotal, price, np.nan), cap, has + " while pivotal, not the cap of {}"
-    )
+    if rule != "shapley":
+        yield from check.at_least(
+            np.where(pivotal, price, np.nan), cap, has + " while pivotal, not the cap of {}"
+        )
+        yield from check.equal("standard_error", stored.standard_error, 0.0, "the rule")
     yield from check.where(left_out & (price > 0), has + ", but is not accepted", price)
     yield from check.where(left_out & pivotal, "is pivotal, but is not accepted")
+    contracted = ~np.isnan(run.fleet.get("contract_fee", np.nan))[providers]
+    yield from check.where(contracted & (abs(price) > 0), has + ", but has a contract", price)
+
+
+def check_service_prices(run: Run) -> Faults:
+    """A provider's services come to its price, and are those of the schedule."""
+    market, fleet, rows = run.settings.market, run.fleet, run.service_prices
+    is_split = market.split_by_criterion and market.pricing == "marginal_unit"
+    if market.pricing not in BY_SERVICE and not is_split:
+        return
+    if rows is None or not {"interval", "unit", "price", "quantity", "measure", "payment"} <= {
+        *rows
+    }:
+        yield Fault("table", None, "service_prices.csv", "is missing, or lacks a column")
+        return
+
+    schedule, places = run.schedule, {name: u for u, name in enumerate(fleet.names)}
+    amounts = {
+        "unit": schedule.stability_accepted,
+        "MW": schedule.response_mw,
+        "MWs": schedule.stability_accepted * schedule.inertia_mws,
+        "MVA": schedule.stability_accepted
+        * np.where(fleet.sg, fleet.rating_mva, run.offered_mw)
+        / fleet.get("reactance_pu", np.inf),
+    }
+    numbers = as_numbers(rows[["interval", "price", "quantity", "payment"]].to_numpy(dtype=object))
+    paid = np.zeros_like(schedule.p_mw)
+    for name, measure, (t, price, quantity, payment) in zip(
+        rows.unit.astype(str), rows.measure.astype(str), numbers, strict=True
+    ):
+        if name not in places or measure not in amounts or t not in range(len(paid)):
+            yield Fault("table", None, "service_prices.csv", f"has an unexpected row for {name}")
+            continue
+        place = int(t), places[name]
+        due = price * quantity
+        if not (abs(quantity - amounts[measure][place]) <= MW and abs(payment - due) <= PENNY):
+            yield Fault("price", int(t), name, "is paid for a service that the schedule lacks")
+        paid[place] += payment
+    yield from Check("price", np.array(fleet.names)[~fleet.gfl].tolist(), PENNY).equal(
+        "a stability price of", run.stability_prices.price, paid[:, ~fleet.gfl], "its services"
+    )

@@ -14,7 +14,9 @@ from .fleet import Fleet
 from .tables import HUGE, Table
 
 SYSTEM = ["the system"]
+CONDENSING_MW = 0.5
 PAYMENTS = "energy_mwh energy_revenue stability_revenue capped_revenue bid_cost true_cost"
+NEWER_PAYMENTS = "side_payment contract_revenue stability_charge"
 
 Steps = list[tuple[float, float]]
 Subjects = Mapping[tuple[Any, ...], str]
@@ -41,6 +43,8 @@ class Run:
 
         self.bus_names = [f"bus {bus.bus}" for bus in self.network.buses]
         self.criteria = list(self.settings.stability.criteria)
+        self.custom_criteria = [table.name for table in self.settings.stability.custom]
+        """Those from plug-ins, whose stored indices are taken on trust."""
         self._read_units()
         self._read_network()
         self._read_system()
@@ -58,6 +62,10 @@ class Run:
             "available_mw energy_price quadratic_price no_load_price startup_price"
             " stability_price response_price",
         )
+        self.bids.condensing_price = table.newer("condensing_price", np.nan, blank=True)
+        self.bids.stability_offered = table.newer("stability_offered", 1.0)
+        self.offered_mw = np.fmin(self.bids.available_mw, self.fleet.available_mw)
+        """What each unit has, less what it withholds."""
         self.bids.energy_steps = table.parsed("energy_steps", _steps, "a list of pairs")
         self.bids.startup_steps = table.parsed("startup_steps", _steps, "a list of pairs")
 
@@ -69,6 +77,10 @@ class Run:
         )
         self.schedule.start_ordered = table.numbers("start_ordered", blank=True)
         self.schedule.no_order = table.blanks("start_ordered")
+        self.schedule.stored_mwh = table.newer("stored_mwh", np.nan, blank=True)
+        idle = ~np.isnan(self.bids.condensing_price) & (self.schedule.p_mw < CONDENSING_MW)
+        self.generating = self.schedule.committed * ~idle
+        """1 for a unit that is on, and not condensing."""
 
         providers = {
             key: units[key] for key, gfl in zip(units, self.fleet.gfl, strict=True) if not gfl
@@ -76,10 +88,15 @@ class Run:
         table = self._table("stability_prices", ["unit"], providers)
         self.stability_prices = _columns(table, "price lower upper", flags="pivotal")
 
-        self.payments = _columns(self._table("payments", ["unit"], units), PAYMENTS)
+        self.stability_prices.standard_error = table.newer("standard_error", 0.0)
+        self.service_prices = self._tables.get("service_prices")
+
+        table = self._table("payments", ["unit"], units)
+        self.payments = _columns(table, PAYMENTS, newer=NEWER_PAYMENTS)
+        self.payments.traded_mwh = table.newer("traded_mwh", self.schedule.p_mw * self.hours)
 
         table = self._table("settlement", ["unit"], units, by_interval=False)
-        self.settlement = _columns(table, f"{PAYMENTS} make_whole profit")
+        self.settlement = _columns(table, f"{PAYMENTS} make_whole profit", newer=NEWER_PAYMENTS)
         self.settlement.cost_recovery = table.numbers("cost_recovery", blank=True)
         self.settlement.no_recovery = table.blanks("cost_recovery")
 
@@ -109,6 +126,7 @@ class Run:
         )
         self.intervals.time = table.parsed("time", _time, "a time")
         self.intervals.cost_without_stability = table.numbers("cost_without_stability", blank=True)
+        self.intervals.relaxed_cost = table.newer("relaxed_cost", np.nan, blank=True)
         self.intervals.no_baseline = table.blanks("cost_without_stability")
 
         table = self._table("stability", ["criterion"], {(name,): name for name in self.criteria})
@@ -128,10 +146,11 @@ def total(values: np.ndarray) -> np.ndarray:
     return values.sum(axis=1, keepdims=True)
 
 
-def _columns(table: Table, numbers: str, flags: str = "") -> SimpleNamespace:
+def _columns(table: Table, numbers: str, flags: str = "", newer: str = "") -> SimpleNamespace:
     return SimpleNamespace(
         **{column: table.numbers(column) for column in numbers.split()},
         **{column: table.flags(column) for column in flags.split()},
+        **{column: table.newer(column, 0.0) for column in newer.split()},
     )
 
 

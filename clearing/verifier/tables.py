@@ -51,6 +51,12 @@ class Table:
         self._refuse(column, cells, present & ~sound, "a number" if infinite else "a finite number")
         return np.where(sound, values, np.nan)
 
+    def newer(self, column: str, default: float | np.ndarray, *, blank: bool = False) -> np.ndarray:
+        """A column of numbers that an earlier version did not write."""
+        if self._frame is not None and column in self._frame:
+            return self.numbers(column, blank=blank)
+        return np.full(self._shape, default, dtype=float)
+
     def flags(self, column: str) -> np.ndarray:
         cells, present = self._cells(column)
         values = as_numbers(cells)

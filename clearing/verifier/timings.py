@@ -84,7 +84,7 @@ def check_ramps(run: Run) -> Faults:
     fleet, schedule = run.fleet, run.schedule
     check = Check("ramp", fleet.names)
     initial_mw = np.where(fleet["initially_on"] == 1, fleet.get("initial_mw", np.nan), 0.0)
-    above = schedule.p_mw - schedule.committed * fleet["min_mw"]
+    above = schedule.p_mw - run.generating * fleet["min_mw"]
     rise = above - previous(above, initial_mw - fleet["initially_on"] * fleet["min_mw"])
 
     up = fleet.get("ramp_mw_per_hour", np.inf)

@@ -1,9 +1,8 @@
 """No stability price: a provider is paid only the stability bid that was accepted."""
 
-from ...clearing.outcome import Outcome
-from ...scenarios.market import Market
-from .price import StabilityPrice
+from .cleared import Cleared
+from .price import Prices
 
 
-def none(outcome: Outcome, market: Market) -> dict[int, StabilityPrice]:
-    return dict.fromkeys(outcome.interval.system.providers, StabilityPrice())
+def none(cleared: Cleared) -> Prices:
+    return Prices()

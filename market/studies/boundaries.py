@@ -49,7 +49,7 @@ def read_the_plane(scenario: Scenario, _solver: str) -> pd.DataFrame:
             bare = OperatingPoint(counted, grid.available * ~grid.is_machine, *[nothing] * 3)
             place = round(sg * own["sg_mw"], 6), round(gfl * own["gfl_mw"], 6)
             for criterion in criteria:
-                point = criterion.with_free_services(grid, bare, grid.available * grid.is_machine)
+                point = criterion.with_free_services(grid, bare, grid.available, grid.available)
                 reading = criterion.read(grid, point)
                 figures = round(reading.value, 8), criterion.limit, round(reading.margin, 8)
                 rows.append((*place, criterion.name, *figures, int(reading.secure)))

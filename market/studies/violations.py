@@ -72,7 +72,7 @@ def _frequency_with_all_headroom(ended: Ended) -> tuple[list[bool], list[bool]]:
         grid = Grid.of(system, available, demand)
         bare = OperatingPoint(on * providers, p / base, nothing, nothing, nothing)
         headroom = (on * available - p - reserve).clip(min=0) / base
-        point = frequency.with_free_services(grid, bare, headroom)
+        point = frequency.with_free_services(grid, bare, headroom, stored=0 * headroom)
         with_it.append(frequency.read(grid, point).secure)
         without.append(frequency.read(grid, replace(point, synthetic_inertia=nothing)).secure)
     return with_it, without

@@ -1,0 +1,24 @@
+"""A rule of thumb in use today: the synchronous machines hold at least so much kinetic energy."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import pyomo.environ as pyo
+
+from ...scenarios.criteria import InertiaFloorSettings
+from ..algebra import Expression
+from .grid import Grid, OperatingPoint
+from .linear import LinearCriterion
+
+
+@dataclass(frozen=True, kw_only=True)
+class InertiaFloor(LinearCriterion):
+    name = "inertia_floor"
+
+    @classmethod
+    def configured(cls, settings: InertiaFloorSettings) -> Self:
+        return cls(limit=settings.limit_mws, enforce=settings.enforce)
+
+    def total(self, grid: Grid, schedule: OperatingPoint | pyo.ConcreteModel) -> Expression:
+        mws = (grid.inertia * grid.system.network.base_mva).tolist()
+        return sum(mws[g] * schedule.counted[g] for g in grid.system.machines)

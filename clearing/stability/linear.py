@@ -1,0 +1,27 @@
+"""What criteria share that are a weighted sum of the schedule."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import pyomo.environ as pyo
+
+from ..algebra import Expression
+from .criterion import Criterion, Reading
+from .grid import Grid, OperatingPoint
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinearCriterion(Criterion):
+    is_floor = True
+
+    @abstractmethod
+    def total(self, grid: Grid, schedule: OperatingPoint | pyo.ConcreteModel) -> Expression:
+        """The index: a number from a point, or an expression from the model."""
+
+    def read(self, grid: Grid, point: OperatingPoint) -> Reading:
+        return Reading(self, float(self.total(grid, point)), "the system")
+
+    def constrain(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        # Pyomo refuses a constraint that has no variable.
+        share = self.total(grid, m) / self.limit + 0 * m.p[0]
+        block.rows = pyo.Constraint(expr=share >= 1 if self.is_floor else share <= 1)

@@ -1,0 +1,55 @@
+"""A battery's charge, in Pyomo. Power is per unit, and energy is per unit hours."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import pyomo.environ as pyo
+
+from .algebra import Expression
+from .interval import Interval
+from .ramps import Stage
+
+
+def limit_batteries(m: pyo.ConcreteModel, interval: Interval) -> None:
+    """It charges or discharges, never both, so it cannot burn energy when prices are negative.
+
+    Its services need power to spare, and energy both when the interval opens and when it ends.
+    """
+    system, base = interval.system, interval.system.network.base_mva
+    for b, store in system.stores.items():
+        most, full = interval.grid.available[b], store.energy_mwh / base
+        m.p[b].bounds, m.charge[b].bounds = (-most, most), (0, most)
+        m.stored[b].bounds = 0, full
+        m.limits.add(m.charge[b] <= most * m.charging[b])
+        m.limits.add(discharge(m, b) >= 0)
+        m.limits.add(discharge(m, b) <= most * (1 - m.charging[b]))
+        m.limits.add(m.p[b] + m.headroom[b] <= most)
+        m.limits.add(m.stored[b] >= m.earmarked[b])
+        m.limits.add(stored_before((interval, m), b) >= m.earmarked[b])
+        m.limits.add(stored_before((interval, m), b) <= full)
+
+
+def discharge(m: pyo.ConcreteModel, b: int) -> Expression:
+    return m.p[b] + m.charge[b]
+
+
+def stored_before(stage: Stage, b: int) -> Expression:
+    """What a battery must have held when the interval opened."""
+    interval, m = stage
+    one_way = interval.system.stores[b].one_way
+    return m.stored[b] - interval.system.hours * (one_way * m.charge[b] - discharge(m, b) / one_way)
+
+
+def carried_over(stages: Sequence[Stage], before_mwh: Mapping[int, float]) -> Iterator[Expression]:
+    """Each interval opens with what the last one left."""
+    base = stages[0][0].system.network.base_mva
+    for b, mwh in before_mwh.items():
+        left = mwh / base
+        for stage in stages:
+            yield stored_before(stage, b) == left
+            left = stage[1].stored[b]
+
+
+def leaves_enough(stage: Stage, b: int) -> Expression:
+    """A window does not end by running a battery down, as if that energy were free."""
+    interval, m = stage
+    return m.stored[b] >= interval.system.stores[b].final_mwh / interval.system.network.base_mva

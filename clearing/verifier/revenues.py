@@ -1,0 +1,75 @@
+"""What each unit earns, and is charged, under the scenario's pricing rule."""
+
+import numpy as np
+
+from .faults import MW, PENNY, Check, Faults
+from .payments import accepted_bids
+from .run import Run, total
+
+BIDS_UNPAID = ("restricted", "dispatchable", "tariff", "redispatch")
+"""The rules that do not pay an accepted stability bid on top of their price."""
+OWN_ENERGY_PAYMENTS = ("pay_as_bid", "vcg")
+"""The rules under which the buses' prices do not set what energy earns."""
+
+
+def check_energy(run: Run) -> Faults:
+    fleet, stored, rule = run.fleet, run.payments, run.settings.market.pricing
+    check, energy = Check("revenue", fleet.names), run.schedule.p_mw * run.hours
+    yield from check.equal("energy_mwh", stored.energy_mwh, energy, "the schedule")
+    if rule != "redispatch":
+        yield from check.equal("traded_mwh", stored.traded_mwh, energy, "the schedule")
+
+    check = Check("revenue", fleet.names, PENNY)
+    if rule == "pay_as_bid":
+        as_bid = stored.bid_cost - accepted_bids(run)
+        yield from check.equal("energy_revenue", stored.energy_revenue, as_bid, "its bid")
+    elif rule not in OWN_ENERGY_PAYMENTS:
+        traded = stored.traded_mwh if rule == "redispatch" else energy
+        sales = traded * run.energy_prices.price[:, fleet.bus]
+        yield from check.equal("energy_revenue", stored.energy_revenue, sales, "its bus's price")
+
+
+def check_stability(run: Run) -> Faults:
+    fleet, stored, rule = run.fleet, run.payments, run.settings.market.pricing
+    check = Check("revenue", fleet.names, PENNY)
+    priced, pivotal = np.zeros((2, *stored.bid_cost.shape))
+    priced[:, ~fleet.gfl] = run.stability_prices.price * run.hours
+    pivotal[:, ~fleet.gfl] = run.stability_prices.pivotal
+
+    available = np.where(fleet.sg, run.offered_mw >= fleet["min_mw"], run.offered_mw > 0)
+    fee = available * fleet["contract_fee"] * run.hours
+    revenue = priced + (rule not in BIDS_UNPAID) * accepted_bids(run) + stored.side_payment + fee
+    for column, expected, source in (
+        ("stability_revenue", revenue, "its price plus its bids"),
+        ("contract_revenue", fee, "its contract"),
+        ("side_payment", _side_payments(run, priced), "the rule"),
+        ("capped_revenue", _capped(run, priced * pivotal), "its pivotal flag"),
+    ):
+        yield from check.equal(column, getattr(stored, column), expected, source)
+
+
+def check_charges(run: Run) -> Faults:
+    stored, charges = run.payments, np.zeros_like(run.payments.bid_cost)
+    if run.settings.market.charge_to == "gfl":
+        output = stored.energy_mwh * run.fleet.gfl
+        shares = np.where(total(output) < MW, 0.0, output / total(output))
+        charges = shares * total(stored.stability_revenue)
+    yield from Check("charge", run.fleet.names, PENNY).equal(
+        "stability_charge", stored.stability_charge, charges, "market.charge_to"
+    )
+
+
+def _side_payments(run: Run, priced: np.ndarray) -> np.ndarray | float:
+    """NaN where it takes a solver to tell."""
+    fleet, stored, market = run.fleet, run.payments, run.settings.market
+    if market.pricing == "restricted":
+        cost = np.where(fleet.sg, stored.bid_cost - stored.energy_revenue, accepted_bids(run))
+        return (~fleet.gfl * (cost - priced)).clip(min=None if market.claw_back else 0, max=np.inf)
+    return np.nan if market.pricing in ("vcg", "redispatch") else 0.0
+
+
+def _capped(run: Run, of_pivotal_units: np.ndarray) -> np.ndarray | float:
+    if run.settings.market.pricing == "shapley":
+        return np.nan
+    is_vcg = run.settings.market.pricing == "vcg"
+    return of_pivotal_units + is_vcg * run.payments.side_payment

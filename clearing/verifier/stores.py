@@ -1,0 +1,42 @@
+"""Batteries: their charge adds up from their output, and backs the services that they sell."""
+
+import numpy as np
+
+from .faults import Check, Faults
+from .run import Run
+from .timings import previous
+
+
+def check_stores(run: Run) -> Faults:
+    fleet, schedule = run.fleet, run.schedule
+    check, stored = Check("storage", fleet.names), schedule.stored_mwh
+    yield from check.where(
+        ~fleet.battery & ~np.isnan(stored), "has stored_mwh {}, but no store", stored
+    )
+    yield from check.where(fleet.battery & np.isnan(stored), "is a battery with no stored_mwh")
+
+    full, one_way = fleet.get("energy_mwh", np.nan), np.sqrt(fleet.get("efficiency", np.nan))
+    before = previous(stored, full * fleet["initial_charge"])
+    sent = schedule.p_mw * run.hours
+    left = before - np.where(sent > 0, sent / one_way, sent * one_way)
+    yield from check.equal("stored_mwh", stored, left, "its output")
+    yield from check.at_least(stored, 0.0, "holds {} MWh, below {}")
+    yield from check.at_most(stored, full, "holds {} MWh, above its energy_mwh of {}")
+    if len(run.scenario.times) == len(stored):  # The last window ends with the run.
+        final = full * fleet.get("final_charge", fleet["initial_charge"])
+        yield from check.at_least(stored[-1], final, "ends with {} MWh, below the {} MWh required")
+
+    if frequency := run.settings.stability.frequency:
+        per_hz = 2 * schedule.inertia_mws / frequency.nominal_hz
+        called = schedule.p_mw + schedule.response_mw + per_hz * frequency.rocof_hz_per_s
+        yield from check.at_most(
+            np.where(fleet.battery, called, np.nan),
+            run.offered_mw,
+            "could be called on for {} MW with its response and inertia, but has {} MW",
+        )
+        response = schedule.response_mw * fleet["sustain_minutes"] / 60
+        yield from check.at_most(
+            (response + per_hz * frequency.nadir_hz / 3600) / one_way,
+            np.minimum(before, stored),
+            "needs {} MWh for its response and inertia, but holds {} MWh",
+        )

@@ -1,0 +1,21 @@
+"""The duals with the commitment fixed, and a side payment for the commitment itself.
+
+This is the rule of O'Neill and others (2005). The side payment is the dual of the constraint that
+fixes a unit's binaries, which leaves it no profit and no loss at its bids.
+"""
+
+from .cleared import Cleared
+from .price import Prices, StabilityPrice, sum_of
+from .services import priced_services
+
+
+def restricted(cleared: Cleared) -> Prices:
+    services = priced_services(cleared, cleared.outcome.duals(relaxed=False))
+    prices, system = sum_of(services), cleared.outcome.interval.system
+    side_payments = {}
+    for u in system.providers:
+        # An inverter's output does not hang on a binary, so its energy is no part of this.
+        energy = cleared.sales[u] if u in system.machines else cleared.energy_costs[u]
+        owed = cleared.costs[u] - energy - cleared.hours * prices.get(u, StabilityPrice()).price
+        side_payments[u] = owed if cleared.market.claw_back else max(0.0, owed)
+    return Prices(prices, services, pays_bids=False, side_payments=side_payments)

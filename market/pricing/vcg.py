@@ -1,0 +1,40 @@
+"""Vickrey, Clarke and Groves: pay each unit its bid, plus what the system would lose without it.
+
+Its profit is then the system's gain from its presence, which no bid but the true one can raise.
+The stability part of that gain is its marginal-unit price, and the rest is paid for energy.
+"""
+
+from dataclasses import replace
+
+from .cleared import Cleared
+from .marginal_unit import marginal_value
+from .price import Prices, StabilityPrice
+
+
+def vcg(cleared: Cleared) -> Prices:
+    system, cap = cleared.outcome.interval.system, cleared.market.price_cap
+    values = {u: marginal_value(cleared, u) for u in system.providers}
+    revenue, capped = list(cleared.energy_costs), {}
+    for u, (did, bid) in enumerate(
+        zip(cleared.schedule, cleared.outcome.interval.bids, strict=True)
+    ):
+        value = values.get(u, StabilityPrice())
+        if not (did["committed"] if u in system.machines else bid.available_mw):
+            continue
+        if not value.pivotal and (loss := cleared.outcome.what_if.absent(u)):
+            revenue[u] += cleared.hours * (round(loss.value, 2) - value.price)
+            values[u] = replace(value, time_limited=value.time_limited or loss.stopped)
+            continue
+        # The system cannot do without it, so there is no such loss to pay.
+        revenue[u] = max(revenue[u], cleared.sales[u])
+        if did["stability_accepted"]:
+            values[u] = replace(value, price=cap, lower=cap, upper=cap, pivotal=True)
+        elif u not in cleared.contracted:
+            capped[u] = cap
+    unpaid = [u for u in values if u not in cleared.sellers]
+    return Prices(
+        values | {u: StabilityPrice(time_limited=values[u].time_limited) for u in unpaid},
+        side_payments=dict.fromkeys(capped, cleared.hours * cap),
+        capped=capped,
+        energy_revenue=revenue,
+    )
