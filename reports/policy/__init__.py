@@ -1,1 +1,15 @@
-"""The pages that compare rules and value entry."""
+"""The reports on a comparison of rules and on the valuation of an entrant."""
+
+from ..results import Summary, Tables
+from ..words import printable
+from . import entry_findings, rule_findings
+from .view import Comparison, Valuation
+
+
+def policy_findings(tables: Tables, summary: Summary) -> list[str]:
+    """The findings. Any that start with `Warning: ` come first, and qualify the rest."""
+    if summary["kind"] == "comparison":
+        sentences = rule_findings.findings(Comparison(tables, summary))
+    else:
+        sentences = entry_findings.findings(Valuation(tables, summary))
+    return [printable(sentence) for sentence in sentences if sentence]

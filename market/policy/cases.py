@@ -1,0 +1,126 @@
+"""What a comparison sets side by side: pricing rules, and today's practice."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...reports.accounts import accounts
+from ...scenarios import Scenario, ScenarioError
+from ...scenarios.errors import suggest
+from ..result import Result
+from .appraising import TODAY, under
+
+_LIMIT_KEYS = {"inertia_floor": "limit_mws", "min_machines": "limit"}
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    rule: str
+    changes: Mapping[str, Any]
+    practice: str = ""
+    limit: float | None = None
+    refusal: str = ""
+
+    @classmethod
+    def of_rule(cls, rule: str, scenario: Scenario) -> "Case":
+        return cls(rule, rule, under(rule, scenario), TODAY * (rule == TODAY))
+
+
+@dataclass(frozen=True)
+class Practice:
+    """The baselines that are asked for. With `every`, those not given come from a secure run."""
+
+    every: bool = False
+    inertia_floor: Sequence[float] = ()
+    min_machines: Sequence[int] = ()
+    contracts: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def needs_a_run(self) -> bool:
+        return self.every and not (self.inertia_floor and self.min_machines and self.contracts)
+
+    def check(self, scenario: Scenario) -> None:
+        """Refuse what the user gave before anything is solved."""
+        names = [unit.name for unit in scenario.units]
+        for name in self.contracts.keys() - set(names):
+            raise ScenarioError(f"there is no unit {name} to contract. {suggest(name, names)}")
+        given = Practice(False, self.inertia_floor, self.min_machines, self.contracts)
+        for case in given.cases(scenario, None):
+            scenario.replace(case.changes)
+
+    def cases(self, scenario: Scenario, secure: Result | None) -> Iterator[Case]:
+        """`secure` is the scenario's run with no stability price, if it has one."""
+        for kind in _LIMIT_KEYS:
+            if limits := getattr(self, kind):
+                yield from (_in_place(scenario, kind, limit) for limit in dict.fromkeys(limits))
+            elif self.every:
+                yield _usual_floor(scenario, kind, secure)
+        if self.contracts:
+            yield _contracts(scenario, self.contracts)
+        elif self.every:
+            yield _contracts_at_cost(scenario, secure)
+
+    def options(self) -> Iterator[str]:
+        if self.every:
+            yield "--practice"
+        for kind in _LIMIT_KEYS:
+            if limits := getattr(self, kind):
+                yield from (f"--{kind.replace('_', '-')}", ",".join(f"{n:.15g}" for n in limits))
+        for name, fee in self.contracts.items():
+            yield from ("--contract", f"{name}={fee:.15g}")
+
+
+def _in_place(scenario: Scenario, kind: str, limit: float) -> Case:
+    """A floor that is kept by redispatch, while the scenario's criteria are only measured."""
+    stability = scenario.settings.stability
+    custom = {table.name for table in stability.custom}
+    changes = under(TODAY, scenario)
+    changes |= {
+        f"stability.{'custom.' * (name in custom)}{name}.enforce": False
+        for name in stability.criteria
+        if name != kind
+    }
+    changes[f"stability.{kind}"] = {_LIMIT_KEYS[kind]: limit}
+    if stability.method != "exact":
+        changes["stability.method"] = "exact"
+    return Case(f"{kind} {limit:.15g}", TODAY, changes, kind, limit)
+
+
+def _usual_floor(scenario: Scenario, kind: str, secure: Result | None) -> Case:
+    """At the scenario's own limit, or else at what the secure schedule held in half its time."""
+    if own := scenario.settings.stability.criteria.get(kind):
+        return _in_place(scenario, kind, getattr(own, _LIMIT_KEYS[kind]))
+    if secure is None:
+        return Case(kind, TODAY, {}, kind, refusal="there is no secure run to set its level by")
+    schedule = secure.schedule
+    machines = schedule[schedule.unit.isin([unit.name for unit in scenario.generators])]
+    column = "inertia_mws" if kind == "inertia_floor" else "committed"
+    held = machines.groupby("interval")[column].sum()
+    if not (limit := math.floor(held.quantile(0.5, "lower")) if len(held) else 0):
+        refusal = "the secure schedule mostly has none, so its level must be given"
+        return Case(kind, TODAY, {}, kind, refusal=refusal)
+    return _in_place(scenario, kind, limit)
+
+
+def _contracts(scenario: Scenario, fees: Mapping[str, float]) -> Case:
+    keys = {unit.name: unit.key for unit in scenario.units}
+    changes = {f"{keys[name]}.contract_fee": fee for name, fee in fees.items()}
+    return Case("contracts", scenario.settings.market.pricing, changes, "contracts")
+
+
+def _contracts_at_cost(scenario: Scenario, secure: Result | None) -> Case:
+    """A contract for each provider that energy leaves short, at the fee that covers the gap."""
+    refusal = "there is no secure run to set its fees by"
+    if secure is not None:
+        short = accounts(secure.settlement).set_index("unit").missing_on_energy
+        offers = secure.bids[secure.bids.unit.isin(secure.stability_prices.unit)]
+        idle = {unit.name for unit in scenario.units if not unit.capacity_mw}
+        available = (offers.available_mw > 0) | offers.unit.isin(idle)
+        hours = available.groupby(offers.unit, sort=False).sum() * scenario.hours
+        fees = {name: math.ceil(short[name] / h) for name, h in hours.items() if h and short[name]}
+        if fees:
+            return _contracts(scenario, fees)
+        refusal = "every provider covers its costs from energy, so the fees must be given"
+    return Case("contracts", scenario.settings.market.pricing, {}, "contracts", refusal=refusal)

@@ -1,0 +1,185 @@
+"""What a comparison of rules found, in plain sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ..criteria import criterion
+from ..results import RELAXATION
+from ..words import WARNING, agreeing, amount, count, listed, percent
+from .view import Comparison
+
+MOST_NAMED = 4
+LOOSE_GAP = 1e-3
+
+
+def findings(view: Comparison) -> list[str]:
+    sentences = [WARNING + warning for warning in view.gaps()]
+    if len(view.done):
+        sentences += [WARNING + warning for warning in _doubts(view)]
+    if len(view.secured):
+        sentences += [_schedule(view), _bills(view), *_recovery(view), _cap(view)]
+        sentences += [_opportunity(view), _charges(view)]
+    if len(view.done):
+        sentences += [*_floors(view), _contracts(view), _bidding(view), _deviations(view)]
+        sentences.append(RELAXATION * (view.summary["network_model"] == "soc"))
+    return sentences
+
+
+def _doubts(view: Comparison) -> Iterator[str]:
+    done, secured = view.done, view.secured
+    if done.gap.max() > LOOSE_GAP:
+        yield f"the gaps reach {percent(done.gap.max())}, so small differences mean nothing."
+    if len(shed := done[done.shed_mwh >= 0.005]):
+        yield (
+            f"up to {amount(shed.shed_mwh.max(), 'MWh')} of demand is shed {_under(view, shed)}. "
+            "The true system cost includes its penalty, and the bill does not."
+        )
+    if len(insecure := secured[secured.insecure_hours > 0]):
+        yield (
+            f"a criterion fails for up to {count(insecure.insecure_hours.max(), 'hour')} "
+            f"{_under(view, insecure)}."
+        )
+
+
+def _schedule(view: Comparison) -> str:
+    costs = view.secured.true_system_cost
+    if len(costs) == 1:
+        return f"The true system cost is {view.money(costs.iloc[0])} over {view.duration}."
+    if costs.max() - costs.min() <= 0.01:
+        return (
+            f"The true system cost is {view.money(costs.min())} over {view.duration} under every "
+            "rule: the rules move money, and not the schedule."
+        )
+    return f"Over {view.duration}, the true system cost {_spread(view, costs)}."
+
+
+def _bills(view: Comparison) -> str:
+    return f"Without make-whole, consumers' bill {_spread(view, view.secured.consumer_bill)}."
+
+
+def _recovery(view: Comparison) -> Iterator[str]:
+    plain, whole = view.secured, view.made_whole.loc[view.secured.index]
+    short = plain[plain.loss > 0]
+    if short.empty:
+        yield "Every unit covers its running costs, with no make-whole."
+    else:
+        covering = plain.index.drop(short.index)
+        yield (
+            f"Units lose money {_under(view, short)}. Their loss {_spread(view, short.loss)}."
+        ) + f" None does under {listed(covering, last='or')}." * bool(len(covering))
+    topped_up = whole.loc[short.index].rename("{} with make-whole".format)
+    options = pd.concat([plain.drop(short.index), topped_up])
+    if len(bills := options.consumer_bill[options.loss == 0].sort_values(kind="stable")) > 1:
+        ranking = (f"{name} ({view.money(bill)})" for name, bill in bills.iloc[:MOST_NAMED].items())
+        yield f"The lowest bills that leave no unit at a loss are, in order: {listed(ranking)}."
+    if plain.fixed_cost.any():
+        yield (
+            f"Fixed costs add {view.money(plain.fixed_cost.max())}. Counting them, and with "
+            f"make-whole, the units' loss {_spread(view, whole.loss_with_fixed)}."
+        )
+
+
+def _cap(view: Comparison) -> str:
+    capped = view.secured.capped_payment[view.secured.capped_payment > 0]
+    sums = listed(f"{view.money(sum_)} under {name}" for name, sum_ in capped.items())
+    cap = view.money(view.summary["price_cap"])
+    return f"Some of the bill only reflects the price cap of {cap} an hour: {sums}." * bool(sums)
+
+
+def _opportunity(view: Comparison) -> str:
+    missed = view.secured.lost_opportunity_cost
+    return f"The units' lost opportunity cost {_spread(view, missed)}." * bool(missed.any())
+
+
+def _charges(view: Comparison) -> str:
+    charged = view.secured.stability_charge
+    told = (
+        f"The bills leave out what grid-following plant is charged, which {_spread(view, charged)}."
+    )
+    return told * bool(charged.any())
+
+
+def _floors(view: Comparison) -> Iterator[str]:
+    criteria = view.tables["criteria"]
+    for name, case in view.floors.iterrows():
+        cost = f"has a true system cost of {view.money(case.true_system_cost)}"
+        if len(view.secured):
+            extra = case.true_system_cost - view.secured.true_system_cost.iloc[0]
+            cost = (
+                f"costs the system {view.money(abs(extra))} {'more' if extra > 0 else 'less'} "
+                "than enforcing them"
+            )
+        failing = criteria[(criteria.case == case.case) & (criteria.insecure_hours > 0)]
+        failures = listed(
+            f"{criterion(row.criterion).name} ({count(row.insecure_hours, 'hour')})"
+            for row in failing.itertuples()
+        )
+        verdict = f"is insecure for {count(case.insecure_hours, 'hour')}, on {failures}"
+        subject = f"{'a' if case.practice == 'inertia_floor' else 'keeping'} {name}"
+        yield (
+            f"In place of the criteria, {subject} {cost}, and "
+            f"{verdict if failures else 'meets every criterion throughout'}."
+        )
+
+
+def _contracts(view: Comparison) -> str:
+    found = view.done[view.done.practice == "contracts"]
+    if found.empty:
+        return ""
+    case, holders = found.iloc[0], listed(view.summary["contracts"], MOST_NAMED)
+    told = f"Contracts with {holders} cost {view.money(case.contract_payment)}."
+    for spot in view.done[view.done.case == case.rule].itertuples():
+        change = case.consumer_bill - spot.consumer_bill
+        told += (
+            f" Against {spot.Index} alone, they {'raise' if change > 0 else 'lower'} the bill by "
+            f"{view.money(abs(change))}."
+        )
+    return told
+
+
+def _bidding(view: Comparison) -> str:
+    strategic, known = view.summary["strategic"], view.done.dropna(subset="efficiency_loss")
+    if not strategic:
+        return (
+            "Every unit bids its true cost under every rule. Real bidders would adapt to the rule, "
+            "and the order of the bills could change."
+        )
+    who = f"{listed(strategic, MOST_NAMED)} {agreeing(len(strategic), 'has', 'have')} a strategy."
+    if known.empty:
+        return f"{who} The runs with truthful bids did not finish."
+    return (
+        f"{who} Against truthful bidding, the rise in true system cost "
+        f"{_spread(view, known.efficiency_loss)}. The rise in the bill "
+        f"{_spread(view, known.extra_bill)}."
+    )
+
+
+def _deviations(view: Comparison) -> str:
+    if view.tables["deviations"].empty:
+        return ""
+    gains = view.by_unit("gain", "deviations")
+    most = gains.max()
+    clauses = [
+        f"{gains[name].idxmax()} gains {view.money(gain)} under {name}"
+        for name, gain in most[most > 0].sort_values(ascending=False).items()
+    ]
+    told = f"The most that one unit gains by changing its bid alone: {listed(clauses)}. "
+    none = listed(most.index[most <= 0], last="or")
+    return told * bool(clauses) + f"No bid that was tried gains under {none}." * bool(none)
+
+
+def _under(view: Comparison, cases: pd.DataFrame) -> str:
+    if len(cases) == len(view.done) > 1:
+        return "in every case"
+    return f"under {listed(cases.index)}"
+
+
+def _spread(view: Comparison, sums: pd.Series) -> str:
+    """What follows the name of a sum that each case has."""
+    said = sums.map(view.money)
+    low, high = view.money(sums.min()), view.money(sums.max())
+    if low == high:
+        return f"is {low}" + " in each case" * (len(sums) > 1)
+    least, most = (listed(said.index[said == end], MOST_NAMED) for end in (low, high))
+    return f"runs from {low} ({least}) to {high} ({most})"
