@@ -36,26 +36,30 @@ def report(
 
 
 def _rebuild(folder: Path, out: Path) -> None:
+    from ..dynamics.study import DynamicsStudy, is_dynamics_study, open_dynamics_study
     from ..market import Result, Sweep, open_sweep
     from ..market.folders import is_study, is_sweep
     from ..market.studies import Study, open_study
     from ..market.sweeps.updates import check_drawable, drawing
     from ..reports import write_run_report, write_study_report, write_sweep_report
+    from ..reports.dynamics.report import write_dynamics_report
 
-    stored: Result | Sweep | Study
-    if is_study(folder):
+    stored: Result | Sweep | Study | DynamicsStudy
+    if is_dynamics_study(folder):
+        stored, write = open_dynamics_study(folder), write_dynamics_report
+    elif is_study(folder):
         stored, write = open_study(folder), write_study_report
     elif is_sweep(folder):
         stored, write = open_sweep(folder), write_sweep_report
     else:
-        stored, write = _unedited(folder), write_run_report
+        stored, write = unedited(folder), write_run_report
     if out.resolve() != folder.resolve():
         check_drawable(out)
     with drawing(out) as new:
         write(stored.tables, stored.summary, new)
 
 
-def _unedited(folder: Path) -> "Result":
+def unedited(folder: Path) -> "Result":
     """A stored run, unless the verifier has come to object: its page would vouch for it."""
     from ..market import ResultError, open_result
 
@@ -68,6 +72,7 @@ def _unedited(folder: Path) -> "Result":
 
 
 def _compare(folders: list[Path], out: Path) -> None:
+    from ..dynamics.study import is_dynamics_study
     from ..market import ResultError
     from ..market.differences import differences
     from ..market.folders import is_study, is_sweep
@@ -76,12 +81,12 @@ def _compare(folders: list[Path], out: Path) -> None:
 
     paths = [folder.resolve() for folder in folders]
     for folder, path in zip(folders, paths, strict=True):
-        if is_sweep(folder) or is_study(folder):
+        if is_sweep(folder) or is_study(folder) or is_dynamics_study(folder):
             kind = "sweep" if is_sweep(folder) else "study"
             raise ResultError(f"{folder} holds a {kind}. Only runs can be compared")
         if paths.count(path) > 1:
             raise ResultError(f"{folder} is given more than once")
-    runs = dict(zip(_labels(paths), map(_unedited, folders), strict=True))
+    runs = dict(zip(_labels(paths), map(unedited, folders), strict=True))
     check_drawable(out)
     with drawing(out) as new:
         write_comparison_report(

@@ -1,6 +1,5 @@
 """`stabmarket study`."""
 
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,10 +17,13 @@ from .options import (
     Workers,
     scenario_from,
 )
+from .simulate import Converters, converters_from, cores, show_sentences
 from .terminal import progress_bar, tell
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ..scenarios import Scenario
 
 MOST_POINTS_LISTED = 20
 
@@ -32,7 +34,8 @@ def study(
         typer.Argument(
             metavar="NAME...",
             help="all, or any of fit-errors, boundaries, violations, interactions, timing, "
-            "commitment, services, prices and exact-vs-fitted.",
+            "commitment, services, prices and exact-vs-fitted. Or dynamics by itself, which is "
+            "not part of all.",
         ),
     ],
     source: Annotated[
@@ -45,7 +48,9 @@ def study(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="The studies' folder.", show_default="out/SCENARIO-studies"
+            metavar="DIR",
+            help="The studies' folder.",
+            show_default="out/SCENARIO-studies, or out/SCENARIO-dynamics",
         ),
     ] = None,
     workers: Workers = None,
@@ -53,15 +58,25 @@ def study(
     solver: SolverChoice = SolverName.highs,
     gap: Gap = None,
     time_limit: TimeLimit = None,
+    converters: Converters = None,
 ) -> None:
     """Repeat the experiments of Chu and Teng's paper, on its grid or on any scenario.
 
     The same command resumes studies that were stopped.
     """
+    from ..market import ResultError
     from ..market.studies import study as carry_out
     from ..reports import study_findings
 
     scenario = scenario_from(source, changes, gap, time_limit)
+    if "dynamics" in names:
+        if set(names) != {"dynamics"} or timeout:
+            raise ResultError("the study dynamics runs by itself, and takes no --timeout")
+        out = out or Path(f"{default_folder(scenario.name)}-dynamics")
+        _dynamics(scenario, out, converters, solver.value, workers or cores())
+        return
+    if converters:
+        raise ResultError("--converters is for the study dynamics")
     out = out or Path(f"{default_folder(scenario.name)}-studies")
     counts: list[tuple[int, int]] = []
     with progress_bar("points") as show:
@@ -88,12 +103,26 @@ def study(
     findings = study_findings(found.tables, found.summary)
     for name in asked:
         typer.echo(name)
-        for sentence in findings[name]:
-            typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
-        typer.echo()
+        show_sentences(findings[name])
     typer.echo(f"Report: {out / 'report.html'}")
     points = found.tables["points"]
     _conclude(points[points.study.isin(asked)].drop_duplicates("fingerprint"))
+
+
+def _dynamics(
+    scenario: "Scenario", out: Path, converters: Path | None, solver: str, workers: int
+) -> None:
+    from ..dynamics.study import study as carry_out
+    from ..reports.dynamics.report import dynamics_findings
+
+    settings = converters_from(converters)
+    with progress_bar("intervals") as show:
+        found = carry_out(
+            scenario, out, converters=settings, solver=solver, workers=workers, progress=show
+        )
+    typer.echo("dynamics")
+    show_sentences(dynamics_findings(found.tables, found.summary))
+    typer.echo(f"Report: {out / 'report.html'}")
 
 
 def _conclude(points: "pd.DataFrame") -> None:

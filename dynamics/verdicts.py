@@ -1,0 +1,195 @@
+"""One interval's checks: what the market calculated, beside what the models do."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..clearing.stability.criterion import TOLERANCE
+from . import dq
+from .events import CLEARING_MS, Event, Fault, Loss
+from .interval import FREQUENCY_LIMITS, Interval
+from .phasor.backend import quietly
+from .phasor.model import NotConverged
+from .response import Response, Simulator, Verdict
+
+DIP_FROM_S = 0.04
+"""A dip counts from when the inverters' current has had time to arrive."""
+
+_DQ_VERDICTS = {
+    "stable": Verdict.HOLDS,
+    "unstable": Verdict.FAILS,
+    "no_equilibrium": Verdict.FAILS,
+    "not_converged": Verdict.NOT_CONVERGED,
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row of `dynamics.csv`, which `docs/dynamics.md` describes."""
+
+    check: str
+    verdict: Verdict
+    note: str = ""
+    criterion: str = ""
+    calculated: float = math.nan
+    limit: float = math.nan
+    secure: float = math.nan
+    simulated: float = math.nan
+    simulated_limit: float = math.nan
+
+
+class Examination:
+    def __init__(self, interval: Interval, converters: dq.Parameters | None = None) -> None:
+        self.interval, self.converters = interval, converters
+        self.simulator = Simulator(interval)
+        self._stability = interval.result.scenario.settings.stability
+        self._has_network = bool(interval.snapshot.network.branches)
+
+    @cached_property
+    def responses(self) -> dict[Event, Response]:
+        """To the events that the scenario's criteria name."""
+        frequency, dip = self._stability.frequency, self._stability.voltage_dip
+        events: list[Event] = [Loss(frequency.loss_mw)] if frequency else []
+        events += map(Fault, dip.faults if dip and self._has_network else ())
+        return {event: self.simulator.respond(event) for event in events}
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Those of the criteria in use, and then those that no criterion stands for."""
+        if not self._has_network:
+            why = "the scenario has no network"
+            names = self._stability.network_criteria
+            rows = [self._row(name, Verdict.NOT_SIMULATED, why) for name in names]
+            return [*rows, *self._frequency(), self._small_signal(), *self._recoveries()]
+        return [
+            *self._strength(),
+            *self._fault_current(),
+            *self._voltage_dip(),
+            *self._frequency(),
+            *self._converter_modes(),
+            self._small_signal(),
+            *self._recoveries(),
+        ]
+
+    @cached_property
+    def _dq(self) -> dq.Check:
+        at = self.interval
+        return dq.check(at.result, at.number, without=at.without, parameters=self.converters)
+
+    def _strength(self) -> Iterator[Row]:
+        for name, margin in self._dq.margins.items():
+            if name not in self._stability.criteria:
+                continue
+            if margin.holds is not None:
+                verdict = Verdict.HOLDS if margin.holds else Verdict.FAILS
+            else:
+                modelled = self._dq.status not in ("not_modelled", "no_inverter")
+                verdict = Verdict.NOT_CONVERGED if modelled else Verdict.NOT_SIMULATED
+            critical = self._dq.critical_gscr if name == "gscr" else None
+            yield self._row(name, verdict, margin.note, margin.simulated, critical)
+
+    def _fault_current(self) -> Iterator[Row]:
+        name, settings, model = "fault_current", self._stability.fault_current, self.simulator.model
+        if settings is None:
+            return
+        if model is None:
+            yield self._row(name, Verdict.NOT_INITIALISED, self.simulator.obstacle)
+            return
+        currents = {}
+        for bus in settings.buses or model.network.position:
+            try:
+                with quietly():
+                    currents[bus], _ = model.initial_fault(bus, inverters=True)
+            except NotConverged as error:
+                yield self._row(name, Verdict.NOT_CONVERGED, f"{error} for a fault at bus {bus}")
+                return
+        least, bus = min((current, bus) for bus, current in currents.items())
+        yield self._row(name, _within(settings.limit_pu, least), f"bus {bus}", least)
+
+    def _voltage_dip(self) -> Iterator[Row]:
+        name, settings, dips = "voltage_dip", self._stability.voltage_dip, {}
+        if settings is None:
+            return
+        for fault in settings.faults:
+            response = self.responses[Fault(fault)]
+            if (found := deepest_dips(response)) is None:
+                yield self._row(name, _cut_short(response), response.reason)
+                return
+            dips |= {f"bus {bus} for a fault at {fault}": found[bus] for bus in settings.buses}
+        where = max(dips, key=dips.__getitem__)
+        yield self._row(name, _within(dips[where], settings.limit_pu), where, dips[where])
+
+    def _frequency(self) -> Iterator[Row]:
+        if (settings := self._stability.frequency) is None:
+            return
+        response = self.responses[Loss(settings.loss_mw)]
+        for check, calculated in self.interval.calculated_frequency().items():
+            key = FREQUENCY_LIMITS[check]
+            limit, seen = getattr(settings, key), getattr(response, key)
+            if response.verdict == Verdict.HOLDS:
+                verdict, note = _within(seen, limit), ""
+            elif response.verdict == Verdict.FAILS and seen > limit:
+                verdict, note = Verdict.FAILS, f"until {response.reason}"
+            else:
+                verdict, note, seen = _cut_short(response), response.reason, math.nan
+            secure = calculated <= limit * (1 + TOLERANCE)
+            yield Row(check, verdict, note, "frequency", calculated, limit, secure, seen, limit)
+
+    def _converter_modes(self) -> Iterator[Row]:
+        if (found := self._dq).status != "no_inverter":
+            verdict = _DQ_VERDICTS.get(found.status, Verdict.NOT_SIMULATED)
+            growth = found.eigenvalue.real
+            yield Row("converter_modes", verdict, found.reason, simulated=growth, simulated_limit=0)
+
+    def _small_signal(self) -> Row:
+        if self.simulator.model is None:
+            return Row("grid_modes", Verdict.NOT_INITIALISED, self.simulator.obstacle)
+        with quietly():
+            mode = self.simulator.model.eigenvalues()[0]
+        note = (
+            f"an oscillation at {abs(mode.imag) / (2 * np.pi):.2g} Hz" if mode.imag else "a drift"
+        )
+        return Row(
+            "grid_modes", _within(mode.real, 0), note, simulated=mode.real, simulated_limit=0
+        )
+
+    def _recoveries(self) -> Iterator[Row]:
+        for check, kind in ("after_loss", Loss), ("after_fault", Fault):
+            if found := [r for event, r in self.responses.items() if isinstance(event, kind)]:
+                worst = max(found, key=lambda r: (r.verdict == "fails", r.verdict != "holds"))
+                where = f"in {worst.event}, " * (len(found) > 1 and worst.verdict != "holds")
+                yield Row(check, worst.verdict, where + worst.reason)
+
+    def _row(
+        self,
+        name: str,
+        verdict: Verdict,
+        note: str,
+        simulated: float = math.nan,
+        critical: float | None = None,
+    ) -> Row:
+        reading = self.interval.reading(name)
+        limit = reading.criterion.limit
+        market = reading.value, limit, reading.secure
+        return Row(name, verdict, note, name, *market, simulated, critical or limit)
+
+
+def deepest_dips(response: Response) -> dict[int, float] | None:
+    """At each bus during a fault of the usual length. None if it was not followed to its end."""
+    voltage, clearing = response.voltage_pu, CLEARING_MS / 1000
+    if not voltage.index.max() >= clearing:
+        return None
+    first = voltage[~voltage.index.duplicated()]
+    return dict(first.iloc[0] - first.loc[DIP_FROM_S:clearing].min())
+
+
+def _within(value: float, most: float) -> Verdict:
+    return Verdict.HOLDS if value <= most else Verdict.FAILS
+
+
+def _cut_short(response: Response) -> Verdict:
+    """A grid that is lost before it passes a limit says nothing of that limit."""
+    return Verdict.NOT_SIMULATED if response.verdict == Verdict.FAILS else response.verdict

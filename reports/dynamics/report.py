@@ -1,0 +1,76 @@
+"""The page of the study `dynamics`."""
+
+from pathlib import Path
+
+from .. import dq
+from ..page import Section, write_page
+from ..results import Summary, Tables
+from ..words import WARNING, count
+from . import experiments
+from .figures import comparison, overview
+from .verdicts import HOW, Verdicts
+
+_CLEARED = {"with": "With the criteria", "without": "Without the criteria"}
+
+
+def dynamics_findings(tables: Tables, summary: Summary) -> list[str]:
+    runs = _runs(tables)
+    found = [f"{title}: {verdicts.survival()}" for title, verdicts in runs.items()]
+    if not summary["enforced"]:
+        found.append(f"{WARNING}The scenario enforces no criterion, so the two runs are the same.")
+    for title, verdicts in runs.items():
+        found += [f"{title}. {sentence}" for sentence in verdicts.optimism()]
+    found += [*experiments.findings(tables, runs[_CLEARED["with"]]), *dq.findings(tables)]
+    for title, verdicts in runs.items():
+        found += [text.replace(WARNING, f"{WARNING}{title}. ", 1) for text in verdicts.warnings()]
+    return found
+
+
+def write_dynamics_report(tables: Tables, summary: Summary, folder: Path) -> Path:
+    """Write `report.html` and `figures/` in a folder, and return the page's path."""
+    return write_page(
+        "dynamics.html",
+        folder,
+        title=summary["name"],
+        subtitle=f"The paper's experiments, and a run of {count(summary['intervals'], 'interval')} "
+        "cleared with its criteria and without them.",
+        findings=dynamics_findings(tables, summary),
+        sections=[_survival(tables, summary), *_phasor(tables, summary), *dq.sections(tables)],
+        criteria=summary["criteria"],
+        credits=summary["credits"],
+        command="stabmarket study dynamics --scenario with-criteria/scenario --out .",
+        versions=summary["versions"],
+    )
+
+
+def _runs(tables: Tables) -> dict[str, Verdicts]:
+    verdicts = tables["verdicts"]
+    return {title: Verdicts(verdicts[verdicts.cleared == key]) for key, title in _CLEARED.items()}
+
+
+def _survival(tables: Tables, summary: Summary) -> Section:
+    runs = _runs(tables)
+    figures = overview(runs, summary["intervals"]), comparison(runs[_CLEARED["with"]])
+    tallies = [verdicts.tally(title) for title, verdicts in runs.items()]
+    more = (
+        "The second figure is of the run with the criteria. Each run has a report of its own, with "
+        "every value, in the folders with-criteria and without-criteria."
+    )
+    return Section("Survival", [HOW, more, *figures, *tallies])
+
+
+def _phasor(tables: Tables, summary: Summary) -> list[Section]:
+    charts = {
+        "The loss of infeed": {"frequency": experiments.frequency},
+        "Faults": {
+            "fault_currents": experiments.fault_currents,
+            "fault_dips": experiments.fault_dips,
+        },
+    }
+    drawn = {
+        title: [
+            draw(tables[name], summary) for name, draw in own.items() if len(tables.get(name, ()))
+        ]
+        for title, own in charts.items()
+    }
+    return [Section(title, blocks) for title, blocks in drawn.items() if blocks]
