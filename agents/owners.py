@@ -41,8 +41,8 @@ class Owner:
     def end_day(self, profit: float | None) -> None:
         for agent in self.agents:
             agent.end_day(profit)
-        if self._bandit:
-            self.choose(self._bandit.after(self.choice, profit))
+        if self.bandit:
+            self.choose(self.bandit.after(self.choice, profit))
 
     def hear(self, agent: "UnitAgent", statement: Statement) -> None:
         """End a day at each midnight within a run, once the last unit has its statement."""
@@ -54,7 +54,7 @@ class Owner:
             self.end_day(sum(s.profit for each in self.agents for s in each.statements[day]))
 
     @cached_property
-    def _bandit(self) -> Bandit | None:
+    def bandit(self) -> Bandit | None:
         """Its draws are its own, so they do not depend on who else learns."""
         if not isinstance(self.method, Learner):
             return None

@@ -55,7 +55,7 @@ class Grid(Table):
     """The values to try for each lever. If none has any, the `usual` ones are tried."""
 
     usual: ClassVar[dict[str, tuple[Any, ...]]] = {
-        "energy_markup": (0.1, 0.25, 0.5, 1.0),
+        "energy_markup": (-0.25, 0.1, 0.25, 0.5, 1.0),
         "energy_adder": (5.0, 20.0),
         "stability_adder": (100.0, 1000.0),
     }

@@ -1,5 +1,7 @@
 """Strategies that pick one action of a grid for each day. The unit's `Owner` does the picking."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from pydantic import Field
 
@@ -38,6 +40,12 @@ class Bandit:
         self._values = np.full(arms, np.nan)
         self._options, self._rng, self._days = options, rng, 0
 
+    @property
+    def exploring(self) -> float:
+        """The chance that its latest pick was a random one."""
+        untried = np.isnan(self._values).any()
+        return 1.0 if untried else 0.5 ** (self._days / self._options.half_life_days)
+
     def after(self, arm: int, profit: float | None) -> int:
         """Take in a day's profit, and pick the next arm. No profit is worse than any."""
         self._days += 1
@@ -51,6 +59,11 @@ class Bandit:
 
         if (untried := np.flatnonzero(np.isnan(self._values))).size:
             return int(self._rng.choice(untried))
-        if self._rng.random() < 0.5 ** (self._days / self._options.half_life_days):
+        if self._rng.random() < self.exploring:
             return int(self._rng.integers(len(self._values)))
-        return int(self._values.round(2).argmax())
+        return first_best(self._values, tolerance=0.01 + 1e-6 * abs(profit or 0))
+
+
+def first_best(profits: Sequence[float] | np.ndarray, tolerance: float) -> int:
+    """The first of the highest profits, where a solver's last digits do not count."""
+    return int((np.asarray(profits) >= np.max(profits) - tolerance).argmax())
