@@ -123,6 +123,10 @@ def _plain(bid: object) -> Bid:
 def _value(field: str, value: Any) -> Any:
     if field.endswith("steps"):
         return tuple(Step(*(_number(field, number) for number in step)) for step in value)
+    if field.endswith("offered"):
+        if value not in (True, False):
+            raise BidError(f"{field} must be True or False, not {_shown(value)}")
+        return bool(value)
     return None if value is None else _number(field, value)
 
 

@@ -33,7 +33,7 @@ def deviate(
             "--try",
             metavar="LEVER=VALUES",
             help="A,B,C or START:STOP:STEP, for energy_markup, energy_adder, stability_markup, "
-            "stability_adder or withheld_share.",
+            "stability_adder, withheld_share or withholds_stability.",
             show_default="a few of each",
         ),
     ] = None,

@@ -25,6 +25,7 @@ class Action(Steady):
     stability_markup: Markup = 0.0
     stability_adder: NonNegative = 0.0
     withheld_share: Share = 0.0
+    withholds_stability: bool = False
 
     def offer(self, truthful: Bid) -> Bid:
         bid = marked_up(
@@ -34,7 +35,7 @@ class Action(Steady):
             energy_adder=self.energy_adder,
             stability_adder=self.stability_adder,
         )
-        return withheld(bid, self.withheld_share)
+        return withheld(bid, self.withheld_share, self.withholds_stability)
 
     def __str__(self) -> str:
         words = {
@@ -43,6 +44,7 @@ class Action(Steady):
             "stability_markup": f"stability {100 * self.stability_markup:+,.6g}%",
             "stability_adder": f"stability {self.stability_adder:+,.10g} an hour",
             "withheld_share": f"withhold {100 * self.withheld_share:.6g}% of MW",
+            "withholds_stability": "withhold stability",
         }
         return ", ".join(words[lever] for lever, value in self if value) or "truthful"
 
@@ -65,6 +67,7 @@ class Grid(Table):
     stability_markup: tuple[Markup, ...] = ()
     stability_adder: tuple[NonNegative, ...] = ()
     withheld_share: tuple[Share, ...] = ()
+    withholds_stability: tuple[bool, ...] = ()
     combine: bool = False
     """Whether to try every combination of the levers, and not only one lever at a time."""
 

@@ -116,8 +116,7 @@ class Days:
         return day
 
     def _clear(self, lineup: Lineup, draw: int) -> Day:
-        market = StabilityMarket(self.scenario, solver=self.solver)
-        market.baseline.state = None
+        market = StabilityMarket(self.scenario, solver=self.solver, compare=False)
         if draw:
             market.rng = np.random.default_rng([self.scenario.settings.seed, 0, draw])
         for agent in market.bidders:

@@ -21,7 +21,7 @@ from .stored import Deviations, levers_of, summary_of
 
 Row = dict[str, Any]
 
-_ENDS = {"energy_markup": -1, "stability_markup": -1, "withheld_share": 1}
+_ENDS = {"energy_markup": -1, "stability_markup": -1, "withheld_share": 1, "withholds_stability": 1}
 """The values past which a lever cannot go."""
 
 
@@ -31,6 +31,7 @@ class Misreports(Grid):
     usual: ClassVar[dict[str, tuple[Any, ...]]] = Grid.usual | {
         "stability_adder": (*Grid.usual["stability_adder"], 10_000.0),
         "withheld_share": (0.25, 0.5, 1.0),
+        "withholds_stability": (True,),
     }
 
 

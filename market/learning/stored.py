@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
-from ...agents.strategies.action import LEVERS, Action
+from ...agents.strategies.action import LEVERS, TRUTHFUL, Action
 from ...clearing.solvers import SOLVERS
 from ...scenarios import Scenario, load
 from ..folders import ResultError, check_writable, replacing
@@ -114,9 +114,12 @@ class Learning(Stored):
         changes: dict[str, Any] = {}
         for unit in self.scenario.units:
             if rows.action[unit.name]:
-                levers = rows.loc[unit.name].filter(LEVERS).items()
                 changes[f"{unit.key}.strategy"] = "action"
-                changes[f"{unit.key}.strategy_options"] = {k: float(v) for k, v in levers if v}
+                changes[f"{unit.key}.strategy_options"] = {
+                    lever: type(usual)(value)
+                    for lever, usual in TRUTHFUL
+                    if (value := rows.loc[unit.name, lever])
+                }
         return self.scenario.replace(changes)
 
 
@@ -155,8 +158,8 @@ def open_deviations(folder: str | Path) -> Deviations:
 
 
 def levers_of(action: Action) -> dict[str, Any]:
-    """An action as cells of a row."""
-    return {"action": str(action)} | {lever: float(value) for lever, value in action}
+    """An action as cells of a row, where a flag is 0 or 1."""
+    return {"action": str(action)} | {lever: value + 0 for lever, value in action}
 
 
 def summary_of(market: Days, kind: type[Stored], notes: Sequence[str] = ()) -> dict[str, Any]:
