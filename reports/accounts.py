@@ -20,6 +20,8 @@ def accounts(settlement: pd.DataFrame) -> pd.DataFrame:
     Stability revenue is `priced_revenue + capped_revenue + side_payment + contract_revenue`.
     """
     table = settlement.assign(**{name: settlement.get(name, 0.0) for name in _ADDED_LATER})
+    # The one rule that has both, vcg, makes no side payment but the cap.
+    table["side_payment"] = table.side_payment.where(table.capped_revenue == 0, 0.0)
     cost, energy = table.true_cost, table.energy_revenue
     uncapped = table.stability_revenue - table.capped_revenue
     priced = uncapped - table.side_payment - table.contract_revenue

@@ -59,13 +59,13 @@ _CRITERIA = {
     "inertia_floor": Criterion(
         "inertia floor",
         "Inertia (MWs)",
-        "The system holds at least a set amount of inertia, wherever it is.",
+        "The synchronous machines hold at least a set amount of inertia, wherever they are.",
         is_floor=True,
     ),
     "min_machines": Criterion(
         "number of machines",
         "Machines running",
-        "At least a set number of synchronous machines run, whatever their size and place.",
+        "At least a set number of generators run, whatever their size and place.",
         is_floor=True,
     ),
 }

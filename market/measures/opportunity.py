@@ -12,8 +12,8 @@ from ...clearing.bids import EnergyBid
 from ...clearing.state import History
 from ...reports.accounts import beyond_rounding
 from ...scenarios import Scenario
-from ...scenarios.units import Generator, Inverter
-from .takers import Prospect, Tables, prospects
+from ...scenarios.units import Battery, Generator, Inverter
+from .takers import Prospect, Tables, prospects, rating_mva
 
 
 def lost_opportunity(scenario: Scenario, tables: Tables) -> pd.DataFrame:
@@ -36,9 +36,10 @@ def lost_opportunity(scenario: Scenario, tables: Tables) -> pd.DataFrame:
 
 
 def _scheduled_profit(unit: Generator | Inverter, seen: Sequence[Prospect], hours: float) -> float:
+    if isinstance(unit, Inverter):  # A battery's bid is for what it discharges.
+        sales = (p.energy_price * p.p_mw - p.bid.hourly(max(p.p_mw, 0)) for p in seen)
+        return hours * (sum(sales) + sum(p.scheduled for p in seen))
     hourly = (p.scheduled + p.committed * _energy_margin(p, p.p_mw) for p in seen)
-    if isinstance(unit, Inverter):
-        return hours * sum(hourly)
     starts = History.initial(unit, hours).starts((p.committed for p in seen), hours)
     return hours * sum(hourly) - sum(seen[t].bid.startup(off) for t, off in starts)
 
@@ -46,9 +47,13 @@ def _scheduled_profit(unit: Generator | Inverter, seen: Sequence[Prospect], hour
 def _best_profit(unit: Generator | Inverter, seen: Sequence[Prospect], scenario: Scenario) -> float:
     if isinstance(unit, Generator):
         return _best_commitment(unit, seen, scenario)
+    if isinstance(unit, Battery):
+        from .arbitrage import best_arbitrage  # SciPy's optimisers are slow to import.
+
+        return best_arbitrage(unit, seen, scenario)
     least = unit.capacity_mw * scenario.series(unit.min_output)
     return scenario.hours * sum(
-        max(p.counted, 0) + max(_energy_margin(p, mw) for mw in (low, p.available_mw))
+        max(_counted(unit, p), 0) + max(_energy_margin(p, mw) for mw in (low, p.available_mw))
         for p, low in zip(seen, least, strict=False)
     )
 
@@ -79,16 +84,24 @@ def _best_commitment(unit: Generator, seen: Sequence[Prospect], scenario: Scenar
 def _best_hour(unit: Generator, prospect: Prospect) -> float:
     """The most that an hour on can earn, counted or not."""
     top, reward = prospect.available_mw, max(prospect.response, 0.0)
+    counted, condensing = _counted(unit, prospect), prospect.bid.condensing_price
+    idle = -math.inf if condensing is None else max(0.0, counted) - condensing
     if top < unit.min_mw - 1e-9:
-        return -math.inf
+        return idle
     outputs = [unit.min_mw, top, top - unit.response_mw]
     for price in prospect.energy_price, prospect.energy_price - reward:
         outputs += _turning_points(prospect.bid, price)
-    return max(
-        _energy_margin(prospect, mw)
-        + max(0.0, prospect.counted + reward * min(unit.response_mw, top - mw))
+    generating = max(
+        _energy_margin(prospect, mw) + max(0.0, counted + reward * min(unit.response_mw, top - mw))
         for mw in {min(max(mw, unit.min_mw), top) for mw in outputs}
     )
+    return max(generating, idle)
+
+
+def _counted(unit: Generator | Inverter, prospect: Prospect) -> float:
+    """The margin on being counted with all its inertia."""
+    mws = unit.inertia_s * rating_mva(unit, prospect.available_mw)
+    return prospect.counted + prospect.inertia * mws
 
 
 def _turning_points(bid: EnergyBid, price: float) -> list[float]:

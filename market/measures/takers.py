@@ -1,6 +1,7 @@
 """What each unit would see if it took the published prices as given."""
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -26,13 +27,16 @@ class Prospect:
     available_mw: float
     energy_price: float
     counted: float
-    """The margin on being counted, with all its inertia."""
+    """The margin on being counted, apart from inertia and response."""
+    inertia: float
+    """The price of each MWs."""
     response: float
     """The margin on each MW of response, which only a counted unit may give."""
     scheduled: float
     """The margin on the services that it was scheduled to give."""
     p_mw: float
     committed: bool
+    stored_mwh: float
 
 
 def prospects(scenario: Scenario, tables: Tables) -> dict[str, list[Prospect]]:
@@ -48,19 +52,19 @@ def prospects(scenario: Scenario, tables: Tables) -> dict[str, list[Prospect]]:
         asked = bid.stability_price * own.stability_accepted + bid.response_price * own.response_mw
         scheduled = _spot_revenue(paid[t, name]) / scenario.hours - asked
         if offered is None:
-            counted, response = max(scheduled, 0.0), 0.0
+            margins = max(scheduled, 0.0), 0.0, 0.0
         else:
-            counted, response = _uniform_margins(unit, bid, offered.get((t, name), []))
+            margins = _uniform_margins(unit, bid, offered.get((t, name), []))
         found[name].append(
             Prospect(
                 _energy_bid(bid),
                 bid.available_mw,
                 price[t, unit.bus],
-                counted,
-                response,
+                *margins,
                 scheduled,
                 own.p_mw,
                 bool(own.committed),
+                getattr(own, "stored_mwh", math.nan),
             )
         )
     return found
@@ -84,21 +88,26 @@ def _spot_revenue(paid: Any) -> float:
     return paid.stability_revenue - apart
 
 
-def _uniform_margins(unit: Generator | Inverter, bid: Any, services: list) -> tuple[float, float]:
-    rating = bid.available_mw
-    if isinstance(unit, Generator):
-        rating = unit.rating_mva or unit.capacity_mw
-    most = {
-        "MWs": unit.inertia_s * rating,
-        "MVA": rating / unit.reactance_pu if unit.reactance_pu else 0.0,
-        "unit": 1.0,
-    }
-    counted = sum(row.price * most[row.measure] for row in services if row.measure != "MW")
-    response = sum(row.price for row in services if row.measure == "MW")
-    return counted - bid.stability_price, response - bid.response_price
+def _uniform_margins(
+    unit: Generator | Inverter, bid: Any, services: list
+) -> tuple[float, float, float]:
+    """On being counted, on inertia and on response."""
+    if not bid.stability_offered:
+        return 0.0, 0.0, 0.0
+    per = dict.fromkeys(["unit", "MVA", "MWs", "MW"], 0.0)
+    for row in services:
+        per[row.measure] += row.price
+    strength = rating_mva(unit, bid.available_mw) / (unit.reactance_pu or math.inf)
+    counted = per["unit"] + per["MVA"] * strength - bid.stability_price
+    return counted, per["MWs"], per["MW"] - bid.response_price
+
+
+def rating_mva(unit: Generator | Inverter, available_mw: float) -> float:
+    return (unit.rating_mva or unit.capacity_mw) if isinstance(unit, Generator) else available_mw
 
 
 def _energy_bid(row: Any) -> EnergyBid:
+    condensing = getattr(row, "condensing_price", math.nan)
     return EnergyBid(
         row.energy_price,
         _steps(row.energy_steps),
@@ -106,6 +115,7 @@ def _energy_bid(row: Any) -> EnergyBid:
         row.no_load_price,
         row.startup_price,
         _steps(row.startup_steps),
+        None if math.isnan(condensing) else condensing,
     )
 
 

@@ -95,9 +95,11 @@ def _usual_floor(scenario: Scenario, kind: str, secure: Result | None) -> Case:
     if secure is None:
         return Case(kind, TODAY, {}, kind, refusal="there is no secure run to set its level by")
     schedule = secure.schedule
-    machines = schedule[schedule.unit.isin([unit.name for unit in scenario.generators])]
-    column = "inertia_mws" if kind == "inertia_floor" else "committed"
-    held = machines.groupby("interval")[column].sum()
+    column, machines = "inertia_mws", scenario.generators
+    if kind == "min_machines":  # It counts no condenser.
+        column, machines = "committed", scenario.settings.generator
+    own_rows = schedule[schedule.unit.isin([unit.name for unit in machines])]
+    held = own_rows.groupby("interval")[column].sum()
     if not (limit := math.floor(held.quantile(0.5, "lower")) if len(held) else 0):
         refusal = "the secure schedule mostly has none, so its level must be given"
         return Case(kind, TODAY, {}, kind, refusal=refusal)
@@ -116,8 +118,8 @@ def _contracts_at_cost(scenario: Scenario, secure: Result | None) -> Case:
     if secure is not None:
         short = accounts(secure.settlement).set_index("unit").missing_on_energy
         offers = secure.bids[secure.bids.unit.isin(secure.stability_prices.unit)]
-        idle = {unit.name for unit in scenario.units if not unit.capacity_mw}
-        available = (offers.available_mw > 0) | offers.unit.isin(idle)
+        least = offers.unit.map({unit.name: unit.min_mw for unit in scenario.generators})
+        available = (offers.available_mw >= least) | (least.isna() & (offers.available_mw > 0))
         hours = available.groupby(offers.unit, sort=False).sum() * scenario.hours
         fees = {name: math.ceil(short[name] / h) for name, h in hours.items() if h and short[name]}
         if fees:

@@ -35,6 +35,7 @@ def stability_prices(run: Run) -> Chart | None:
     running = by_interval(run.tables["schedule"], "committed")[names] > 0
     shown = prices[names].where(running | (prices[names] > 0)).to_numpy().T
     pivotal = by_interval(table, "pivotal")[names].to_numpy().T > 0
+    pivotal &= run.pricing != "shapley"  # That pays a pivotal unit its share, and not the cap.
 
     def draw(sheet: Sheet) -> None:
         ax, scale = sheet.panels(1, ROW_INCHES * len(names), extra=1.35)[0], PriceScale(shown)
@@ -55,7 +56,7 @@ def stability_prices(run: Run) -> Chart | None:
 
 
 def revenue_and_cost(run: Run) -> Chart | None:
-    active = run.units[run.units.active]
+    active = run.units[run.units.active | (run.units.profit.abs() >= 0.005)]
     if active.empty:
         return None
     largest = active.nlargest(MOST_ROWS, ["loss", "stability_revenue", "true_cost"])

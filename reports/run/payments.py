@@ -39,13 +39,19 @@ def cap(run: Run) -> str:
     if capped.empty:
         return ""
     who = listed(capped.sort_values(ascending=False, kind="stable").index, MOST_NAMED)
+    share = percent(capped.sum() / run.units.stability_revenue.sum())
+    limit = f"the price cap of {run.money(run.summary['price_cap'])} an hour"
+    if run.pricing != "marginal_unit":
+        return (
+            f"Of that, {run.money(capped.sum())} ({share}), paid to {who}, rests on {limit}: "
+            "the cap, not competition, set that sum."
+        )
     together = len(pivotal) == len(capped) * pivotal.interval.nunique()
     why = agreeing(len(capped), "it was", "each was" if together else "at least one of them was")
     return (
-        f"Of that, {run.money(capped.sum())} "
-        f"({percent(capped.sum() / run.units.stability_revenue.sum())}) went to {who} at the price "
-        f"cap of {run.money(run.summary['price_cap'])} an hour, because {why} pivotal in "
-        f"{run.during(pivotal.interval.nunique())}: the cap, not competition, set that sum."
+        f"Of that, {run.money(capped.sum())} ({share}) went to {who} at {limit}, because {why} "
+        f"pivotal in {run.during(pivotal.interval.nunique())}: the cap, not competition, set that "
+        "sum."
     )
 
 

@@ -194,12 +194,18 @@ def _pivotal(sweep: Sweep) -> str:
         tested = [rule(key).finds_pivotal for key in sweep.rules]
         where = "" if all(tested) else " whose rule tests for that"
         priced = sweep.readings.enforced.any() and any(tested)
-        return f"No unit is pivotal at any {sweep.point}{where}." if priced else ""
+        return f"No unit is pivotal at any {sweep.point}{where}.{_cap(sweep)}" if priced else ""
+    paid = "" if pivotal.point.isin(sweep.sharing).any() else ", and so paid the price cap"
+    return f"Pivotal in at least one interval{paid}: {_who(sweep, pivotal)}.{_cap(sweep)}"
+
+
+def _cap(sweep: Sweep) -> str:
+    if not sweep.totals.capped_revenue.any():
+        return ""
     worst = sweep.totals.loc[sweep.totals.capped_revenue.idxmax()]
     share = worst.capped_revenue / worst.stability_payment if worst.stability_payment else None
     return (
-        f"Pivotal in at least one interval, and so paid the price cap: {_who(sweep, pivotal)}. "
-        f"Money paid at the cap reaches {sweep.money(worst.capped_revenue)} "
+        f" Money paid at the cap reaches {sweep.money(worst.capped_revenue)} "
         f"{sweep.at([worst.setting])}{' in one replication' * sweep.replicated}"
         + (f", which is {percent(share)} of the stability payments there." if share else ".")
     )

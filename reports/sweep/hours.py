@@ -26,7 +26,8 @@ def stability_prices(sweep: Sweep) -> Chart | None:
         return None
     names = priced.index[priced.index.isin(priced.nlargest(MOST_UNITS).index)]
     prices = _grids(sweep, table, "unit", names, "price", "mean")
-    pivotal = _grids(sweep, table, "unit", names, "pivotal", "max")
+    at_the_cap = table.assign(pivotal=table.pivotal * ~table.point.isin(sweep.sharing))
+    pivotal = _grids(sweep, at_the_cap, "unit", names, "pivotal", "max")
 
     def draw(sheet: Sheet) -> None:
         scale = PriceScale(np.stack(list(prices.values())))

@@ -88,6 +88,12 @@ class Sweep(Results):
         return list(dict.fromkeys(self.points.get("market.pricing", [own])))
 
     @property
+    def sharing(self) -> pd.Index:
+        """The points under `shapley`, which pays a pivotal unit a share, and not the cap."""
+        rules = pd.Series(self.points.get("market.pricing", self.rules[0]), self.points.index)
+        return rules.index[rules == "shapley"]
+
+    @property
     def market(self) -> dict[str, Any]:
         """The market's settings, less any that the sweep varies."""
         varied = {key.split(".")[1] for key in self.summary["keys"] if key.startswith("market.")}
