@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from ...clearing.outcome import Difference, Outcome
+from ...clearing.outcome import Outcome
 from ...clearing.stability import Reading
+from ...clearing.what_if import Difference
 from ...reports.words import printable
 from ...scenarios import Scenario
 from .figures import figure
@@ -45,6 +46,12 @@ class Case:
         market = self.scenario.settings.market
         by_the_rule = market.pricing == "marginal_unit" and market.price_scope == "interval"
         return by_the_rule and self.is_provider and not self.has_contract
+
+    def was_on(self, machine: int) -> bool:
+        """In the interval before. A replay that skips that interval does not know."""
+        unit, schedule = self.scenario.generators[machine], self.tables["schedule"]
+        before = schedule[(schedule.interval == self.interval - 1) & (schedule.unit == unit.name)]
+        return bool(before.committed.any()) if self.interval else unit.initially_on
 
     def rows(self, table: str) -> pd.DataFrame:
         """A table's rows for this interval."""

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...reports.words import listed, printable
-from ...scenarios.units import Battery, Inverter
+from ...scenarios.units import Battery, Generator, Inverter
 from .case import Case
 from .figures import figure
 from .schedules import LATER, SHED, bound_to_run
@@ -26,9 +26,10 @@ def changes(case: Case, schedules: pd.DataFrame) -> Iterator[str]:
 def _of_system(case: Case, row: Any) -> str:
     if row.item == SHED and abs(more := row.p_mw_without - row.p_mw) >= LEAST_MW:
         return f"{figure(abs(more))} MW {'more' if more > 0 else 'less'} demand would be shed"
-    if row.item == LATER and (names := bound_to_run(case)):
-        return f"{listed(map(printable, names))} would have to stay on for a minimum run"
-    return "The energy left in store would change" if row.item == LATER else ""
+    if row.item == LATER:
+        names = listed(map(printable, bound_to_run(case)))
+        return f"{names} would have to stay on afterwards, for a minimum run"
+    return ""
 
 
 def _of_unit(case: Case, row: Any) -> str:
@@ -39,15 +40,17 @@ def _of_unit(case: Case, row: Any) -> str:
 
 
 def _of_output(case: Case, row: Any) -> Iterator[str]:
-    unit, history = case.scenario.units[row.Index], case.outcome.state.histories.get(row.Index)
+    unit = case.scenario.units[row.Index]
     before, after = f"{figure(row.p_mw)} MW", f"{figure(row.p_mw_without)} MW"
     more = row.p_mw_without - row.p_mw
     if row.committed_without > row.committed:
-        yield f"{'be kept on' if history and history.on else 'be started'}, at {after}"
+        yield f"{'be kept on' if case.was_on(row.Index) else 'be started'}, at {after}"
     elif row.committed_without < row.committed:
         yield f"be off instead of running at {before}"
     elif abs(more) < LEAST_MW:
         return
+    elif isinstance(unit, Generator) and unit.condensing_cost is not None and not row.p_mw_without:
+        yield f"run as a condenser instead of at {before}"
     elif more < 0 and isinstance(unit, Inverter) and not isinstance(unit, Battery):
         yield f"be curtailed by {figure(-more)} MW, to {after}"
     else:

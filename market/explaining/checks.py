@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...reports.words import listed, printable
-from ..records import schedule_rows
-from ..settlement import interval_cost
+from ..costs import interval_cost
+from ..schedule import schedule_rows
 from .case import Case
 
 MW, PENNY = 0.01, 0.015

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...reports.run.rules import rule
 from ...reports.words import printable
 from .case import Case
 from .figures import figure
@@ -52,16 +53,15 @@ def _rule(case: Case) -> Iterator[str]:
     if case.has_contract:
         yield f"{case.name} has a contract, which pays a fee in place of a stability price."
     elif market.pricing != "marginal_unit":
-        yield f"This run pays by the rule {printable(market.pricing)}, which sets the price above."
+        name, meaning = printable(market.pricing), rule(market.pricing).price
+        yield f"This run pays by the rule {name}, which gave the price above. {meaning}"
     elif market.price_scope == "horizon":
         yield _over_the_run(case)
     for row in case.own_rows("service_prices"):
-        if row["payment"]:
-            measure = printable(row["measure"])
-            yield (
-                f"Of that price, {case.money(row['payment'])} is for {printable(row['service'])}: "
-                f"{figure(row['quantity'])} {measure} at {row['price']:,.6g} each."
-            )
+        if round(row["payment"], 2):
+            rate = f": {figure(row['quantity'])} {row['measure']} at {row['price']:,.6g} each"
+            part = f"Of its price, {case.money(row['payment'])} is for {row['service']}"
+            yield printable(f"{part}{rate * (row['measure'] != 'unit')}.")
 
 
 def _over_the_run(case: Case) -> str:

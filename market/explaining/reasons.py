@@ -18,6 +18,8 @@ def reasons(case: Case) -> Iterator[str]:
         yield "No stability criterion is enforced, so the schedule relies on no provider."
     elif not outcome.on[case.unit]:
         yield f"{name} is not running, and the schedule is secure without it."
+    elif not outcome.interval.bids[case.unit].stability.offered:
+        yield f"{name} runs, but offers no stability, and the schedule is secure without it."
     elif not outcome.point.counted[case.unit]:
         asked = case.money(outcome.interval.bids[case.unit].stability.price)
         yield (

@@ -1,17 +1,16 @@
 """The two schedules side by side, with costs that add up to the unit's value."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from ...clearing.outcome import Outcome
-from ..records import schedule_rows, shed_mw
-from ..settlement import _cost
+from ..costs import bid_costs
+from ..schedule import schedule_rows, shed_mw
 from .case import Case
 
-SHED, LATER, ROUNDING = "Demand shed", "Later intervals", "Rounding"
+SHED, LATER, ROUNDING = "Demand shed", "Minimum runs", "Rounding"
 SIDES = "committed", "p_mw", "response_mw", "cost"
 COLUMNS = ["item", "is_unit", *SIDES, *(f"{name}_without" for name in SIDES), "extra_cost"]
 
@@ -33,9 +32,9 @@ def side_by_side(case: Case) -> pd.DataFrame:
 
 def _rows(outcome: Outcome) -> Iterator[dict[str, Any]]:
     system, shed = outcome.interval.system, shed_mw(outcome)
-    for u, did in enumerate(schedule_rows(outcome)):
-        cost = _cost(outcome.interval.bids[u], did, outcome, u) / system.hours
-        yield did | {"item": did["unit"], "is_unit": True, "cost": round(cost, 2)}
+    rows = schedule_rows(outcome)
+    for did, cost in zip(rows, bid_costs(outcome, rows), strict=True):
+        yield did | {"item": did["unit"], "is_unit": True, "cost": round(cost / system.hours, 2)}
     cost = round(shed * system.shedding_cost, 2)
     yield {"item": SHED, "is_unit": False, "p_mw": shed, "cost": cost}
 
@@ -44,8 +43,7 @@ def _remainder(case: Case, listed: float) -> Iterator[dict[str, Any]]:
     """The part of the value that no row of this interval holds."""
     if case.other is None or not (rest := round(case.value - listed, 2)):
         return
-    is_later = bound_to_run(case) or _moves_a_store(case)
-    item = LATER if is_later and not math.isclose(rest, 0, abs_tol=0.1) else ROUNDING
+    item = LATER if bound_to_run(case) and rest > 0.1 else ROUNDING
     yield {"item": item, "is_unit": False, "extra_cost": rest}
 
 
@@ -58,10 +56,3 @@ def bound_to_run(case: Case) -> list[str]:
         for g, machine in outcome.interval.system.machines.items()
         if other.on[g] > outcome.on[g] and not outcome.state.histories[g].on and machine.min_up > 1
     ]
-
-
-def _moves_a_store(case: Case) -> bool:
-    assert case.other is not None
-    moved = abs(case.other.point.p - case.outcome.point.p) > 1e-6
-    units = zip(case.scenario.units, moved, strict=True)
-    return any(is_moved and hasattr(unit, "energy_mwh") for unit, is_moved in units)

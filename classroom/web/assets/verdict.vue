@@ -1,0 +1,3 @@
+<template>
+  <p class="sm-verdict" :class="{ insecure: view.word === 'Insecure' }"><b>{{ view.word }}</b> <span>{{ view.said }}</span></p>
+</template>

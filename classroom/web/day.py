@@ -1,0 +1,44 @@
+"""A run so far, as the page draws it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ...market.settlement import totals
+from ...scenarios import Scenario
+from .choices import Choices
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    choices: Choices
+    scenario: Scenario
+    tables: Mapping[str, pd.DataFrame]
+    """The result tables, and `strength`: `interval`, `bus` and its short-circuit `ratio`."""
+    floors: frozenset[str]
+    """The criteria whose index must stay above its limit."""
+
+    @property
+    def last(self) -> int:
+        """The latest interval that is cleared."""
+        return len(self.tables["intervals"]) - 1
+
+    def at(self, table: str, interval: int) -> pd.DataFrame:
+        rows = self.tables[table]
+        return rows[rows.interval == interval]
+
+    def up_to(self, table: str, interval: int) -> pd.DataFrame:
+        rows = self.tables[table]
+        return rows[rows.interval <= interval]
+
+    def accounts(self, interval: int) -> pd.DataFrame:
+        """The settlement, were the run to end with this interval."""
+        make_whole = self.scenario.settings.market.make_whole
+        accounts = totals(self.up_to("payments", interval), self.scenario.times, make_whole)
+        return accounts.assign(stability_charge=accounts.get("stability_charge", 0.0))
+
+    def clock(self, interval: int) -> str:
+        times = self.scenario.times
+        one_day = times[0].date() == times[self.scenario.intervals - 1].date()
+        return f"{times[interval]:%H:%M}" if one_day else f"{times[interval]:%d %b %H:%M}"

@@ -1,0 +1,42 @@
+"""A dial for each criterion."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from ...reports.criteria import criterion, readings
+from ...reports.words import capitalised
+from .day import Day
+
+FULL_SCALE = 1.5
+"""The share of its limit at which a needle stops. The dial is red from 1."""
+
+
+def states(day: Day, interval: int) -> pd.DataFrame:
+    return readings(day.at("stability", interval), day.at("stability_prices", interval))
+
+
+def gauges(day: Day, interval: int) -> list[dict[str, Any]]:
+    return [_gauge(row, row.criterion in day.floors) for row in states(day, interval).itertuples()]
+
+
+def _gauge(row: Any, floor: bool) -> dict[str, Any]:
+    words, used = criterion(row.criterion), row.value / row.limit
+    if floor:
+        used = 1 / used if used > 0 else math.inf
+    return {
+        "name": capitalised(words.name),
+        "meaning": f"{words.meaning} {words.index}, worst at: {row.where}".strip(),
+        "value": _short(row.value),
+        "limit": f"{'min' if floor else 'max'} {_short(row.limit)}",
+        "degrees": round(180 * min(max(used / FULL_SCALE, 0), 1), 1),
+        "state": "fails" if not row.secure else "at its limit" if row.binds else "met",
+        "enforced": bool(row.enforced),
+    }
+
+
+def _short(value: float) -> str:
+    if math.isinf(value):
+        return "\N{INFINITY}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 4) + 0.0:.3g}"
