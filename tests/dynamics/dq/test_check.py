@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from stabmarket.dynamics.dq import Parameters, check, checking, numerics
+from stabmarket.dynamics.dq.loadings import is_past_the_nose
+from stabmarket.dynamics.dq.model import Model
 from stabmarket.dynamics.dq.reduction import Interval
 from stabmarket.market import ResultError, run
 from stabmarket.scenarios import load
@@ -37,6 +39,12 @@ def cleared(*inverters, generators=(STIFF,), line=None, **tables):
     )
 
 
+def rescheduled(result, unit, **values):
+    schedule = result.schedule.copy()
+    schedule.loc[schedule.unit == unit, list(values)] = list(values.values())
+    return replace(result, tables={**result.tables, "schedule": schedule})
+
+
 @cache
 def radial(mw):
     return cleared(farm(mw))
@@ -55,9 +63,7 @@ def test_on_one_line_the_boundaries_are_those_of_the_textbook():
 
 def test_reactive_support_moves_the_nose_as_the_criterion_says():
     # (k X P)² - k X Q = 1/4, with P = 1 and Q = 0.3.
-    result = radial(100)
-    schedule = result.schedule.assign(q_mvar=30.0 * (result.schedule.unit == "Farm"))
-    result = replace(result, tables={**result.tables, "schedule": schedule})
+    result = rescheduled(radial(100), "Farm", q_mvar=30.0)
     margin = check(result, 0, parameters=BARE).margins["voltage"]
     assert margin.loading == pytest.approx(np.roots([X**2, -0.3 * X, -0.25]).max(), rel=1e-3)
     assert margin.simulated == pytest.approx(X**2 - 0.3 * X, rel=1e-2)
@@ -122,12 +128,30 @@ def test_a_machine_at_the_inverters_bus_gives_strength_until_it_is_taken_away():
     assert (kept.margins["gscr"].holds, lost.margins["gscr"].holds) == (True, False)
 
 
+def test_a_condenser_is_a_machine_and_a_charging_battery_a_gfm():
+    # Each adds its size over its reactance to the line's 1 / X. The battery is told to charge.
+    result = cleared(
+        farm(100),
+        condenser=[
+            {"name": "SC", "bus": 2, "rating_mva": 40, "reactance_pu": 0.2, "must_run": True}
+        ],
+        battery=[{"name": "B", "bus": 2, "capacity_mw": 60, "energy_mwh": 99, "reactance_pu": 0.2}],
+    )
+    result = rescheduled(result, "B", p_mw=-30.0)
+    case, found = Interval.of(result, 0).reduced(), check(result, 0)
+    assert case.names == ("Farm", "B")
+    assert case.power.real == pytest.approx([1, -0.5])
+    assert case.impedance[0, 0] == pytest.approx(1j / (1 / X + 2), rel=1e-4)
+    assert found.margins["gscr"].calculated == pytest.approx(1 / X + 2 + 3, rel=1e-4)
+    assert found.status == "stable"
+
+
 def test_a_voltage_that_has_passed_the_nose_does_not_hold():
     case = Interval.of(radial(100), 0).reduced()
     for voltage, past in (0.6, False), (0.4, True):
         # The nose is where the line's drop, X P / V, equals V: at 0.5 p.u.
-        model = checking.Model.of(replace(case, voltage=np.full(1, voltage + 0j)), BARE)
-        assert checking.is_past_the_nose(model) == past
+        model = Model.of(replace(case, voltage=np.full(1, voltage + 0j)), BARE)
+        assert is_past_the_nose(model) == past
 
 
 def test_with_no_source_left_there_is_no_equilibrium():

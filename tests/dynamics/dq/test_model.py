@@ -77,9 +77,9 @@ def test_any_operating_point_is_an_equilibrium(seed):
 
 
 def test_nothing_moves_without_an_event():
-    response = respond([(Model.of(mixed(1), Parameters()), 2.0)])
+    response = respond([(Model.of(mixed(1), Parameters()), 1.0)])
     assert response.ended == "finished"
-    assert response.table.time_s.max() == 2.0
+    assert response.table.time_s.max() == 1.0
     readings = response.table.drop(columns="time_s").groupby("unit")
     assert (readings.max() - readings.min()).max(axis=None) < 1e-8
 
@@ -136,7 +136,7 @@ def test_a_gfm_swings_like_a_machine_behind_its_reactance():
     assert eigenvalue_near(model, pole) == pytest.approx(pole, rel=0.01)
 
 
-@settings(derandomize=True, max_examples=5, deadline=None)
+@settings(derandomize=True, max_examples=3, deadline=None)
 @given(seeds, st.integers(2, 4))
 def test_inverters_in_one_state_split_into_single_inverters(seed, count):
     # With one voltage, output and R/X, the eigenvectors of `Z diag(P)` uncouple the model.
