@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .exits import Exit, explained_exits
-from .options import Changes, scenario_from
+from .options import Changes, Plugins, scenario_from
 from .terminal import progress_bar, show_table, tell
 
 if TYPE_CHECKING:
@@ -52,6 +52,7 @@ def start(
         typer.Option(help="Whoever guesses it knows every cost.", show_default="a random one"),
     ] = None,
     changes: Changes = None,
+    plugins: Plugins = None,
 ) -> None:
     """Draw private costs, and write each team's sheet and form for round 1."""
     from ..classroom.game import Game
@@ -59,7 +60,7 @@ def start(
     if named and teams is not None:
         raise typer.BadParameter("give either --teams or --team")
     wanted = _teams(named) if named else 4 if teams is None else teams
-    scenario = scenario_from(source, changes)
+    scenario = scenario_from(source, changes, plugins=plugins)
     for note in scenario.notes:
         tell(f"Note: {note}")
     with progress_bar("intervals") as progress:
@@ -85,9 +86,9 @@ def check(folder: Folder) -> None:
 
 @game.command()
 @explained_exits
-def clear(folder: Folder) -> None:
+def clear(folder: Folder, plugins: Plugins = None) -> None:
     """Clear the open round, write statements, prices and the leaderboard, and open the next."""
-    with _opened(folder) as played:
+    with _opened(folder, plugins) as played:
         returns = played.clear()
     _conclude(played, returns)
     _invite(played)
@@ -95,9 +96,9 @@ def clear(folder: Folder) -> None:
 
 @game.command()
 @explained_exits
-def rules(folder: Folder, changes: Changes = None) -> None:
+def rules(folder: Folder, changes: Changes = None, plugins: Plugins = None) -> None:
     """Change the rules from the open round on, and write its sheets and forms afresh."""
-    with _opened(folder) as played:
+    with _opened(folder, plugins) as played:
         played.change_rules(_parsed(changes))
     _invite(played)
 
@@ -111,17 +112,21 @@ def replay(
         bool, typer.Option("--late", help="Read the round's inbox as it is now.")
     ] = False,
     changes: Changes = None,
+    plugins: Plugins = None,
 ) -> None:
     """Clear a round again, and replace its results. Any --set is for that round alone."""
-    with _opened(folder) as played:
+    with _opened(folder, plugins) as played:
         returns = played.replay(number, _parsed(changes), late=late)
     _conclude(played, returns)
 
 
 @contextmanager
-def _opened(folder: Path) -> Iterator["Game"]:
+def _opened(folder: Path, plugins: list[Path] | None) -> Iterator["Game"]:
     from ..classroom.game import Game
+    from ..market.plugins import load_plugin
 
+    for path in plugins or ():
+        load_plugin(path)
     with progress_bar("intervals") as progress:
         yield Game(folder, progress=progress)
 

@@ -13,7 +13,7 @@ from .prices import PRICES, Bids
 from .rules import Rules
 from .teams import Team
 
-HEADINGS = ("code", "unit", *PRICES, "notes")
+HEADINGS = ("code", "unit", *PRICES)
 MOST_ROWS = 1000
 
 # A wrong guess at the code page cannot misread a bid: it can only garble a unit's name, which is
@@ -121,10 +121,12 @@ class _Table:
         return bids
 
     def _heading_problems(self, team: Team) -> Iterator[str]:
+        """A column of the team's own workings is no problem, and is not read."""
         label, wanted = self._sheet.label, ["code", "unit", *self._rules.prices_of(team)]
-        for heading in self._sheet.columns:
-            if heading not in self._headings.values():
-                yield f"{label}: the column {heading} is no part of the form. Delete it."
+        for key in self._headings:
+            alike = [name for name in self._sheet.columns if folded(name) == folded(key)]
+            if len(alike) > 1:
+                yield f"{label}: the columns {listed(alike)} are each {key}. Keep one of them."
         for key in wanted:
             if key not in self._headings:
                 yield f"{label}: the column {key} is missing"

@@ -35,7 +35,7 @@ def read_returns(folder: Path, rules: Rules, late: Sequence[str] = ()) -> Return
     forms = [_read(folder, name, rules) for name in files_in(folder)]
     bids: dict[str, Bids] = {}
     problems: dict[str, list[str]] = {team.name: [] for team in teams}
-    others = []
+    others: list[str] = []
     for team in teams:
         valid = [form for form in forms if form.team == team and not form.problems]
         if any(form.bids != valid[0].bids for form in valid):

@@ -146,7 +146,9 @@ def _hours(result: Result, log: pd.DataFrame) -> Iterator[Table]:
     for unit, rows in log.groupby("unit", sort=False):
         lines = [
             [
-                f"{result.scenario.times[row['interval']]:%a %H:%M}",
+                f"{result.scenario.times[row['interval']]:%a %H:%M}".replace(
+                    " ", "\N{NO-BREAK SPACE}"
+                ),
                 "Counted" if row["stability_accepted"] else "On" if row["committed"] else "Off",
                 *(words.number(row[key]) for key in figures),
             ]

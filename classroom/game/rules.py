@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from statistics import median
 from typing import Any
 
 from ...scenarios import Scenario
@@ -16,7 +15,7 @@ CAP_OVER_GUIDE = 3
 """A price with no cap in the scenario is capped at this many times its highest guide price."""
 
 _STAND_INS = {"energy_price": "energy_price", "stability_price": "no_load_price"}
-"""For a cost of 0, which no factor can hide: the price whose median gives a draw its size."""
+"""For a cost of 0, which no factor can hide: the price whose least gives a draw its size."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +106,7 @@ class Rules:
                 yield scaled(unit, price, 1 + spread * (2 * draw - 1))
             elif unit.name in self.owners:
                 sizes = [size for size in self._public_costs(_STAND_INS[price]) if size > 0]
-                yield {PRICES[price].cost: round(draw * spread * median(sizes or [0]), 2)}
+                yield {PRICES[price].cost: round(draw * spread * min(sizes, default=0), 2)}
 
     def _public_costs(self, price: str) -> list[float]:
         return [found[price] for found in map(costs, self.public.units) if price in found]

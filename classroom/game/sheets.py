@@ -33,6 +33,15 @@ _PAYMENTS = {
     "secure schedule at their bids.",
 }
 
+_TECHNICAL = {
+    "min_mw": "Least MW",
+    "inertia_s": "Inertia (s)",
+    "response_mw": "Response (MW)",
+    "startup_hours": "Notice (h)",
+    "min_up_hours": "Least on (h)",
+    "min_down_hours": "Least off (h)",
+}
+
 
 def form(rules: Rules, team: Team) -> list[Tab]:
     """It holds no private cost, and starts at the guide prices."""
@@ -126,15 +135,16 @@ def _units(rules: Rules) -> Tab:
         "holds the guide price down.",
         "Where the guide price is 0, a team's true cost is a little more.",
     ]
-    header = ["Unit", "Run by", "Kind", "Bus", "Least MW", "Most MW"]
+    keys = [key for key in _TECHNICAL if any(getattr(u, key, 0) for u in rules.public.units)]
+    header = ["Unit", "Run by", "Kind", "Bus", "Most MW", *(_TECHNICAL[key] for key in keys)]
     rows: list[list[Value]] = [
         [
             unit.name,
             f"Team {rules.owners[unit.name].name}" if unit.name in rules.owners else "Computer",
             _kind(unit),
             unit.bus,
-            unit.min_mw if isinstance(unit, Generator) else 0,
             round(unit.capacity_mw, 1),
+            *(getattr(unit, key, None) for key in keys),
             *map(rules.guide[unit.name].get, rules.ranges),
         ]
         for unit in rules.public.units

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import textwrap
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -72,14 +73,17 @@ def _fill(sheet: Worksheet, tab: Tab) -> None:
         is_text = not any(isinstance(value, int | float) for value in values)
         cells = [_put(sheet, top + n, column, value) for n, value in enumerate([name, *values])]
         for cell in cells:
-            side = "left" if is_text else "right"
-            cell.alignment = Alignment(horizontal=side, vertical="top", wrap_text=True, indent=1)
+            side, indent = ("left", min(column - 1, 1)) if is_text else ("right", 0)
+            cell.alignment = Alignment(side, "top", wrap_text=is_text, indent=indent)
             if name in tab.to_fill and isinstance(cell.value, int | float):
                 cell.fill = PatternFill("solid", fgColor="FFF2B3")
                 cell.border = Border(_LINE, _LINE, _LINE, _LINE)
         cells[0].font, cells[0].border = Font(name="Calibri", bold=True), Border(bottom=_LINE)
         longest = max(len(str(value)) for value in [name, *values])
         sheet.column_dimensions[get_column_letter(column)].width = min(longest + 5, _WIDEST)
+    for row, entries in enumerate(tab.rows, start=top + 1):
+        lines = max(len(textwrap.wrap(str(value), _WIDEST - 5)) for value in entries)
+        sheet.row_dimensions[row].height = 15 * lines
     sheet.sheet_view.showGridLines = False
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
