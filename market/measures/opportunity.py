@@ -20,7 +20,7 @@ def lost_opportunity(scenario: Scenario, tables: Tables) -> pd.DataFrame:
     """By unit: its best profit as bid, less what it got, and less its schedule's at the prices."""
     account = tables["settlement"].set_index("unit")
     seen = prospects(scenario, tables)
-    best = pd.Series({u.name: _best_profit(u, seen[u.name], scenario) for u in scenario.units})
+    best = pd.Series({u.name: best_profit(u, seen[u.name], scenario) for u in scenario.units})
     as_scheduled = pd.Series(
         {u.name: _scheduled_profit(u, seen[u.name], scenario.hours) for u in scenario.units}
     )
@@ -44,7 +44,7 @@ def _scheduled_profit(unit: Generator | Inverter, seen: Sequence[Prospect], hour
     return hours * sum(hourly) - sum(seen[t].bid.startup(off) for t, off in starts)
 
 
-def _best_profit(unit: Generator | Inverter, seen: Sequence[Prospect], scenario: Scenario) -> float:
+def best_profit(unit: Generator | Inverter, seen: Sequence[Prospect], scenario: Scenario) -> float:
     if isinstance(unit, Generator):
         return _best_commitment(unit, seen, scenario)
     if isinstance(unit, Battery):

@@ -11,7 +11,7 @@ from ..drawing.heat import STATES
 from ..drawing.sheet import Chart, Sheet, stroke
 from ..drawing.style import BLUE, RED
 from ..run.parts import RECEIPTS, REVENUE
-from ..run.security import TWO_SENSES
+from ..run.security import two_senses
 from ..run.view import Run
 from ..words import capitalised
 from .findings import Runs
@@ -88,8 +88,8 @@ def binding(runs: Runs) -> Chart | None:
             )
             for state in reversed(State)
         }
-    title = "How often each criterion bound"
-    return _chart("binding", title, TWO_SENSES, panels, "Share of intervals (%)", "not in use")
+    title, caption = "How often each criterion bound", two_senses(r.pricing for r in runs.values())
+    return _chart("binding", title, caption, panels, "Share of intervals (%)", "not in use")
 
 
 def _chart(

@@ -56,7 +56,8 @@ def shortfalls(view: Comparison) -> Chart | None:
     }
     caption = (
         "Both are before make-whole, and their scales differ. A loss is running cost that revenue "
-        "does not cover. Lost opportunity is a unit's reason not to follow its schedule."
+        "does not cover. Lost opportunity is what units would gain by scheduling themselves, "
+        "if they were paid the published prices."
     )
     return _chart("shortfalls", "What each rule leaves the units short of", caption, panels)
 

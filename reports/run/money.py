@@ -131,13 +131,14 @@ def settlement_table(run: Run) -> Table:
     )
     if (units.source == "condenser").any():
         kinds += ". A condenser is an SG with no output"
+    receipts = "receipts, less their charges," if units.stability_charge.any() else "receipts"
     if len(run.batteries):
         kinds += ". A battery's output and energy revenue are net of its charging"
     return Table(
         f"Settlement, in {run.currency} over {run.duration}",
         ["Unit", "Kind", *columns.values(), "Cost recovery"],
         lines,
-        f"{kinds}. Consumers' bill is the units' receipts plus the network's surplus, which was "
+        f"{kinds}. Consumers' bill is the units' {receipts} plus the network's surplus, which was "
         f"{run.money(run.summary['network_surplus'])}.",
         text_columns=2,
         total=["Total", "", *(number(units[column].sum()) for column in columns), ""],

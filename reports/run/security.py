@@ -1,5 +1,6 @@
 """How close the system came to each limit."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,23 +13,35 @@ from ..drawing.heat import cells, state_colours, state_key
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
 from ..drawing.style import BLUE, BLUSH, GREY, INK, RED, SLATE
 from ..page import Table
-from ..words import capitalised
+from ..words import MISSING, capitalised
 from .dispatch import clock_of
+from .rules import rule
 from .view import Run
 
 _MOST_TIMES_LIMIT = 8
 
-TWO_SENSES = (
+_BINDING = (
     "A criterion binds when it is enforced and its index is within 0.01% of the limit. "
     "Fault current and voltage dip move in steps as units start and stop, so they can keep a "
-    "unit running and never touch their limits. So the figure also shows where the chosen "
-    "dispatch relies on a particular paid provider. A dearer one can often do without it."
+    "unit running and never touch their limits."
+)
+
+_RELIANCE = (
+    " So the figure also shows where the chosen dispatch relies on a particular paid provider. "
+    "A dearer one can often do without it."
 )
 
 FITTED = (
     " These are the exact indices. The schedule was held to fits of them, so it can stop short of "
     "a limit, or pass it."
 )
+
+
+def two_senses(rules: Iterable[str]) -> str:
+    """What binding means. Only some rules find out which providers a dispatch relies on."""
+    tested = {rule(key).finds_pivotal for key in rules}
+    partly = " Only the marginal-unit, VCG and Shapley rules test for that." * (len(tested) > 1)
+    return _BINDING + _RELIANCE * any(tested) + partly
 
 
 def indices(run: Run) -> Chart:
@@ -101,7 +114,7 @@ def binding(run: Run) -> Chart:
         clock.mark(ax, 4 if sheet.narrow else 8)
         state_key(sheet, run.readings.state)
 
-    caption = TWO_SENSES + FITTED * bool(run.fit)
+    caption = two_senses([run.pricing]) + FITTED * bool(run.fit)
     return Chart("binding", "Which criteria bound, and when", caption, draw)
 
 
@@ -116,7 +129,8 @@ def criteria_table(run: Run) -> Table:
                 "Enforced" if worst.enforced else "Measured only",
                 f"{'at least' if is_floor(readings) else 'at most'} {worst.limit:g}",
                 f"{worst.value:.{4 if worst.secure else 6}g}".replace("inf", "infinite"),
-                *(f"{flag.sum():,}" for flag in (readings.binds, readings.needs_provider)),
+                f"{readings.binds.sum():,}",
+                f"{readings.needs_provider.sum():,}" if run.rule.finds_pivotal else MISSING,
                 f"{(~readings.secure).sum():,}",
             ]
         )
@@ -124,4 +138,5 @@ def criteria_table(run: Run) -> Table:
     note = (
         f"The last three columns count intervals, out of {len(run.intervals):,}. They can overlap."
     )
+    note += " This rule does not test for reliance." * (not run.rule.finds_pivotal)
     return Table("The criteria", [*header, "Insecure"], lines, note, text_columns=2)

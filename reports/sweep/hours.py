@@ -9,7 +9,7 @@ from ..criteria import criterion
 from ..drawing.axes import Clock, rows
 from ..drawing.heat import PriceScale, blank_key, cells, gap_key, state_colours, state_key
 from ..drawing.sheet import Chart, Sheet
-from ..run.security import TWO_SENSES
+from ..run.security import two_senses
 from ..words import capitalised
 from .labels import setting_labels, settings_legend
 from .money import MOST_UNITS
@@ -58,7 +58,8 @@ def binding(sweep: Sweep) -> Chart | None:
         maps = {key: state_colours(grid) for key, grid in states.items()}
         _draw(sheet, sweep, maps, lambda key: capitalised(criterion(key).name), extra=0.3)
 
-    caption = TWO_SENSES + " A cell shows the tightest of its replications." * sweep.replicated
+    caption = two_senses(sweep.rules)
+    caption += " A cell shows the tightest of its replications." * sweep.replicated
     return Chart("binding", "Which criteria bind, and when", caption, draw)
 
 
