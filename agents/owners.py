@@ -1,12 +1,13 @@
 """Units with one owner act together, and what counts is their joint profit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..scenarios import Scenario, ScenarioError
+from ..scenarios.errors import listed
 from .moves import Move, moves_among
 from .statement import Statement
 from .strategies.action import Grid
@@ -73,6 +74,20 @@ class Owner:
                 f"{first.name} have one owner, {self.name}, so they must learn alike. "
                 "Only their grids of actions may differ."
             )
+
+
+def notes_on_learning(scenario: Scenario) -> Iterator[str]:
+    """What a reader of a single run should know of its adaptive strategies."""
+    if names := [unit.name for unit in scenario.units if unit.strategy == "learner"]:
+        yield (
+            "A learner bids its true costs on its first day, and learns at each midnight "
+            f"({listed(names)}). `stabmarket learn` repeats the day."
+        )
+    if names := [unit.name for unit in scenario.units if unit.strategy == "best_response"]:
+        yield (
+            f"In a single run, best_response bids true costs ({listed(names)}). "
+            "It needs the trial days of `stabmarket learn`."
+        )
 
 
 def owners_of(agents: Sequence["UnitAgent"], scenario: Scenario) -> list[Owner]:

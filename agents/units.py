@@ -8,10 +8,10 @@ import mesa
 from ..clearing.bids import Bid, EnergyBid, StabilityBid, Step
 from ..clearing.errors import BidError
 from ..scenarios import Scenario
+from ..scenarios.blame import blame
 from ..scenarios.forecasts import as_forecast
 from ..scenarios.units import Battery, Generator, Inverter
 from .bid_rules import BidRules
-from .blame import blame
 from .owners import Owner, owners_of
 from .statement import Statement
 from .strategies import strategy_for

@@ -53,6 +53,7 @@ def run(
     plugins: Plugins = None,
 ) -> None:
     """Simulate a scenario, verify the result and write its tables and report."""
+    from ..agents.owners import notes_on_learning
     from ..clearing import NoSecureSchedule
     from ..market import run as simulate
     from ..market.folders import check_replaceable
@@ -62,7 +63,7 @@ def run(
     check_replaceable(out)
     if (out / "summary.json").exists() and not holds(out, scenario):
         tell(f"Note: {out} holds a run of other inputs, which this one replaces when it ends.")
-    for note in scenario.notes:
+    for note in *scenario.notes, *notes_on_learning(scenario):
         tell(f"Note: {note}")
 
     journal = out.resolve().with_name(f".{out.resolve().name}.journal")

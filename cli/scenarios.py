@@ -26,8 +26,10 @@ def new(
 def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> None:
     """Read, validate and summarise a scenario, without solving it."""
     from ..agents.units import check_bidders
+    from ..market.plugins import check_names
 
     scenario = scenario_from(source, changes, plugins=plugins)
+    check_names(scenario)
     check_bidders(scenario)
 
     settings, network = scenario.settings, scenario.network

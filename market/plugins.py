@@ -10,10 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 
-from ..agents.blame import blame
-from ..agents.strategies import STRATEGIES
+from ..agents.strategies import STRATEGIES, strategy_for
+from ..clearing.stability import criteria_of
+from ..clearing.stability.custom import CUSTOM
 from ..scenarios import Scenario, ScenarioError
-from .pricing import RULES
+from ..scenarios.blame import blame
+from .pricing import RULES, rule_for
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,20 @@ def adopt(plugins: Sequence[Plugin]) -> None:
             _loaded[number] = plugin
 
 
+def check_names(scenario: Scenario) -> None:
+    """Refuse a strategy, rule or criterion that nothing has registered, and bad options."""
+    for unit in scenario.units:
+        strategy_for(unit, scenario.source)
+    rule_for(scenario)
+    criteria_of(scenario.settings.stability)
+
+
 def check_portable(scenario: Scenario) -> None:
     """Refuse a scenario that names code which `adopt` would not give another process."""
+    check_names(scenario)
     portable = {"stabmarket", *(plugin.module for plugin in in_force())}
     for key, name, code in _named_code(scenario):
-        if code is not None and code.__module__.partition(".")[0] not in portable:
+        if code.__module__.partition(".")[0] not in portable:
             raise ScenarioError(
                 f"{scenario.source}: {key}: {name} is not defined in a loaded plug-in file, so "
                 "worker processes cannot run it. Define it in a file, and load that with "
@@ -93,6 +104,8 @@ def check_portable(scenario: Scenario) -> None:
 
 def _named_code(scenario: Scenario) -> Iterator[tuple[str, str, object]]:
     for unit in scenario.units:
-        yield f"{unit.key}.strategy", unit.strategy, STRATEGIES.get(unit.strategy)
+        yield f"{unit.key}.strategy", unit.strategy, STRATEGIES[unit.strategy]
     rule = scenario.settings.market.pricing
-    yield "market.pricing", rule, RULES.get(rule)
+    yield "market.pricing", rule, RULES[rule]
+    for table in scenario.settings.stability.custom:
+        yield "stability.custom", table.name, CUSTOM[table.name][0]

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from ...scenarios.errors import ScenarioError, suggest
+from ...scenarios.blame import blame, unknown
+from ...scenarios.errors import ScenarioError
 from ...scenarios.fields import Table
 from ...scenarios.units import Generator, Inverter
 from ...scenarios.validation import explain
-from ..blame import blame
 from .action import Action
 from .adaptive import BestResponse, Learner
 from .fixed import Fixed
@@ -64,10 +64,7 @@ def strategy_for(unit: Generator | Inverter, source: str) -> Strategy:
     """The strategy that a unit names, with its options."""
     key = f"{source}: {unit.key}.strategy"
     if unit.strategy not in STRATEGIES:
-        raise ScenarioError(
-            f"{key}: unknown strategy. {suggest(unit.strategy, STRATEGIES)} For one of your own, "
-            "pass its file with --plugin FILE, or call load_plugin in Python."
-        )
+        raise ScenarioError(f"{key}: {unknown('strategy', unit.strategy, STRATEGIES)}")
     return with_options(STRATEGIES[unit.strategy], unit.strategy_options, f"{key}_options")
 
 

@@ -24,7 +24,7 @@ class BestResponse(Adaptive):
 class Learner(Adaptive):
     """Learn from the owner's daily profit alone, as a `Bandit`."""
 
-    half_life_days: Positive = 20.0
+    half_life_days: Positive = 15.0
     """The chance of trying an action at random starts at 1, and halves in this many days."""
     recency: float = Field(0.5, gt=0, le=1)
     """The weight of the latest day in an action's value."""

@@ -16,6 +16,7 @@ from ...agents.strategies.truthful import Truthful
 from ...agents.units import create_agents
 from ...clearing import NoSecureSchedule
 from ...scenarios import Scenario
+from ..measures import system_measures
 from ..model import StabilityMarket
 
 Progress = Callable[[int, int], object]
@@ -131,21 +132,18 @@ class Days:
 
 
 def _figures(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
-    intervals, total = tables["intervals"], tables["settlement"].sum(numeric_only=True)
-    energy_payment = intervals.energy_payment.sum()
-    shed_mwh = intervals.shed_mw.sum() * scenario.hours
-    served_mwh = intervals.demand_mw.sum() * scenario.hours - shed_mwh
-    support = total.stability_revenue + total.make_whole - total.get("stability_charge", 0.0)
-    figures = {
-        "consumer_bill": energy_payment + support,
-        "true_system_cost": total.true_cost + shed_mwh * scenario.settings.demand.shedding_cost,
-        "energy_price": energy_payment / served_mwh if served_mwh > 0 else np.nan,
-        "energy_payment": energy_payment,
-        "stability_payment": total.stability_revenue,
-        "make_whole_payment": total.make_whole,
-        "shed_mwh": shed_mwh,
+    intervals, accounts = tables["intervals"], tables["settlement"]
+    measures = system_measures(scenario, tables)
+    served_mwh = intervals.demand_mw.sum() * scenario.hours - measures["shed_mwh"]
+    money = {
+        "energy_price": intervals.energy_payment.sum() / served_mwh if served_mwh > 0 else np.nan,
+        "energy_payment": intervals.energy_payment.sum(),
+        "stability_payment": accounts.stability_revenue.sum(),
+        "make_whole_payment": accounts.make_whole.sum(),
     }
-    return {name: round(float(value), 4) + 0.0 for name, value in figures.items()} | {
+    return {
+        **{name: measures[name] for name in ("consumer_bill", "true_system_cost", "shed_mwh")},
+        **{name: round(float(value), 4) + 0.0 for name, value in money.items()},
         "shortfall_intervals": int(intervals.shortfall.sum()),
         "gap": float(intervals.gap.max()),
         "time_limited": int(intervals.time_limited.sum()),

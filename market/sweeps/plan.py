@@ -10,11 +10,10 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any, Self
 
-from ...agents.strategies import strategy_for
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.changes import plain
 from ...scenarios.limits import SWEEP_POINTS
-from ..plugins import in_force
+from ..plugins import check_names, in_force
 from ..tables import COLUMNS
 from .values import check_size, spell_values
 
@@ -61,8 +60,7 @@ class Plan:
         """The point's own scenario, checked as a run would check it."""
         try:
             scenario = self.scenario.replace({"seed": point.seed, **point.changes})
-            for unit in scenario.units:
-                strategy_for(unit, scenario.source)
+            check_names(scenario)
         except ScenarioError as error:
             place = ", ".join(f"{key}={value}" for key, value in point.changes.items())
             raise ScenarioError(f"The sweep cannot run at {place}:", *error.problems) from None

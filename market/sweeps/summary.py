@@ -41,6 +41,7 @@ def summarise(
         "network_model": scenario.network.model,
         "pricing": None if "market.pricing" in plan.vary else settings.market.pricing,
         "price_cap": settings.market.price_cap,
+        "market": settings.market.model_dump(mode="json"),
         "solver": solver,
         "versions": {package: ", ".join(sorted(found)) for package, found in versions.items()},
         "plugins": loaded(),
