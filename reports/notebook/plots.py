@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from ..drawing.sheet import PNG_DPI, Chart, Sheet
 from ..drawing.style import house_style
 from ..results import Summary, Tables
-from ..run import dispatch, money, security
+from ..run import dispatch, money, providers, security
 from ..run.view import Run
 
 _NO_CRITERIA = "The scenario uses no stability criterion."
+_NO_SERVICES = "No service had a price of its own."
 
 
 class Plots:
@@ -37,6 +38,10 @@ class Plots:
         """The synchronous capacity that runs, against net demand."""
         return _drawn(dispatch.capacity_online(self._run) or "There is no synchronous generator.")
 
+    def stored_energy(self) -> Figure:
+        """The energy in each battery."""
+        return _drawn(providers.stored_energy(self._run) or "There is no battery.")
+
     def indices(self) -> Figure:
         """Each stability index against its limit."""
         return _drawn(security.indices(self._run) if len(self._run.readings) else _NO_CRITERIA)
@@ -52,6 +57,14 @@ class Plots:
     def stability_prices(self) -> Figure:
         """The price of stability, by unit and time."""
         return _drawn(money.stability_prices(self._run) or "No unit had a stability price.")
+
+    def service_prices(self) -> Figure:
+        """The price of each service, under a rule that prices them apart."""
+        return _drawn(providers.service_prices(self._run) or _NO_SERVICES)
+
+    def revenue_by_service(self) -> Figure:
+        """What each unit earned for each service, under such a rule."""
+        return _drawn(providers.revenue_by_service(self._run) or _NO_SERVICES)
 
     def revenue_and_cost(self) -> Figure:
         """Each unit's revenue against its true cost."""

@@ -55,6 +55,9 @@ def test_a_figure_shows_as_a_picture_and_leaves_the_users_style_alone(plain):
 def test_a_figure_with_nothing_to_draw_says_why(plain):
     assert words_of(plain.plot.indices()) == "The scenario uses no stability criterion."
     assert words_of(plain.plot.stability_prices()) == "No unit had a stability price."
+    assert words_of(plain.plot.stored_energy()) == "There is no battery."
+    for figure in plain.plot.service_prices(), plain.plot.revenue_by_service():
+        assert words_of(figure) == "No service had a price of its own."
 
 
 def test_a_result_shows_its_findings_and_keeps_names_as_text(plain):
