@@ -112,7 +112,7 @@ class Outcome:
         find = duals_of_relaxation if relaxed else duals_at_fixed_commitment
         return find(self._auction, self._answer, self._dearest_running)
 
-    @property
+    @cached_property
     def what_if(self) -> WhatIf:
         return WhatIf(self._auction, self._answer)
 

@@ -1,14 +1,16 @@
 """What a cleared interval would have cost, had something been otherwise."""
 
 import math
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from .auction import Auction
 from .engine.search import Answer
+from .engine.twins import twins
 from .interval import Outlook
 from .stability.ignoring import Ignoring
 
@@ -32,23 +34,26 @@ class Difference(NamedTuple):
         )
 
 
-@dataclass(frozen=True)
 class WhatIf:
     """Each answer is an extra cost per hour. It is None if over `at_most`, or with no schedule."""
 
-    auction: Auction
-    cleared: Answer
+    def __init__(self, auction: Auction, cleared: Answer) -> None:
+        self._auction, self._cleared = auction, cleared
+        self._hours = auction.problem.interval.system.hours
+        self._answers: dict[Hashable, Difference | None] = {}
 
     def uncounted(self, providers: Collection[int], at_most: float) -> Difference | None:
         """These providers may run, and do not count toward stability."""
-        terms = self.auction.terms(uncounted=providers)
-        return self._extra(self.auction.below(self._ceiling(at_most), terms))
+        if (key := (*sorted(map(self._eldest, providers)), at_most)) not in self._answers:
+            terms = self._auction.terms(uncounted=providers)
+            self._answers[key] = self._extra(self._auction.below(self._ceiling(at_most), terms))
+        return self._answers[key]
 
     def uncounted_for(self, name: str, provider: int, at_most: float) -> Difference | None:
         """A provider counts toward every criterion but this one."""
-        interval = self.auction.problem.interval
+        interval = self._auction.problem.interval
         criteria = (Ignoring.of(c, provider) if c.name == name else c for c in interval.criteria)
-        auction = self.auction.restated(replace(interval, criteria=tuple(criteria)))
+        auction = self._auction.restated(replace(interval, criteria=tuple(criteria)))
         return self._extra(auction.below(self._ceiling(at_most), auction.terms()))
 
     def absent(self, unit: int) -> Difference | None:
@@ -56,7 +61,12 @@ class WhatIf:
 
         With no later interval in the window, the other linked machines may change too.
         """
-        auction, interval = self.auction, self.auction.problem.interval
+        if (key := self._eldest(unit)) not in self._answers:
+            self._answers[key] = self._absent(unit)
+        return self._answers[key]
+
+    def _absent(self, unit: int) -> Difference | None:
+        auction, interval = self._auction, self._auction.problem.interval
         machines = interval.system.machines
         if unit not in machines or machines[unit].has_ramps:
             bids = list(interval.bids)
@@ -69,17 +79,26 @@ class WhatIf:
         terms = auction.terms(reopened=[g for g in machines if alone or g == unit])
         if unit in machines:
             terms = terms.fixing({auction.problem.columns[auction.problem.model.on[unit]]: 0})
-        assert self.cleared.values is not None
-        starts = np.dot([*terms.surcharges.values()], self.cleared.values[[*terms.surcharges]])
+        assert self._cleared.values is not None
+        starts = np.dot([*terms.surcharges.values()], self._cleared.values[[*terms.surcharges]])
         return self._extra(auction.below(math.inf, terms), starts)
 
-    @property
-    def _hours(self) -> float:
-        return self.auction.problem.interval.system.hours
+    def _eldest(self, unit: int) -> int:
+        """Twins have the same answers, which are kept under the first of them."""
+        return next((group[0] for group in self._twins if unit in group), unit)
+
+    @cached_property
+    def _twins(self) -> list[list[int]]:
+        machines = self._auction.problem.interval.system.machines
+        stack, auction = self._auction.search.stack, self._auction
+        as_cleared, reopened = (
+            twins(stack, auction.terms(reopened=each)) for each in ((), machines)
+        )
+        return [group for a in as_cleared for b in reopened if (group := sorted({*a} & {*b}))]
 
     def _ceiling(self, at_most: float) -> float:
-        return self.cleared.cost + at_most * self._hours
+        return self._cleared.cost + at_most * self._hours
 
     def _extra(self, other: Answer, starts: float = 0.0) -> Difference | None:
-        cleared = Answer(cost=self.cleared.cost + starts, bound=self.cleared.bound + starts)
+        cleared = Answer(cost=self._cleared.cost + starts, bound=self._cleared.bound + starts)
         return None if other.values is None else Difference.between(other, cleared, self._hours)

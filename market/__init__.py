@@ -4,6 +4,7 @@ from ..clearing.stability.custom import register_criterion
 from .fits import Fits, fit
 from .folders import ResultError
 from .model import StabilityMarket
+from .plugins import load_plugin
 from .pricing import register_pricing_rule
 from .result import Result, open_result
 from .simulation import run
@@ -16,6 +17,7 @@ __all__ = [
     "StabilityMarket",
     "Sweep",
     "fit",
+    "load_plugin",
     "open_result",
     "open_sweep",
     "register_criterion",

@@ -17,6 +17,7 @@ from ..scenarios import Scenario
 from .journal import Journal
 from .measures import system_measures
 from .model import StabilityMarket
+from .plugins import loaded
 from .result import FORMAT, Result
 
 
@@ -37,7 +38,8 @@ def run(
     """
     began = time.perf_counter()
     market = StabilityMarket(scenario, solver=solver, route=route)
-    identity = " ".join([scenario.fingerprint(), version("stabmarket"), solver, route])
+    code = (plugin["sha256"] for plugin in loaded())
+    identity = " ".join([scenario.fingerprint(), version("stabmarket"), solver, route, *code])
     log = Journal(Path(journal), identity) if journal else None
     for entry in log.entries() if log else ():
         market.collect_bids()  # The agents make the random draws that they made before.
@@ -60,6 +62,7 @@ def run(
         "solver": solver,
         "route": route,
         "versions": _versions(solver),
+        "plugins": loaded(),
         "credits": list(scenario.settings.credits),
         "notes": [*scenario.notes, *resumed, *_at_the_limit(scenario, tables["intervals"])],
     }

@@ -105,6 +105,24 @@ def random_grid(seed, intervals=1, timings=False):
     )
 
 
+def with_new_providers(case, seed):
+    """Some of: a battery, a condenser, a clutch, faster response, a contract, rules of thumb."""
+    rng = np.random.default_rng(seed)
+    battery = {"bus": 3, "capacity_mw": 40, "energy_mwh": 60, "reactance_pu": 0.3, "inertia_s": 6}
+    battery |= {"response_mw": 30, "response_s": 1, "marginal_cost": 2}
+    condenser = {"bus": 4, "rating_mva": 150, "reactance_pu": 0.2, "inertia_s": 2}
+    changes = [
+        {"battery.S": battery},
+        {"condenser.C": condenser | {"no_load_cost": 300, "min_mvar": -50, "max_mvar": 50}},
+        {"generator.G0.condensing_cost": 150, "generator.G0.min_mw": 40},
+        {"generator.G1.response_s": 4},
+        {"generator.G2.contract_fee": 200},
+        {"stability.inertia_floor.limit_mws": 1200},
+        {"stability.min_machines.limit": 2},
+    ]
+    return case.replace({k: v for each in changes if rng.random() < 0.4 for k, v in each.items()})
+
+
 def enumerate_interval(case):
     """The least cost of a lone interval, and each provider's price, from every commitment."""
     market = StabilityMarket(case)

@@ -13,6 +13,7 @@ from ..solvers.program import Program, Rows
 from .ranking import Propose, Ranking
 from .stack import Stack
 from .terms import Terms
+from .twins import in_order
 
 
 def precision(cost: float) -> float:
@@ -151,7 +152,7 @@ class Search:
 
     def _solve_master(self, terms: Terms, other_than: np.ndarray | None, cutoff: float) -> Proposal:
         master = self._master(terms, cutoff)
-        left_out = list(self._excluded)
+        left_out = [*self._excluded, *in_order(self.stack, terms)]
         if other_than is not None:
             left_out.append(excluding(other_than, self.decisions))
         rows = Rows.join([master.rows, *(row.placed(0, len(master.cost)) for row in left_out)])

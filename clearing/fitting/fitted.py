@@ -21,6 +21,8 @@ Matrix = tuple[tuple[float, ...], ...]
 class Fitted(Criterion):
     """`c X + d - |A X + b| >= 1` at each place, in the name of an exact criterion."""
 
+    is_impartial = False
+
     exact: Criterion
     columns: tuple[Column, ...]
     places: tuple[tuple[str, Matrix], ...]

@@ -82,6 +82,8 @@ class Criterion(ABC):
     """The index depends on who is counted, and not on the dispatch."""
     more_is_safer: ClassVar[bool] = True
     """One more provider never makes the index worse."""
+    is_impartial: ClassVar[bool] = True
+    """It treats units alike that are alike in all but name."""
     is_convex: ClassVar[bool] = False
     """A tangent to its `margins` never cuts off a secure point."""
 

@@ -52,6 +52,8 @@ def register_criterion(name: str, *, at_most: bool = False) -> Callable[[Index],
 
 @dataclass(frozen=True, kw_only=True)
 class Custom(LinearCriterion):
+    is_impartial = False
+
     title: str
     index: Index
     at_least: bool

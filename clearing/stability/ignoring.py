@@ -16,6 +16,8 @@ _without = lru_cache(maxsize=8)(Grid.without)
 
 @dataclass(frozen=True, kw_only=True)
 class Ignoring(Criterion):
+    is_impartial = False
+
     whole: Criterion
     provider: int
 

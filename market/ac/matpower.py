@@ -8,7 +8,7 @@ from ...scenarios.importers.matlab import COLUMNS
 from ...scenarios.network import Branch, Network
 from . import matlab
 from .matpower_costs import cost_row, energy_bids, is_approximated
-from .snapshot import NOMINAL_KV, Snapshot, Tables
+from .snapshot import NOMINAL_KV, Snapshot, Tables, check_network
 
 _PQ, _PV, _REF = 1, 2, 3
 
@@ -19,6 +19,7 @@ Rows = Iterator[dict[str, float]]
 class Case:
     def __init__(self, scenario: Scenario, tables: Tables, interval: int) -> None:
         self._scenario, self._interval, self._network = scenario, interval, scenario.network
+        check_network(scenario)
         self._snapshot = Snapshot.of(scenario, tables, interval)
         self._bids = energy_bids(tables, interval, list(self._snapshot.units.index))
         self._offset = max(0, 1 - min(self._network.position))

@@ -8,9 +8,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from ...clearing.bids import IDLE_MW
 from ...scenarios import Scenario
 from ...scenarios.network import Network
-from ...scenarios.units import Generator, Inverter
+from ...scenarios.units import Battery, Generator, Inverter
 from ..folders import ResultError
 
 Tables = Mapping[str, pd.DataFrame]
@@ -32,7 +33,6 @@ class Snapshot:
 
     @classmethod
     def of(cls, scenario: Scenario, tables: Tables, interval: int) -> Self:
-        check_network(scenario)
         if interval not in range(scenario.intervals):
             raise ResultError(
                 f"there is no interval {interval}: the run's first is 0, "
@@ -132,7 +132,9 @@ def _units(scenario: Scenario, tables: Tables, interval: int) -> pd.DataFrame:
     offered = stored_rows(tables, "bids", interval, "unit", names, "available_mw").available_mw
     units = pd.DataFrame([_declared(scenario, unit, interval) for unit in scenario.units], names)
     units = units.join(schedule[["committed", "p_mw", "q_mvar"]])
-    return units.assign(min_mw=np.minimum(units.min_mw, offered), max_mw=offered)
+    condenses = [getattr(unit, "condensing_cost", None) is not None for unit in scenario.units]
+    most = offered.mask(condenses & (units.committed == 1) & (units.p_mw < IDLE_MW), 0.0)
+    return units.assign(min_mw=np.minimum(units.min_mw, most), max_mw=most)
 
 
 def _declared(scenario: Scenario, unit: Generator | Inverter, interval: int) -> dict[str, Any]:
@@ -140,11 +142,12 @@ def _declared(scenario: Scenario, unit: Generator | Inverter, interval: int) -> 
         limits = unit.model_dump(include={"bus", "min_mw", "min_mvar", "max_mvar"})
         return limits | {"kind": "sg", "rating_mva": unit.rating_mva or unit.capacity_mw}
     available = unit.capacity_mw * scenario.series(unit.availability)[interval]
+    least = unit.capacity_mw * scenario.series(unit.min_output)[interval]
     return {
         "bus": unit.bus,
         "kind": unit.control,
         "rating_mva": unit.capacity_mw,
-        "min_mw": unit.capacity_mw * scenario.series(unit.min_output)[interval],
+        "min_mw": -available if isinstance(unit, Battery) else least,
         "min_mvar": -unit.reactive_fraction * available,
         "max_mvar": unit.reactive_fraction * available,
     }

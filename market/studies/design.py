@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Scenario
+from ...scenarios.criteria import CustomSettings
 from ..sweeps.plan import wind_capacity_mw
 from .points import Ended, Point
 
@@ -49,7 +50,7 @@ def require_enforcement(scenario: Scenario) -> None:
 def enforcing(scenario: Scenario, names: Collection[str]) -> dict[str, bool]:
     """The changes after which these criteria are enforced, and the others only measured."""
     return {
-        f"stability.{name}.enforce": name in names
+        f"stability.{'custom.' * isinstance(table, CustomSettings)}{name}.enforce": name in names
         for name, table in scenario.settings.stability.criteria.items()
         if table.enforce != (name in names)
     }

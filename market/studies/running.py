@@ -9,6 +9,7 @@ from pathlib import Path
 from ...agents.strategies import strategy_for
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.errors import suggest
+from ..pricing import rule_for
 from ..sweeps.crews import LocalCrew, dispatch
 from ..sweeps.store import Store
 from ..sweeps.sweeping import Progress, check_options
@@ -40,6 +41,7 @@ def study(
     check_options(workers, None, solver, timeout)
     for unit in scenario.units:
         strategy_for(unit, scenario.source)
+    rule_for(scenario)
     agenda = Agenda(scenario, solver)
     points = {key: point for name in _chosen(names) for key, point in agenda.add(name).items()}
 
