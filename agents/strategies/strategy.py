@@ -66,7 +66,8 @@ def marked_up(
     """A bid with each price raised by a share of its size, so that a negative one rises too.
 
     `energy` is the share for energy, no-load and start-up prices, and `stability` for stability and
-    response prices. The adders come on top: per MWh, and per hour of being counted.
+    response prices. The adders come on top: per MWh, and per hour of being counted. A share
+    above 1 can turn negative steps out of order, and that bid is refused.
     """
 
     def raised(price: float, share: float = energy) -> float:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...agents.strategies.action import LEVERS, TRUTHFUL, Action
 from ...clearing.solvers import SOLVERS
+from ...reports.learning.view import view_of
 from ...scenarios import Scenario, load
 from ..folders import ResultError, check_writable, replacing
 from ..plugins import loaded
@@ -46,9 +47,7 @@ class Stored:
     @property
     def findings(self) -> list[str]:
         """The sentences that open the report."""
-        from ...reports.learning.report import findings
-
-        return findings(self.tables, self.summary)
+        return view_of(self.tables, self.summary).findings()
 
     def save(self, folder: str | Path, *, report: bool = True) -> Path:
         """Write the folder, in place of an earlier one of this kind."""

@@ -38,9 +38,12 @@ class Deviations:
             if len(tried):
                 yield f"No bidder gained in {trials}. A deviation off the grid still might."
             return
+        who = (
+            some_of(len(gainers), len(tried), "bidder") if len(tried) > 1 else tried.bidder.iloc[0]
+        )
         yield (
-            f"In {trials}, {some_of(len(gainers), len(tried), 'bidder')} gained by deviating "
-            "alone. Each gain is a lower bound: it is the best on the grid."
+            f"In {trials}, {who} gained by deviating alone. "
+            "A gain is a lower bound: it is the best on the grid."
         )
         for row in gainers.head(MOST_NAMED).to_dict("records"):
             yield (

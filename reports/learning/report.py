@@ -8,17 +8,14 @@ from ..words import capitalised, number
 from . import day_figures, deviation_figures
 from .days import Days
 from .deviations import Deviations, deed
+from .view import view_of
 
 MOST_ROWS = 50
 
 
-def findings(tables: Tables, summary: Summary) -> list[str]:
-    return _view(tables, summary).findings()
-
-
 def write_report(tables: Tables, summary: Summary, folder: Path) -> Path:
     """Write `report.html` and `figures/`, and return the page's path."""
-    view = _view(tables, summary)
+    view = view_of(tables, summary)
     runs = view.days if isinstance(view, Days) else view.trials
     return write_page(
         "strategies.html",
@@ -34,12 +31,8 @@ def write_report(tables: Tables, summary: Summary, folder: Path) -> Path:
 
 def main_table(tables: Tables, summary: Summary) -> Table:
     """The one that a terminal shows too."""
-    view = _view(tables, summary)
+    view = view_of(tables, summary)
     return _habits(view) if isinstance(view, Days) else _gains(view)
-
-
-def _view(tables: Tables, summary: Summary) -> Days | Deviations:
-    return (Days if summary["kind"] == "learning" else Deviations)(tables, summary)
 
 
 def _of_days(view: Days) -> list[Section]:

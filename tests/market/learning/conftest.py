@@ -1,0 +1,47 @@
+import pytest
+
+from stabmarket.agents.strategies import STRATEGIES
+from stabmarket.clearing.stability.custom import CUSTOM
+from stabmarket.market import plugins
+from stabmarket.market.pricing import RULES
+from support import generator, scenario
+
+
+@pytest.fixture(autouse=True)
+def forget_plugins():
+    tables = STRATEGIES, RULES, CUSTOM, plugins._loaded
+    copies = [dict(table) for table in tables]
+    yield
+    for table, copy in zip(tables, copies, strict=True):
+        table.clear()
+        table.update(copy)
+
+
+@pytest.fixture(scope="session")
+def duopoly():
+    """Paid as bid, A sells all 50 MW at any price below B's 18. At 15 it makes 250."""
+    units = [generator("A", 10), generator("B", 18)]
+    return scenario(demand={"mw": 50}, market={"pricing": "pay_as_bid"}, generator=units)
+
+
+@pytest.fixture(scope="session")
+def portfolio():
+    """B sets a price of 20. Without B, C sets one of 40, which triples the margin on A's 100 MW."""
+    units = [
+        generator("A", 10, owner="Firm"),
+        generator("B", 20, 50, owner="Firm"),
+        generator("C", 40),
+    ]
+    return scenario(demand={"mw": 130}, generator=units)
+
+
+@pytest.fixture(scope="session")
+def lone_machine():
+    """No schedule is secure unless G is counted."""
+    units = [generator("G", 10, inertia_s=5, response_mw=20)]
+    return scenario(
+        demand={"mw": 50},
+        market={"price_cap": 1000},
+        stability={"frequency": {"loss_mw": 5}},
+        generator=units,
+    )
