@@ -15,12 +15,12 @@ from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
-from . import branches, buses, commands, enumeration, intervals, peers, rts, scip, sweeps
+from . import branches, buses, commands, enumeration, intervals, page, peers, rts, scip, sweeps
 from .report import Options, Report
 
 PARTS = {
     part.__name__.rpartition(".")[2]: part
-    for part in (scip, enumeration, peers, intervals, branches, buses, rts, commands, sweeps)
+    for part in (scip, enumeration, peers, intervals, branches, buses, rts, commands, sweeps, page)
 }
 DAYS = "2020-01-27", "2020-06-09", "2020-09-20"
 

@@ -22,7 +22,12 @@ class Day:
     @property
     def last(self) -> int:
         """The latest interval that is cleared."""
-        return len(self.tables["intervals"]) - 1
+        return int(self.tables["intervals"].interval.iloc[-1])
+
+    @property
+    def is_glance(self) -> bool:
+        """Whether it holds one interval, without those before it."""
+        return len(self.tables["intervals"]) <= self.last
 
     def at(self, table: str, interval: int) -> pd.DataFrame:
         rows = self.tables[table]

@@ -1,21 +1,16 @@
 """One visitor's market. It lives in a worker process, so that a solve can be ended at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-import pandas as pd
-
-from ...clearing.bids import Bid
-from ...clearing.outcome import Outcome
-from ...clearing.state import State
-from ...market import StabilityMarket, run
+from ...market import run
+from ...market.explaining import Explanation
 from ...market.explaining.case import Case
 from ...market.explaining.explaining import explained
-from ...market.explaining.explanation import Explanation
 from .choices import Choices
 from .day import Day
+from .watched import WatchedMarket
 
 Progress = Callable[[str, int, int], object]
 """It takes what is being done, the steps done and their total."""
@@ -26,28 +21,25 @@ class Desk:
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
-        self._choices: Choices | None = None
+        self._market: WatchedMarket | None = None
 
     def day(self, choices: Choices, interval: int) -> Day:
         """The run up to this interval, or further if it has gone further."""
-        if choices != self._choices:
-            self._open(choices)
-        market, self._choices = self._market, None  # A step that fails leaves it unusable.
-        first = market.state.now
-        for now in range(first, interval + 1):
-            self._progress(f"Clearing interval {now}", now - first, interval + 1 - first)
-            market.step()
-        self._choices = choices
-        strength = pd.DataFrame(self._strength, columns=["interval", "bus", "ratio"])
-        tables = market.ledger.tables(market.inputs) | {"strength": strength}
-        floors = frozenset(c.name for c in market.operator.criteria if c.is_floor)
-        return Day(choices, market.inputs, tables, floors)
+        return self._stepped_to(choices, interval).day()
+
+    def glance(self, choices: Choices, interval: int) -> Day | None:
+        """This interval alone, to show while the run catches up. None if it depends on others."""
+        market = WatchedMarket(choices, compare=False)
+        if not market.skip_to(interval):
+            return None
+        market.step()
+        return market.day()
 
     def explanation(self, choices: Choices, interval: int, unit: int, last: int) -> Explanation:
         """`last` is how far the page has gone, which a price over the whole run depends on."""
-        day = self.day(choices, last)
-        self._progress(f"Clearing without {day.scenario.units[unit].name}", 0, 1)
-        return explained(Case(day.scenario, day.tables, self._outcomes[interval], unit))
+        market = self._stepped_to(choices, last)
+        self._progress(f"Clearing without {market.inputs.units[unit].name}", 0, 1)
+        return explained(Case(market.inputs, market.day().tables, market.outcomes[interval], unit))
 
     def report(self, choices: Choices) -> bytes:
         """The page that `stabmarket run` writes: of the whole run, verified."""
@@ -60,28 +52,13 @@ class Desk:
         with TemporaryDirectory(prefix="stabmarket-") as folder:
             return (result.save(Path(folder, "run")) / "report.html").read_bytes()
 
-    def _open(self, choices: Choices) -> None:
-        self._choices = None
-        self._market = StabilityMarket(choices.scenario())
-        self._outcomes: dict[int, Outcome] = {}
-        self._strength: list[tuple[int, int, float]] = []
-        clear = self._market.operator.clear
-
-        def clear_and_keep(bids: Sequence[tuple[Bid, ...]], state: State) -> Outcome:
-            outcome = self._outcomes[state.now] = clear(bids, state)
-            if self._market.inputs.settings.stability.network_criteria:
-                ratios = zip(self._market.inputs.network.position, strength(outcome), strict=True)
-                self._strength += [(state.now, bus, ratio) for bus, ratio in ratios]
-            return outcome
-
-        self._market.operator.clear = clear_and_keep  # type: ignore[method-assign]
-
-
-def strength(outcome: Outcome) -> np.ndarray:
-    """Each bus's short-circuit ratio `1 / (Z P)`, which counts every GFL's output that it feels."""
-    grid, system = outcome.interval.grid, outcome.interval.system
-    p = outcome.point.p[grid.following].clip(min=0)
-    if p.sum() < 1e-7:
-        return np.full(len(system.laplacian), np.inf)
-    z = grid.impedance(outcome.on * np.isin(np.arange(len(outcome.on)), system.providers))
-    return np.zeros(len(system.laplacian)) if z is None else 1 / (z @ p).clip(min=1e-9)
+    def _stepped_to(self, choices: Choices, interval: int) -> WatchedMarket:
+        market, self._market = self._market, None  # A step that fails leaves it unusable.
+        if market is None or market.choices != choices:
+            market = WatchedMarket(choices)
+        first = market.state.now
+        for now in range(first, interval + 1):
+            self._progress(f"Clearing interval {now}", now - first, interval + 1 - first)
+            market.step()
+        self._market = market
+        return market

@@ -28,7 +28,7 @@ def diagram(day: Day, interval: int) -> dict[str, Any]:
 def _lines(day: Day, interval: int, at: Places) -> Iterator[dict[str, Any]]:
     """Each is as wide as its flow, on one scale for the whole run."""
     flows = day.at("flows", interval)
-    flows = flows[flows.kind == "branch"].set_index("number").p_from_mw.abs()
+    flows = flows[flows.kind == "branch"].set_index("number").p_from_mw.abs().to_dict()
     per_mw = 20 / max(day.scenario.load_mw.sum(axis=1).max(), 1.0)
     for k, branch in enumerate(day.scenario.network.branches, start=1):
         yield {
@@ -39,7 +39,7 @@ def _lines(day: Day, interval: int, at: Places) -> Iterator[dict[str, Any]]:
 
 
 def _buses(day: Day, interval: int, at: Places) -> Iterator[dict[str, Any]]:
-    ratios = day.at("strength", interval).set_index("bus").ratio
+    ratios = day.at("strength", interval).set_index("bus").ratio.to_dict()
     loads = day.at("buses", interval).set_index("bus").load_mw
     for bus, place in at.buses.items():
         # Rounded down, so that a bus shown at 3.0 is never marked as below 3.

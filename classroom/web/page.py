@@ -4,7 +4,7 @@ The templates write every value as text, and none as HTML, so a name cannot beco
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import solara
@@ -12,6 +12,7 @@ import solara
 from ...market.explaining.explanation import outline
 from . import server
 from .comparison import comparison
+from .day import Day
 from .diagram import diagram
 from .dispatch import dispatch
 from .gauges import gauges
@@ -29,18 +30,10 @@ def _panel(name: str) -> Callable[..., solara.Element]:
     return panel
 
 
-FIGURES = {
-    "verdict": verdict,
-    "diagram": diagram,
-    "gauges": gauges,
-    "prices": prices,
-    "dispatch": dispatch,
-    "accounts": accounts,
-}
-PANELS = {
-    name: _panel(name)
-    for name in (*FIGURES, "sidebar", "status", "comparison", "explanation", "download")
-}
+OF_THE_HOUR = {"verdict": verdict, "diagram": diagram, "gauges": gauges, "prices": prices}
+OF_THE_RUN = {"dispatch": dispatch, "accounts": accounts}
+OTHERS = "sidebar", "status", "comparison", "explanation", "download"
+PANELS = {name: _panel(name) for name in (*OF_THE_HOUR, *OF_THE_RUN, *OTHERS)}
 
 
 @solara.component
@@ -48,7 +41,9 @@ def Page() -> None:
     session = _use_session()
     state = session.state
     act = solara.use_memo(lambda: lambda sent: session.act(*sent), [])
-    figures = solara.use_memo(lambda: _figures(state), [state.day, state.shown, state.pinned])
+    hour = solara.use_memo(lambda: _drawn(OF_THE_HOUR, *state.hour), [*state.hour])
+    run = solara.use_memo(lambda: _run_so_far(state), [state.day, state.shown, state.pinned])
+    dimmed = "sm-catching-up" if state.glance else "sm-stale" if state.is_stale else ""
 
     def show(name: str, view: Any) -> None:
         PANELS[name](view=view, event_act=act).key(name)
@@ -57,8 +52,8 @@ def Page() -> None:
         show("sidebar", sidebar(state, list(session.scenarios)))
         with solara.Div(classes=["sm-main"]):
             show("status", status(state))
-            with solara.Div(classes=["sm-board", *["sm-stale"] * state.is_stale]):
-                for name, view in figures.items():
+            with solara.Div(classes=["sm-board", dimmed]):
+                for name, view in (hour | run).items():
                     show(name, view)
                 if state.asked is not None:
                     show("explanation", state.explanation and outline(state.explanation))
@@ -82,10 +77,12 @@ def _use_session() -> Session:
     return session
 
 
-def _figures(state: State) -> dict[str, Any]:
-    if state.day is None:
-        return {}
-    views = {name: draw(state.day, state.shown) for name, draw in FIGURES.items()}
-    if state.pinned:
+def _drawn(figures: Mapping[str, Callable], day: Day | None, interval: int) -> dict[str, Any]:
+    return {name: draw(day, interval) for name, draw in figures.items()} if day else {}
+
+
+def _run_so_far(state: State) -> dict[str, Any]:
+    views = _drawn(OF_THE_RUN, state.day, state.shown)
+    if state.day and state.pinned:
         views["comparison"] = comparison(state.pinned, state.day, state.shown)
     return views

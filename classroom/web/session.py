@@ -157,6 +157,8 @@ def _played_on(state: State) -> State:
 
 def _after(state: State, job: tuple[str, tuple], answer: Any) -> State:
     method, arguments = job
+    if method == "glance":  # If it failed, so will the run, which finds the first place.
+        return replace(state, glanced=(arguments, None if isinstance(answer, Failure) else answer))
     if isinstance(answer, Failure):
         return replace(state, problem=answer, playing=False) if job == state.job else state
     if method == "day":

@@ -8,6 +8,9 @@ from .choices import Choices
 from .day import Day
 from .worker import Failure
 
+FAR = 4
+"""With this many intervals to clear, the one that is asked for is shown first."""
+
 
 class Question(NamedTuple):
     """Why this price?"""
@@ -35,6 +38,7 @@ class State:
     day: Day | None = None
     """The last that cleared. It stays in view while the next is worked out, or if that fails."""
     shown: int = 0
+    glanced: tuple[tuple[Choices, int], Day | None] | None = None
     pinned: Day | None = None
     answer: tuple[Question, Explanation] | None = None
     download: Download | None = None
@@ -58,6 +62,21 @@ class State:
         return self.choices, self.interval
 
     @property
+    def glance(self) -> Day | None:
+        """The interval that is asked for, while the run is on its way there."""
+        is_due = not (self.is_current or self.problem or self.halted)
+        return self.glanced[1] if is_due and self._has_glanced else None
+
+    @property
+    def hour(self) -> tuple[Day | None, int]:
+        """The one interval to draw, and where it is found."""
+        return (self.glance, self.interval) if self.glance else (self.day, self.shown)
+
+    @property
+    def _has_glanced(self) -> bool:
+        return self.glanced is not None and self.glanced[0] == self.wanted
+
+    @property
     def question(self) -> Question | None:
         return None if self.asked is None else Question(*self.wanted, self.asked)
 
@@ -71,7 +90,9 @@ class State:
         if self.problem or self.halted:
             return None
         if self.day is None or not self.is_current:
-            return "day", self.wanted
+            cleared = -1 if self.day is None or self.is_stale else self.day.last
+            is_far = self.interval - cleared >= FAR
+            return "glance" if is_far and not self._has_glanced else "day", self.wanted
         if self.question and not self.explanation:
             return "explanation", (*self.question, self.day.last)
         return ("report", (self.choices,)) if self.wants_report else None

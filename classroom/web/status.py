@@ -19,12 +19,12 @@ ADVICE = " To go on regardless, set stability.allow_shortfall."
 
 
 def status(state: State) -> dict[str, Any]:
-    day, last = state.day, state.choices.base.intervals - 1
+    (day, shown), last = state.hour, state.choices.base.intervals - 1
     doing, done, total = state.progress or ("Starting", 0, 1)
     busy = state.job or state.progress
     return {
-        "clock": day.clock(state.shown) if day else "",
-        "shown": state.shown,
+        "clock": day.clock(shown) if day else "",
+        "shown": shown,
         "interval": state.interval,
         "last": last,
         "playing": state.playing,
@@ -70,7 +70,11 @@ def verdict(day: Day, interval: int) -> dict[str, Any]:
         word, said = "Secure", "every criterion is met."
     if (shed := day.at("intervals", interval).shed_mw.item()) >= 0.005:
         said += f" {amount(shed, 'MW')} of demand is shed."
-    return {"word": word, "said": f"{capitalised(said)} {_cost(day, interval)}"}
+    return {
+        "word": word,
+        "said": capitalised(said),
+        "cost": "" if day.is_glance else _cost(day, interval),
+    }
 
 
 def _cost(day: Day, interval: int) -> str:

@@ -92,7 +92,7 @@ class Case:
 
     @property
     def value(self) -> float:
-        return math.inf if self.extra is None else max(0.0, round(self.extra.value, 2))
+        return math.inf if self.extra is None else max(0.0, round(float(self.extra.value), 2))
 
     @cached_property
     def other(self) -> Outcome | None:

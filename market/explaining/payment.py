@@ -53,8 +53,16 @@ def _rule(case: Case) -> Iterator[str]:
     if case.has_contract:
         yield f"{case.name} has a contract, which pays a fee in place of a stability price."
     elif market.pricing != "marginal_unit":
-        name, meaning = printable(market.pricing), rule(market.pricing).price
-        yield f"This run pays by the rule {name}, which gave the price above. {meaning}"
+        yield printable(
+            f"This run pays by the rule {market.pricing}, which gave the price above. "
+            f"{rule(market.pricing).finding}"
+        )
+        priced = case.row("stability_prices")
+        if priced["pivotal"]:
+            cap = case.money(market.price_cap)
+            yield f"That rule finds {case.name} pivotal, so its price rests on the cap of {cap}."
+        if error := priced.get("standard_error"):
+            yield f"The price was sampled, and has a standard error of {case.money(error)}."
     elif market.price_scope == "horizon":
         yield _over_the_run(case)
     for row in case.own_rows("service_prices"):
@@ -99,5 +107,7 @@ def _receipts(case: Case) -> Iterator[str]:
         f"{case.money(paid['stability_revenue'])} for stability{of_which}, "
         f"against a true cost of {case.money(paid['true_cost'])}."
     )
+    if case.scenario.settings.market.make_whole:
+        yield "Any make-whole payment is worked out for the whole day, and comes on top."
     if round(charge := paid.get("stability_charge", 0.0), 2):
         yield f"It is charged {case.money(charge)} towards what the providers are paid."

@@ -6,6 +6,8 @@ from dataclasses import replace
 from ...clearing.bids import Bid
 from ...clearing.interval import Interval
 from ...clearing.outcome import Outcome
+from ...clearing.state import State
+from ...clearing.system import System
 from ...clearing.timings import is_tied
 from ..baseline import Comparison
 from ..ledger import Entry
@@ -21,13 +23,8 @@ def replay(result: Result, interval: int, progress: Progress | None = None) -> O
     """No price is worked out, and earlier intervals are cleared only if they bear on this one."""
     market = _market(result)
     operator, state = market.operator, market.state
-
-    def ties(now: int, window: Window) -> bool:
-        intervals = [Interval(operator.system, t, bids, ()) for t, bids in enumerate(window, now)]
-        return is_tied(intervals, state)
-
     windows = list(_windows(market, result, interval))
-    if not any(ties(*each) for each in enumerate(windows)):
+    if not any(carries_over(operator.system, state, *each) for each in enumerate(windows)):
         windows, state = windows[-1:], replace(state, now=interval)
     for done, window in enumerate(windows):
         if progress:
@@ -37,6 +34,11 @@ def replay(result: Result, interval: int, progress: Progress | None = None) -> O
     if progress:
         progress(len(windows), len(windows))
     return outcome
+
+
+def carries_over(system: System, initial: State, now: int, window: Window) -> bool:
+    """Whether anything ties one interval of a window to the next."""
+    return is_tied([Interval(system, t, bids, ()) for t, bids in enumerate(window, now)], initial)
 
 
 def _market(result: Result) -> StabilityMarket:
