@@ -57,10 +57,9 @@ def _pivotal_hours(scenario: Scenario, tables: Tables, owner: pd.Series) -> dict
     holders = {"pivotal_hours": owner.index.to_series(), "owner_pivotal_hours": owner}
     if rows is None:
         return dict.fromkeys(holders, pd.Series(float("nan"), owner.index))
-    return {
-        name: holder.map(rows.interval.groupby(rows.unit.map(holder)).nunique())
-        .astype(float)
-        .fillna(0)
-        * scenario.hours
-        for name, holder in holders.items()
-    }
+    found = {}
+    for name, holder in holders.items():
+        intervals = holder.map(rows.interval.groupby(rows.unit.map(holder)).nunique())
+        found[name] = intervals.astype(float).fillna(0) * scenario.hours
+    tested = [unit.contract_fee is None for unit in scenario.units]
+    return {name: hours.where(tested) for name, hours in found.items()}

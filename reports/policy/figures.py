@@ -43,6 +43,8 @@ def bill(view: Comparison) -> Chart:
         "Each bar is what consumers pay under one rule. A part to the left of zero comes off the "
         "bill. Hatched money reflects the price cap that was chosen, and not competition."
     )
+    if view.floors.insecure_hours.any():
+        caption += " The floors do not buy the same security as the others."
     return _chart("bill", "Consumers' bill", caption, {"": (parts, view.money_label)}, mark)
 
 

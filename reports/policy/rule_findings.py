@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import RELAXATION
+from ..results import MATERIAL_SHARE, RELAXATION
 from ..words import WARNING, agreeing, amount, count, listed, percent
 from .view import Comparison
 
@@ -18,8 +18,8 @@ def findings(view: Comparison) -> list[str]:
     if len(view.done):
         sentences += [WARNING + warning for warning in _doubts(view)]
     if len(view.secured):
-        sentences += [_schedule(view), _bills(view), *_recovery(view), _cap(view)]
-        sentences += [_opportunity(view), _charges(view)]
+        sentences += [_schedule(view), _bills(view), *_recovery(view), _surplus(view)]
+        sentences += [_cap(view), _opportunity(view), _charges(view)]
     if len(view.done):
         sentences += [*_floors(view), _contracts(view), _bidding(view), _deviations(view)]
         sentences.append(RELAXATION * (view.summary["network_model"] == "soc"))
@@ -78,6 +78,16 @@ def _recovery(view: Comparison) -> Iterator[str]:
             f"Fixed costs add {view.money(plain.fixed_cost.max())}. Counting them, and with "
             f"make-whole, the units' loss {_spread(view, whole.loss_with_fixed)}."
         )
+
+
+def _surplus(view: Comparison) -> str:
+    bills, surplus = view.secured.consumer_bill, view.secured.network_surplus
+    if not (surplus.abs() >= (MATERIAL_SHARE * bills.abs()).clip(lower=0.005)).any():
+        return ""
+    return (
+        "The bills include the network's surplus, which goes to no unit and could be handed back. "
+        f"It {_spread(view, surplus)}."
+    )
 
 
 def _cap(view: Comparison) -> str:

@@ -53,7 +53,7 @@ def measures(view: Comparison) -> Table:
         "All are without make-whole. Concentration is the sum of the owners' squared percentage "
         "shares, so 10,000 means that one owner has it all. A dash marks a rule that does not test "
         "for pivotal units, or that pays nothing for stability."
-    )
+    ) + " A contracted unit is never tested." * bool(view.summary["contracts"])
     return tabulated(f"Measures, in {view.money_label}", "Case", view.done, columns, note)
 
 
@@ -81,7 +81,9 @@ def insecurity(view: Comparison) -> Table | None:
     hours = table.pivot(index="case", columns="criterion", values="insecure_hours")
     names = {key: capitalised(criterion(key).name) for key in view.summary["criteria"]}
     rows = hours.reindex(view.done.case).set_axis(view.done.index)
-    return tabulated("Hours in which each criterion fails", "Case", rows, names)
+    rows = rows[rows.any(axis=1)]
+    note = "The other cases meet every criterion throughout." * (len(rows) < len(view.done))
+    return tabulated("Hours in which each criterion fails", "Case", rows, names, note)
 
 
 def contracts(view: Comparison) -> Table | None:

@@ -74,6 +74,12 @@ def test_pivotal_hours_and_shares_go_by_owner(rule):
     assert [system["pivotal_hours"], system["capped_payment"]] == [1.5, 450]
 
 
+def test_a_contracted_unit_is_not_tested_and_its_fee_is_no_opportunity():
+    units, _ = two_units({}, contract_fee=800)
+    assert list(units.pivotal_hours.isna()) == [False, True]
+    assert [units.loss["B"], units.lost_opportunity_cost["B"]] == pytest.approx([0, 500])
+
+
 @pytest.mark.parametrize(("keys", "gain"), [({}, 250), ({"condensing_cost": 50}, 950)])
 def test_a_unit_that_is_off_could_have_earned_the_tariff(keys, gain):
     """B's 500 MWs would earn 1,000. Its minimum loses 20 x 20 + 350, and condensing costs 50."""
