@@ -20,7 +20,7 @@ _HTML = """\
 {% endfor %}
 </ul>
 <p><strong>{{ table.title }}</strong></p>
-<table class="dataframe">
+<table class="dataframe" style="text-align: right">
 <thead><tr>{% for name in table.header %}<th>{{ name }}</th>{% endfor %}</tr></thead>
 <tbody>
 {% for row in table.rows[:most] + [table.total] %}
