@@ -1,8 +1,10 @@
 """Prices from the duals of an interval, with its commitment fixed or relaxed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from pyomo.core.base.constraint import ConstraintData
 
 from .auction import Auction
 from .energy_prices import at_buses, chosen_duals
@@ -11,7 +13,7 @@ from .engine.problem import Problem
 from .engine.search import Answer
 from .engine.tangents import Tangents
 from .solvers.conic import ConicSolution
-from .solvers.program import Cones, Program
+from .solvers.program import Cones, Program, Rows
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,13 @@ def duals_of_relaxation(auction: Auction, cleared: Answer, dearest: float) -> Du
     for variable in m.on, m.counted, m.condensing:
         whole[problem.places(variable)[1]] = False
     lower, upper = np.where(whole, fixed.lower, lower), np.where(whole, fixed.upper, upper)
-    relaxed = replace(fixed, cost=cost, lower=lower, upper=upper, integer=whole)
+    # These rows only stand in for the criteria where no source counts. Relaxed, they ask for more.
+    stand_ins, rows = _rows_named(problem, "needs_a_source"), fixed.rows
+    sides = rows.lower.copy(), rows.upper.copy()
+    sides[0][stand_ins], sides[1][stand_ins] = -np.inf, np.inf
+    relaxed = replace(
+        fixed, cost=cost, lower=lower, upper=upper, integer=whole, rows=Rows(rows.matrix, *sides)
+    )
     return _duals(auction, relaxed, cleared, dearest)
 
 
@@ -93,15 +101,23 @@ class _Places:
 
 def _places(problem: Problem, name: str) -> _Places:
     block = problem.model.stability[name]
-    linear = [c for c in problem.core if not is_cone(c)]
-    own = np.array([c.parent_block() is block for c in linear], dtype=bool)
-    totals = np.array([c.parent_component().local_name == "totals" for c in linear], dtype=bool)
+    own = _rows_where(problem, lambda row: row.parent_block() is block)
+    totals = np.intersect1d(own, _rows_named(problem, "totals"))
     cones = np.array([c.parent_block() is block for c in problem.core if is_cone(c)], dtype=bool)
-    first_row, first_cone = len(problem.wiring.rows), len(problem.wiring.cones)
     return _Places(
-        rows=first_row + np.flatnonzero(own & ~totals),
-        totals=first_row + np.flatnonzero(own & totals),
-        cones=first_cone + problem.core_cones.chosen(cones)[1],
+        rows=np.setdiff1d(own, [*totals, *_rows_named(problem, "needs_a_source")]),
+        totals=totals,
+        cones=len(problem.wiring.cones) + problem.core_cones.chosen(cones)[1],
+    )
+
+
+def _rows_named(problem: Problem, name: str) -> np.ndarray:
+    return _rows_where(problem, lambda row: row.parent_component().local_name == name)
+
+
+def _rows_where(problem: Problem, wanted: Callable[[ConstraintData], bool]) -> np.ndarray:
+    return len(problem.wiring.rows) + np.flatnonzero(
+        [wanted(c) for c in problem.core if not is_cone(c)]
     )
 
 

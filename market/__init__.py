@@ -1,19 +1,22 @@
 """The simulation: run or sweep a scenario, and open what was stored."""
 
-from ..clearing.stability.custom import register_criterion
+from ..clearing.stability.custom import Schedule, register_criterion
 from .fits import Fits, fit
 from .folders import ResultError
 from .model import StabilityMarket
 from .plugins import load_plugin
 from .pricing import register_pricing_rule
+from .pricing.custom import ClearedInterval
 from .result import Result, open_result
 from .simulation import run
 from .sweeps import Sweep, open_sweep, sweep
 
 __all__ = [
+    "ClearedInterval",
     "Fits",
     "Result",
     "ResultError",
+    "Schedule",
     "StabilityMarket",
     "Sweep",
     "fit",

@@ -15,7 +15,7 @@ from ...scenarios.criteria import FrequencySettings
 from ..algebra import Expression, norm, squares_at_most
 from .criterion import Criterion, Reading
 from .grid import Grid, OperatingPoint
-from .nadir import nadir
+from .nadir import RUNS_ON, nadir
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,8 +161,8 @@ def _arrest(block: pyo.Block, eased: list[Expression], hz: float) -> None:
         block.rows.add(
             squares_at_most([math.sqrt(s) * block.part[s]], block.drawn[s], block.response[s])
         )
-    for s in faster:
-        block.rows.add(math.sqrt(4 * hz) * block.part[s] <= block.response[s])
+        most = block.response[s] * (RUNS_ON if s == slowest else 1)
+        block.rows.add(math.sqrt(4 * hz) * block.part[s] <= most)
 
 
 def _most(room: np.ndarray, draws: np.ndarray) -> float:

@@ -2,8 +2,8 @@
 
 Until response has made up a loss `l`, the rotors give `min sum(T l_k^2 / (2 R_k))` of energy, over
 every split of `l` in which no speed takes more than its `R_k`. That is convex in the amounts, so it
-needs no binary for the stretch in which the nadir falls. The slowest speed is left free to take
-more: damping may then cover the rest, and with one speed this is `H R >= l^2 T / (4 nadir)`.
+needs no binary for the stretch in which the nadir falls. With one speed, the criterion lets the
+ramp run on past its end, where damping covers the rest. Here the slowest speed does so.
 """
 
 import math
@@ -11,21 +11,25 @@ from collections.abc import Mapping
 
 from scipy.optimize import brentq
 
+RUNS_ON = 10
+"""For how many times its delivery time. Without an end, a mere trace would count for much."""
+ROUNDING = 1e-6
 DEEPEST_HZ = 1e6
-HUGE = 1e30
+NEVER = 1e30
 
 
 def energy_drawn(loss: float, response: Mapping[float, float]) -> float:
     """What the rotors give until the nadir. `response` holds the amount at each delivery time."""
-    speeds, energy, elapsed = sorted(response), 0.0, 0.0
-    for k, full_at in enumerate(speeds):
+    *faster, slowest = speeds = sorted(response)
+    energy, elapsed, unmet = 0.0, 0.0, loss
+    for k, end in enumerate([*faster, RUNS_ON * slowest]):
+        if unmet <= ROUNDING * loss:
+            break
         ramp = sum(response[seconds] / seconds for seconds in speeds[k:])
-        span = full_at - elapsed
-        if loss <= ramp * span or full_at == speeds[-1]:
-            return energy + (loss**2 / (2 * ramp) if ramp else math.inf if loss else 0.0)
-        energy += (loss - ramp * span / 2) * span
-        loss, elapsed = loss - ramp * span, full_at
-    raise ValueError("there must be at least one speed")
+        span = end - elapsed if unmet >= ramp * (end - elapsed) else unmet / ramp
+        energy += (unmet - ramp * span / 2) * span
+        unmet, elapsed = unmet - ramp * span, end
+    return energy if unmet <= ROUNDING * loss else NEVER
 
 
 def nadir(loss: float, inertia: float, damping: float, response: Mapping[float, float]) -> float:
@@ -37,7 +41,7 @@ def nadir(loss: float, inertia: float, damping: float, response: Mapping[float, 
 
     def unmet(hz: float) -> float:
         eased = math.sqrt(max(0.0, loss * (loss - damping * hz)))
-        return min(energy_drawn(eased, response), HUGE) - 2 * inertia * hz
+        return energy_drawn(eased, response) - 2 * inertia * hz
 
     deepest = loss / damping if damping > 0 else DEEPEST_HZ
     if unmet(deepest) >= 0:

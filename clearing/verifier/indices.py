@@ -122,15 +122,18 @@ def _nadir(
     """Bisect on the fall in Hz. The area between the loss and the response drains the rotors."""
     if np.isnan([inertia, damping, *response]).any():
         return np.nan
-    times = np.append(0.0, np.unique(delivery_s))
-    times[-1] = 1e9  # The slowest ramp goes on, as it does in the form for one speed.
-    ends = np.where(delivery_s == delivery_s.max(), np.inf, delivery_s)
+    ends = np.where(delivery_s == delivery_s.max(), 10 * delivery_s, delivery_s)  # It runs on.
+    times = np.append(0.0, np.unique(ends))
     given = np.minimum(times[:, None], ends) @ (response / delivery_s)
 
     def drained(hz: float) -> float:
-        unmet = np.sqrt(max(0.0, loss * (loss - damping * hz))) - given
-        share = np.where(unmet[1:] < 0, unmet[:-1].clip(min=0) / np.diff(given).clip(min=1e-300), 1)
-        return (unmet[:-1].clip(min=0) + unmet[1:].clip(min=0)) / 2 @ (share * np.diff(times))
+        eased = np.sqrt(max(0.0, loss * (loss - damping * hz)))
+        unmet = eased - given
+        if unmet[-1] > 1e-6 * eased:
+            return np.inf
+        opens, closes = np.where(unmet[:-1] > 1e-6 * eased, unmet[:-1], 0), unmet[1:]
+        share = np.where(closes < 0, opens / np.diff(given).clip(min=1e-300), opens > 0)
+        return (opens + closes.clip(min=0)) / 2 @ (share * np.diff(times))
 
     low, high = 1e-9, 1e6
     for _ in range(60):

@@ -80,6 +80,19 @@ def test_fast_response_is_bought_until_the_nadir_just_holds():
     assert result.stability.value[0] == pytest.approx(1)
 
 
+def test_fast_response_may_cover_the_loss_exactly_while_the_slow_is_off():
+    units = [
+        generator("Slow", 90, min_mw=50, response_mw=50),
+        generator("Fast", 20, 200, inertia_s=20, response_mw=100, response_s=2, response_cost=1),
+    ]
+    case = scenario(
+        demand={"mw": 50}, generator=units, stability={"frequency": {"loss_mw": 100 / 3}}
+    )
+    result = verified(case)
+    assert result.summary["total_cost"] == pytest.approx(1000 + 100 / 3, abs=1e-3)
+    assert result.stability.secure.all()
+
+
 def test_a_condenser_keeps_its_state_across_windows():
     # Hour 0 needs no machine for energy, so the condenser starts. Its minimum run outlasts the
     # window, though from hour 1 the generator gives all the inertia that is needed.

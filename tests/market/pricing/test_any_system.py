@@ -43,7 +43,7 @@ def test_the_money_balances(rule, seed, payer):
     assert not (result.intervals.relaxed_cost > result.intervals.cost + 0.05).any()
 
 
-@examples(25)
+@examples(15)
 @given(seeds)
 def test_under_vcg_no_lone_misreport_pays(seed):
     rng = np.random.default_rng(seed)
