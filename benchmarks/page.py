@@ -19,6 +19,7 @@ from .report import Options, Report, number
 
 CLAIM = "6. The page: seconds until a change shows, for the slowest action"
 WINDS_MW = 300, 450, 750, 900, 1050
+THE_HOUR = ".sm-clock, .sm-diagram, .sm-gauges, .sm-prices"
 PATIENCE_MS = 120_000
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -74,7 +75,7 @@ def _actions(page: Any, winds: tuple[int, ...]) -> Iterator[tuple[str, list[tupl
     slider, rule = page.get_by_label("Wind capacity"), page.get_by_label("Pricing rule")
     yield "Step", [_timed(page, page.get_by_role("button", name="Step").click) for _ in winds]
     for hour in 0, 12, 23:
-        _timed(page, page.locator(".sm-dispatch .target").nth(hour).click, ".sm-clock")
+        _timed(page, page.locator(".sm-dispatch .target").nth(hour).click)
         tries = [_timed(page, partial(slider.fill, str(mw))) for mw in winds]
         yield f"Move the wind slider at {hour:02}:00", tries
         _timed(page, partial(slider.fill, "600"))
@@ -83,18 +84,16 @@ def _actions(page: Any, winds: tuple[int, ...]) -> Iterator[tuple[str, list[tupl
     yield "Ask why at 23:00", [_timed(page, why.click, ".sm-explanation .answer")]
     page.get_by_role("button", name="Close").click()
     for name in "restricted", "vcg", "shapley":
-        timed = _timed(page, partial(rule.select_option, name), ".sm-prices")
+        timed = _timed(page, partial(rule.select_option, name))
         yield f"Choose the rule `{name}` at 23:00", [timed]
 
 
-def _timed(
-    page: Any, act: Callable[[], object], watched: str = ".sm-diagram"
-) -> tuple[float, float]:
-    """The seconds until the words in a panel have changed, and until nothing is left to do."""
-    text = f"document.querySelector('{watched}')?.textContent"
+def _timed(page: Any, act: Callable[[], object], watched: str = THE_HOUR) -> tuple[float, float]:
+    """The seconds until the words in some panels have changed, and until nothing is left to do."""
+    text = f"[...document.querySelectorAll('{watched}')].map(panel => panel.textContent).join()"
     before, began = page.evaluate(text), time.perf_counter()
     act()
-    page.wait_for_function(f"before => ({text} ?? before) !== before", arg=before)
+    page.wait_for_function(f"before => {text} !== before", arg=before)
     shown = time.perf_counter() - began
     page.wait_for_function("document.querySelector('[data-settled=yes]')")
     return shown, time.perf_counter() - began

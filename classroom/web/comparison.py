@@ -20,7 +20,7 @@ def comparison(pinned: Day, day: Day, interval: int) -> dict[str, Any]:
         "span": covered + ", as far as the pinned run was cleared" * (last < interval),
         "differences": _differences(pinned, day),
         "totals": _rows(before, after, comparable),
-        "profits": _rows(*profits, comparable),
+        "profits": _rows(profits[0], profits[1], comparable),
     }
 
 

@@ -86,7 +86,7 @@ class Scale:
         ends = np.where(values < 0, down, up)
         gap = 0.06 * (edges[1] - edges[0])
 
-        def block(t: int, k: int) -> str:
+        def block(t: np.intp, k: int) -> str:
             start, end = self(ends[t, k] - values[t, k]), self(ends[t, k])
             return f"M{edges[t] + gap:.1f} {start}V{end}H{edges[t + 1] - gap:.1f}V{start}Z"
 

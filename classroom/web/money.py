@@ -20,6 +20,7 @@ def prices(day: Day, interval: int) -> dict[str, Any]:
     scenario = day.scenario
     energy = day.at("energy_prices", interval).set_index("bus").price
     stability = day.at("stability_prices", interval).set_index("unit")
+    side = day.at("payments", interval).set_index("unit").side_payment
     rows = [
         {
             "name": unit.name,
@@ -29,6 +30,7 @@ def prices(day: Day, interval: int) -> dict[str, Any]:
             "price": f"{stability.price[unit.name]:,.2f}"
             if unit.name in stability.index
             else MISSING,
+            "side": signed(side[unit.name]),
             "paid": bool(stability.price.get(unit.name, 0)),
             "pivotal": bool(stability.pivotal.get(unit.name, 0)),
         }

@@ -89,6 +89,7 @@ def _set_solara_up() -> Path:
     settings.main.mode = "production"  # Any other mode checks in with Solara's site.
     settings.assets.fontawesome_enabled = False
     settings.assets.extra_locations = [str(ASSETS)]
+    settings.server.http_gzip = False  # On a local network it takes longer than it saves.
     settings.kernel.cull_timeout = "30m"
     settings.theme.title, settings.theme.loader = "stabmarket", "plain"
     settings.theme.show_banner = False

@@ -65,7 +65,7 @@ class State:
     def glance(self) -> Day | None:
         """The interval that is asked for, while the run is on its way there."""
         is_due = not (self.is_current or self.problem or self.halted)
-        return self.glanced[1] if is_due and self._has_glanced else None
+        return self.glanced[1] if is_due and self.glanced and self._has_glanced else None
 
     @property
     def hour(self) -> tuple[Day | None, int]:

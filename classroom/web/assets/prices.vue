@@ -8,7 +8,8 @@
           <tr v-for="(row, u) in view.rows" :key="u" :class="{ off: !row.on }">
             <th :title="row.name"><i :style="{ background: row.colour }"></i>{{ row.name }}</th>
             <td>{{ row.energy }}</td>
-            <td class="price" :class="{ paid: row.paid }">{{ row.price }}<small v-if="row.pivotal">pivotal: the cap</small></td>
+            <td class="price" :class="{ paid: row.paid }">{{ row.price }}<small v-if="row.pivotal">pivotal</small><small v-if="row.side !== '0'"
+              title="A side payment for this interval, on top of the prices">{{ row.side }} side</small></td>
             <td><button :aria-label="'Why this price for ' + row.name + '?'" @click="act(['ask', u])">Why?</button></td>
           </tr>
         </tbody>

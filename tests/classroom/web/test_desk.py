@@ -117,8 +117,22 @@ def test_a_setting_that_is_put_back_is_no_change(gale):
     assert gale.setting({key: 75}).setting({key: 60}) == gale
 
 
+class WorkerHere:
+    """Saves starting a process. The tests in a browser have the real one."""
+
+    def __init__(self):
+        self.desk, self.is_alive = Desk(lambda *_: None), True
+
+    def call(self, method, *arguments, progress):
+        return getattr(self.desk, method)(*arguments)
+
+    def stop(self):
+        self.is_alive = False
+
+
 def test_the_day_plays_to_its_end_and_the_worker_leaves_with_the_visitor(monkeypatch):
     monkeypatch.setattr(sessions, "PACE_S", 0.01)
+    monkeypatch.setattr(sessions, "Worker", WorkerHere)
     states = queue.Queue()
     scenario = load("three_bus", {"time.intervals": 5})
     session = sessions.Session({"a": scenario}, lambda: states.put(session.state))
@@ -137,5 +151,4 @@ def test_the_day_plays_to_its_end_and_the_worker_leaves_with_the_visitor(monkeyp
         assert until(lambda s: s.is_current).day.scenario.inverters[0].capacity_mw == 0
     finally:
         session.close()
-    session._worker._process.join(60)
-    assert session._worker._process.exitcode is not None
+    assert not session._worker.is_alive
