@@ -23,10 +23,11 @@ def folder_for_run(scenario: "Scenario") -> Path:
 
 def holds(folder: Path, scenario: "Scenario") -> bool:
     """Whether a folder has a run of these very inputs."""
-    from ..market.folders import is_sweep
+    from ..market.folders import kind_in
     from ..scenarios import ScenarioError, load
 
+    is_run = not kind_in(folder) and (folder / "summary.json").is_file()
     try:
-        return not is_sweep(folder) and load(folder / "scenario") == scenario
+        return is_run and load(folder / "scenario") == scenario
     except ScenarioError:
         return False

@@ -7,14 +7,28 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+KINDS = {
+    "sweep": "sweep",
+    "study": "study",
+    "dynamics": "study of dynamics",
+    "comparison": "comparison",
+    "valuation": "valuation",
+}
+"""Each mark, with what a message calls it."""
+
 
 class ResultError(ValueError):
     """A results folder cannot be read, or may not be written."""
 
 
 def mark(folder: Path, kind: str) -> Path:
-    """The file that makes a folder a sweep's or a study's, finished or not."""
+    """The file that makes a folder a sweep's, a study's or the like, finished or not."""
     return folder / "store" / f"stabmarket-{kind}.txt"
+
+
+def kind_in(folder: Path) -> str | None:
+    """What a folder is marked as. A run has no mark."""
+    return next((kind for kind in KINDS if mark(folder, kind).is_file()), None)
 
 
 def is_sweep(folder: Path) -> bool:
@@ -28,9 +42,8 @@ def is_study(folder: Path) -> bool:
 def check_replaceable(folder: Path) -> None:
     """Refuse a place that holds anything but an earlier run."""
     check_writable(folder)
-    for kind in "sweep", "study":
-        if mark(folder, kind).is_file():
-            raise ResultError(f"{folder} holds a {kind}. Choose another folder for a run")
+    if kind := kind_in(folder):
+        raise ResultError(f"{folder} holds a {KINDS[kind]}. Choose another folder for a run")
     earlier_run = all((folder / name).exists() for name in ("summary.json", "scenario"))
     if folder.is_dir() and any(folder.iterdir()) and not earlier_run:
         raise ResultError(

@@ -12,7 +12,7 @@ from ..clearing.verifier import Fault, verify
 from ..scenarios import Scenario, load
 from .ac.check import AcCheck
 from .ac.matpower import Case
-from .folders import ResultError, check_replaceable, is_study, is_sweep, replacing
+from .folders import KINDS, ResultError, check_replaceable, kind_in, replacing
 from .measures import unit_measures
 from .tables import COLUMNS, NEWER_TABLES, read_table, read_times, write_table
 
@@ -23,6 +23,13 @@ FORMAT = 1
 
 ADDED_LATER = ("dynamics",)
 """Tables that other commands put in a run's folder."""
+
+_OPENERS = {
+    "sweep": "open_sweep",
+    "study": "open_study",
+    "comparison": "open_appraisal",
+    "valuation": "open_appraisal",
+}
 
 
 class _Table:
@@ -118,10 +125,9 @@ class Result:
 def open_result(folder: str | Path) -> Result:
     """Open a run that `Result.save` or `stabmarket run` stored."""
     folder = Path(folder)
-    if is_sweep(folder):
-        raise ResultError(f"{folder} holds a sweep, not a run. Open it with open_sweep")
-    if is_study(folder):
-        raise ResultError(f"{folder} holds a study, not a run. Open it with open_study")
+    if kind := kind_in(folder):
+        advice = f". Open it with {_OPENERS[kind]}" if kind in _OPENERS else ""
+        raise ResultError(f"{folder} holds a {KINDS[kind]}, not a run{advice}")
     summary = read_summary(folder / "summary.json")
     scenario = load(folder / "scenario")
     paths = {name: folder / f"{name}.csv" for name in (*COLUMNS, *ADDED_LATER)}

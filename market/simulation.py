@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..agents.owners import notes_on_learning
 from ..clearing.operator import Route
 from ..clearing.solvers import SOLVERS
 from ..clearing.verifier import verify
@@ -64,7 +65,12 @@ def run(
         "versions": _versions(solver),
         "plugins": loaded(),
         "credits": list(scenario.settings.credits),
-        "notes": [*scenario.notes, *resumed, *_at_the_limit(scenario, tables["intervals"])],
+        "notes": [
+            *scenario.notes,
+            *notes_on_learning(scenario),
+            *resumed,
+            *_at_the_limit(scenario, tables["intervals"]),
+        ],
     }
     cleared = time.perf_counter()
     summary["faults"] = [str(fault) for fault in verify(scenario, tables, summary)]

@@ -132,7 +132,7 @@ def _units(scenario: Scenario, tables: Tables, interval: int) -> pd.DataFrame:
     offered = stored_rows(tables, "bids", interval, "unit", names, "available_mw").available_mw
     units = pd.DataFrame([_declared(scenario, unit, interval) for unit in scenario.units], names)
     units = units.join(schedule[["committed", "p_mw", "q_mvar"]])
-    condenses = [getattr(unit, "condensing_cost", None) is not None for unit in scenario.units]
+    condenses = np.array([getattr(u, "condensing_cost", None) is not None for u in scenario.units])
     most = offered.mask(condenses & (units.committed == 1) & (units.p_mw < IDLE_MW), 0.0)
     return units.assign(min_mw=np.minimum(units.min_mw, most), max_mw=most)
 
