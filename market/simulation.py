@@ -69,7 +69,7 @@ def run(
             *scenario.notes,
             *notes_on_learning(scenario),
             *resumed,
-            *_at_the_limit(scenario, tables["intervals"]),
+            *_short_of_the_gap(scenario, tables["intervals"]),
         ],
     }
     cleared = time.perf_counter()
@@ -116,12 +116,19 @@ def _summary(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str
     }
 
 
-def _at_the_limit(scenario: Scenario, intervals: pd.DataFrame) -> Iterator[str]:
+def _short_of_the_gap(scenario: Scenario, intervals: pd.DataFrame) -> Iterator[str]:
     if stopped := intervals.time_limited.sum():
         yield (
             f"The time limit of {scenario.settings.solver.time_limit_s:g} s stopped a search in "
             f"{stopped} of {len(intervals)} intervals. Each schedule is the best secure one that "
             f"was found, with a gap of at most {intervals.gap.max():.2%}."
+        )
+    elif scenario.settings.battery and intervals.gap.max() > 2 * max(
+        1e-6, scenario.settings.solver.gap
+    ):
+        yield (
+            f"With a battery on a grid of this size, a plan ends after a fixed number of rounds. "
+            f"It is secure, and its cost is proven within {intervals.gap.max():.4%} of the least."
         )
 
 

@@ -122,6 +122,11 @@ class Search:
             self._costed[key] = self._cost(proposal)
         return self._costed[key]
 
+    @property
+    def dispatches(self) -> list[np.ndarray]:
+        """Every schedule that has been costed."""
+        return [answer.values for answer in self._costed.values() if answer.values is not None]
+
     def _proposer(self, terms: Terms, other_than: np.ndarray | None) -> Propose:
         ranked = self._ranking and self._ranking.proposer(terms)
         return ranked or partial(self._solve_master, terms, other_than)

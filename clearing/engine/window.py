@@ -7,12 +7,14 @@ intervals are searched apart where they can be, and together only where they mus
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from ..state import State
 from ..timings import linked_machines, tie_tree
 from ..tree import Tree
 from .apart import Apart
 from .modes import Modes
+from .pricing_out import NODE_GAP, PricingOut
 from .search import Answer, Search
 from .stack import Stack
 from .terms import Terms
@@ -22,6 +24,8 @@ from .together import LARGE, Together
 FEW_MACHINES = 12
 """Up to this many can be chosen by their modes."""
 FEW_TO_ORDER = 5
+FEW_BESIDE_A_STORE = 8
+"""With more providers, a battery is priced out, and the plan may end short of its gap."""
 
 
 class Window:
@@ -54,7 +58,16 @@ class Window:
         if problems[0].whole:
             return answer_of(Search(stack, self._solver, self._gap))
         if self._is_one_program():
-            return answer_of(Together(stack, self._nodes, None, self._gap))
+            together = Together(stack, self._nodes, None, self._gap)
+            if not self._prices_stores_out():
+                return answer_of(together)
+            held = list(self._state.stored_mwh.values())
+            found = PricingOut(together, partial(self._apart, each)).answer(held)
+            if found.bound > ceiling or math.isinf(found.bound):
+                return Answer(bound=found.bound)
+            if found.values is not None and found.cost <= ceiling:
+                return found
+            return answer_of(together)
         if any(node.best(own).values is None for node, own in zip(self._nodes, each, strict=True)):
             return Answer()
 
@@ -67,6 +80,20 @@ class Window:
         together.consider(unramped.values)
         answer = answer_of(together)
         return replace(answer, bound=max(answer.bound, min(unramped.bound, answer.cost)))
+
+    def _apart(self, each: Sequence[Terms], nodes: Sequence[Search]) -> Answer:
+        if any(node.best(own).values is None for node, own in zip(nodes, each, strict=True)):
+            return Answer()
+        modes = Modes(self.stack, nodes, self._linked, each)
+        search = Apart(self.stack, self._solver, 2 * NODE_GAP, modes, self.tree, self._state)
+        return search.best(Terms.joined(self.stack, each))
+
+    def _prices_stores_out(self) -> bool:
+        """Whether an exact search with a battery is out of reach, and searches apart are not."""
+        system, problems = self.tree.root.system, self.stack.problems
+        is_hard = len(system.providers) > FEW_BESIDE_A_STORE and not problems[0].is_linear
+        splits = len(problems) > 1 and len(self._linked) <= FEW_MACHINES and not system.has_ramps
+        return bool(system.stores) and is_hard and splits
 
     def _is_one_program(self) -> bool:
         """Modes are no help with a store or many linked machines, nor if one solve is quick."""

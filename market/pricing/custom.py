@@ -1,6 +1,5 @@
 """A user's own pricing rule, which sees a cleared interval by its units' names."""
 
-import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from numbers import Real
@@ -51,7 +50,7 @@ class ClearedInterval:
         cap, checked = self._cleared.market.price_cap, {}
         for unit, price in prices.items():
             number = self._number(unit)
-            if not isinstance(price, Real) or not math.isfinite(price) or not 0 <= price <= cap:
+            if not isinstance(price, Real) or not 0 <= float(price) <= cap:
                 raise ScenarioError(
                     f"{unit}'s price must be from 0 to the cap, {cap:g}, not {price!r}"
                 )

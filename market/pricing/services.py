@@ -12,7 +12,7 @@ NOISE = 0.005
 
 def priced_services(cleared: Cleared, duals: Duals) -> list[ServicePrice]:
     """Inertia and response have one price each. The other criteria's depend on the provider."""
-    services = []
+    services: list[ServicePrice] = []
     for u in cleared.sellers:
         counted = cleared.schedule[u]["stability_accepted"]
         for name, worth in duals.worth.items():

@@ -1,13 +1,16 @@
 """Condensers, condensing generators, batteries, and response of several speeds."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import linprog
 
-from random_systems import examples, seeds
+from random_systems import examples, random_grid, seeds
 from stabmarket.clearing import NoSecureSchedule
+from stabmarket.clearing.engine import window
 from stabmarket.clearing.stability.nadir import nadir
 from stabmarket.market import open_result, run
 from stabmarket.scenarios import ScenarioError, load
@@ -180,6 +183,23 @@ def test_a_day_with_a_battery_costs_what_a_linear_program_finds(seed):
     )
     result = verified(with_battery(demand.tolist(), marginal_cost=3))
     assert result.summary["total_cost"] == pytest.approx(least.fun, abs=0.05)
+
+
+@examples(5)
+@given(seeds)
+def test_pricing_a_battery_out_brackets_the_exact_plan(seed):
+    battery = {"bus": 3, "capacity_mw": 80, "energy_mwh": 120, "reactance_pu": 0.3}
+    battery |= {"response_mw": 30, "final_charge": 0.2 + 0.6 * (seed % 2)}
+    changes = {"battery.S": battery, "stability.gscr.limit": 2, "generator.G0.startup_cost": 900}
+    changes |= {"time.lookahead_hours": 3, "market.pricing": "none"}
+    case = random_grid(seed, intervals=3).replace(changes)
+    try:
+        least = run(case).summary["total_cost"]
+    except NoSecureSchedule:
+        assume(False)
+    with mock.patch.object(window, "FEW_BESIDE_A_STORE", 0):
+        found = verified(case).summary
+    assert found["total_cost"] * (1 - found["gap"]) - 0.1 <= least <= found["total_cost"] + 0.1
 
 
 def test_a_full_battery_burns_no_energy_at_a_negative_price():

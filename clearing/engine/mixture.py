@@ -1,0 +1,59 @@
+"""The cheapest mixture of each interval's known dispatches that keeps a window's ties."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from ..errors import SolverError
+from .stack import Stack
+
+REACH = 0.05
+"""How far a price may move in one step, as a share of the largest price or energy bid."""
+
+
+class Mixture:
+    """Some of the ties are `elastic`: they may be broken, at about the last good prices."""
+
+    def __init__(self, stack: Stack, elastic: np.ndarray) -> None:
+        self._stack, self._elastic = stack, elastic
+        self._known: list[list[np.ndarray]] = [[] for _ in stack.problems]
+
+    def add(self, node: int, dispatches: Iterable[np.ndarray]) -> None:
+        self._known[node] += dispatches
+
+    def best(self, centre: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The mixture's values, and the duals of the elastic rows, which stay near `centre`."""
+        stack, ties, elastic = self._stack, self._stack.ties, self._elastic
+        stated = stack.spans[-1].stop
+        blocks = [sparse.csc_array(np.array(known).T) for known in self._known]
+        own = len(stack.columns) - stated
+        mixes = sparse.block_diag([*blocks, sparse.eye_array(own)], format="csr")
+        shares = sparse.block_diag([np.ones((1, len(known))) for known in self._known])
+
+        give = sparse.eye_array(len(ties), format="csc")[:, elastic]
+        rows = sparse.hstack([ties.matrix @ mixes, give, -give], format="csr")
+        shares.resize(len(self._known), rows.shape[1])
+        dearest = stack.cost[stack.problems[0].outputs].max()
+        reach = REACH * max(1.0, dearest, np.abs(centre).max())
+        least = np.where(np.isinf(ties.upper[elastic]), 0, -np.inf)
+        cost = np.concatenate([stack.cost @ mixes, centre + reach, -np.fmax(centre - reach, least)])
+        upper = np.full(len(cost), np.inf)
+        upper[mixes.shape[1] - own : mixes.shape[1]] = stack.columns.upper[stated:]
+
+        equal = ties.lower == ties.upper
+        equal[elastic] = True  # A row with room to spare gives way downwards, for nothing.
+        floors, ceilings = (np.isfinite(side) & ~equal for side in (ties.lower, ties.upper))
+        found = linprog(
+            cost,
+            A_ub=sparse.vstack([-rows[floors], rows[ceilings]]),
+            b_ub=np.append(-ties.lower[floors], ties.upper[ceilings]),
+            A_eq=sparse.vstack([rows[equal], shares]),
+            b_eq=np.append(ties.lower[equal], np.ones(len(self._known))),
+            bounds=np.column_stack([np.zeros(len(cost)), upper]),
+        )
+        if not found.success:
+            raise SolverError(f"the batteries could not be priced: {found.message}")
+        prices = found.eqlin.marginals[np.searchsorted(np.flatnonzero(equal), elastic)]
+        return mixes @ found.x[: mixes.shape[1]], np.fmax(prices, least)
