@@ -8,10 +8,12 @@ import pandas as pd
 
 from ..clearing.stability import CRITERIA, Grid, OperatingPoint, Reading
 from ..clearing.stability.faults import solve_faults
+from ..clearing.stability.frequency import Frequency
+from ..clearing.stability.nadir import nadir
 from ..clearing.system import System
 from ..market import Result, ResultError
 from ..market.ac.snapshot import Snapshot, stored_rows
-from ..scenarios.criteria import CriterionSettings, FrequencySettings
+from ..scenarios.criteria import FrequencySettings
 from ..scenarios.errors import listed
 
 FREQUENCY_LIMITS = {
@@ -90,17 +92,19 @@ class Interval:
 
     def reading(self, name: str) -> Reading:
         """A criterion that the scenario uses, as the market calculates it."""
-        return self._read(name, self.result.scenario.settings.stability.criteria[name])
+        settings = self.result.scenario.settings.stability.criteria[name]
+        return CRITERIA[name].configured(settings).read(self._grid, self._point)
 
     def calculated_frequency(self) -> dict[str, float]:
         """The rate of fall, the nadir and the settled fall that the criterion stands for."""
         loss = self.frequency.loss_mw
-        unmet = max(0.0, loss - self.active.response_mw.sum())
-        # With the other two limits out of reach, the index is the nadir over its limit.
-        alone = self.frequency.model_copy(update={"rocof_hz_per_s": 1e9, "steady_state_hz": 1e9})
+        speeds = Frequency.configured(self.frequency).speeds(self._grid)
+        held = self._point.response * self.snapshot.network.base_mva
+        by_speed = {seconds: held[units].sum() for seconds, units in speeds.items()}
+        unmet = max(0.0, loss - held.sum())
         return {
             "rocof": loss / (2 * self.inertia) if self.inertia else np.inf,
-            "nadir": self._read("frequency", alone).value * alone.nadir_hz,
+            "nadir": nadir(loss, self.inertia, self.damping, by_speed),
             "steady_state": unmet and (unmet / self.damping if self.damping > 0 else np.inf),
         }
 
@@ -110,9 +114,6 @@ class Interval:
         """The current of a fault at each of these buses, and its row of dips at every bus."""
         grid = self._grid if inverters else replace(self._grid, fault_slope=0 * self._grid.bus)
         return solve_faults(grid, self._point.counted, np.array([*map(grid.position, buses)]))
-
-    def _read(self, name: str, settings: CriterionSettings) -> Reading:
-        return CRITERIA[name].configured(settings).read(self._grid, self._point)
 
     @cached_property
     def _grid(self) -> Grid:

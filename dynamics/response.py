@@ -26,6 +26,7 @@ SETTLED_SHARE = 0.25
 
 _FAULT_STEP_S = 0.01
 _MOST_HALVINGS = 8
+_MOST_FAILED_STEPS = 200
 
 
 class Verdict(StrEnum):
@@ -120,7 +121,7 @@ class _Course:
     def __init__(self, model: Model) -> None:
         self._model, self.now = model, 0.0
         self.samples: list[Sample] = []
-        self._faulted, self._low_since = False, 0.0
+        self._faulted, self._low_since, self._failed = False, 0.0, 0
 
     def follow(self, event: Event) -> None:
         self._model.reset()
@@ -145,7 +146,8 @@ class _Course:
         if self._model.step(then - self.now):
             self.now = then
             self._record()
-        elif halvings < _MOST_HALVINGS:
+        elif halvings < _MOST_HALVINGS and self._failed < _MOST_FAILED_STEPS:
+            self._failed += 1
             self._advance((self.now + then) / 2, halvings + 1)
             self._advance(then, halvings + 1)
         else:

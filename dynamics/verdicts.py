@@ -83,7 +83,9 @@ class Examination:
         for name, margin in self._dq.margins.items():
             if name not in self._stability.criteria:
                 continue
-            if margin.holds is not None:
+            if self._dq.status == "no_equilibrium" and name != "voltage" and not margin.holds:
+                verdict = Verdict.NOT_SIMULATED  # A power flow that collapses is `voltage`'s fault.
+            elif margin.holds is not None:
                 verdict = Verdict.HOLDS if margin.holds else Verdict.FAILS
             else:
                 modelled = self._dq.status not in ("not_modelled", "no_inverter")

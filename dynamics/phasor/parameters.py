@@ -46,7 +46,8 @@ FORMING = {"current_s": 0.01, "resistance_share": 0.1, "damping_ratio": 0.7}
 BATTERY_LAG = 1 / 3
 """As a share of its delivery time, by when it then gives 95%."""
 
-LOAD = {"recovery_s": 0.5, "meter_s": 0.05}
+LOAD = {"recovery_s": 0.5, "meter_s": 0.02}
+"""The meter can follow up to `1 / (2 pi meter_s)` Hz, which must be past any runaway."""
 KNEE = 0.8
 """Below this share of its first voltage, a load or a GFL stops holding its power."""
 

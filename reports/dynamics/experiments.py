@@ -36,7 +36,7 @@ def findings(tables: Tables, secured: Verdicts) -> Iterator[str]:
     if (nadirs := tables.get("nadirs")) is not None:
         if len(error := abs(nadirs.integrated / nadirs.closed_form - 1).dropna()):
             within = "0.001%" if error.max() < 1e-5 else f"{error.max():.3%}"
-            yield f"Under the market's ramp, the integrated nadir is within {within} of the formula."
+            yield f"With the market's ramp, the integrated nadir is within {within} of the formula."
         rows = secured.rows[(secured.rows.check == "nadir") & ~secured.rows.undecided]
         ramped = nadirs.set_index("interval").integrated
         if len(ratio := (rows.set_index("interval").simulated / ramped).dropna()):

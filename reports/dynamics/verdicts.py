@@ -40,9 +40,12 @@ _CHECKS = {
 }
 
 HOW = (
-    "The first three criteria are checked on a dq-frame model of the inverters, and the others on "
-    "a phasor model of the whole grid. Both rest on control settings that are assumed, and not "
-    "taken from the scenario, so a verdict is that of one plausible grid."
+    "Equilibrium, grid strength, voltage stability and the inverters' modes are checked on a "
+    "dq-frame model of the inverters, and the rest on a phasor model of the whole grid. "
+    "Both rest on control settings that are assumed, and not "
+    "taken from the scenario, so a verdict is that of one plausible grid. The nadir is most "
+    "sensitive to the loads. Here they regain their power after a fall in voltage, as the "
+    "criterion assumes; loads that did not would make it much shallower."
 )
 
 
