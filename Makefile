@@ -3,13 +3,21 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := agents classroom clearing cli dynamics market reports scenarios
 
-.PHONY: demo test lint
+.PHONY: demo test manual keys lint
 
 demo: $(VENV)/.installed
 	$(BIN)/stabmarket run ieee39 --out out/ieee39
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --ignore tests/manual
+
+# Runs the notebooks, and every command and snippet in the docs.
+manual: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto tests/manual
+
+# Writes docs/keys.md from the docstrings of the scenario schema.
+keys: $(VENV)/.installed
+	$(BIN)/python docs/keys.py
 
 # mypy finds the folders under their installed names through a link.
 lint: $(VENV)/.installed-dev

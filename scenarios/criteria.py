@@ -10,72 +10,116 @@ NETWORK_CRITERIA = ("equilibrium", "gscr", "voltage", "fault_current", "voltage_
 
 
 class CriterionSettings(Table):
+    """A criterion is in use when its table is there, even an empty one such as
+    `[stability.voltage]`. [The model](model.md#the-criteria) has the equations."""
+
     enforce: bool = True
+    """With `false`, the criterion is only measured."""
 
 
 class GscrSettings(CriterionSettings):
+    """The grid is strong enough for the grid-following inverters."""
+
     limit: Positive
+    """The least generalised short-circuit ratio."""
 
 
 class FaultCurrentSettings(CriterionSettings):
+    """A short circuit draws enough current for protection to see it."""
+
     limit_pu: Positive
+    """The least fault current, on `network.base_mva`."""
     buses: tuple[int, ...] | None = None
-    """The watched buses. Left out, all of them."""
+    """Where it is watched. Left out, at every bus."""
 
 
 class VoltageDipSettings(CriterionSettings):
+    """A fault in one place does not pull the voltage too far down in another."""
+
     limit_pu: Positive
+    """The deepest voltage dip."""
     faults: tuple[int, ...]
+    """The buses that are faulted, one at a time."""
     buses: tuple[int, ...]
+    """Where the dip is watched."""
 
 
 class FrequencySettings(CriterionSettings):
+    """Inertia and response contain a sudden loss of infeed."""
+
     nominal_hz: Positive = 50.0
+    """The system's frequency."""
     loss_mw: Positive
+    """The infeed that is lost."""
     delivery_s: Positive = 10.0
+    """The time for response to arrive in full, from a unit with no `response_s`."""
     damping_per_hz: NonNegative = 0.0
+    """The share of demand that falls away for each Hz."""
     nadir_hz: Positive = 0.8
+    """The deepest fall."""
     steady_state_hz: Positive = 0.5
+    """The fall once frequency has settled."""
     rocof_hz_per_s: Positive = 0.5
+    """The fastest fall."""
 
 
 class InertiaFloorSettings(CriterionSettings):
+    """A rule of thumb from [today's practice](pricing.md#todays-practice)."""
+
     limit_mws: Positive
+    """The least inertia of generators and condensers. Synthetic inertia does not count."""
 
 
 class MinMachinesSettings(CriterionSettings):
+    """Another rule of thumb from [today's practice](pricing.md#todays-practice)."""
+
     limit: Annotated[int, Field(gt=0)]
+    """The least number of generators. One at 0 MW counts, and a condenser does not."""
 
 
 class CustomSettings(CriterionSettings):
-    """A criterion from a plug-in."""
+    """A criterion from [a plug-in](extending.md)."""
 
     name: Name
+    """The name under which it is registered: one word of letters, digits and underscores."""
     limit: Positive
+    """The least that its index may be, or the most if it is registered with `at_most`."""
 
 
 class FitSettings(Table):
-    """How each criterion is replaced by `c X + d - |A X + b|`."""
+    """How each criterion is [replaced by a cone](fitting.md), `c X + d - |A X + b|`. It is read by
+    `stabmarket fit`, and by a run whose `method` is `"fitted"`."""
 
     rows: Literal[0, 2, 3] = 3
-    """Of `A`. With none, the fit is linear."""
+    """The rows of `A` in each cone, which the paper calls `j`. With 0 the fit is linear."""
     cautious: bool = True
-    """Reject every insecure sample. Otherwise the fit is plain least squares."""
+    """Reject every insecure sample, as the paper does. `false` is plain least squares."""
     samples: Annotated[int, Field(ge=100, le=1_000_000)] = 10_000
+    """Points drawn for each criterion. Repeats are dropped."""
     seed: Annotated[int, Field(ge=0)] = 0
-    """The samples' own, so that runs which differ in the bidders' seed share their fits."""
+    """Of those samples. The scenario's own `seed` does not affect them, so runs that differ in it
+    share their fits."""
 
 
 class Stability(Table):
+    """The network criteria are `equilibrium`, `gscr`, `voltage`, `fault_current` and `voltage_dip`.
+    When any is in use, every machine and grid-forming inverter needs `reactance_pu`, and every
+    branch's `x_pu` must be positive."""
+
     unhashed_defaults = ("fit", "inertia_floor", "min_machines", "custom")
 
     method: Literal["exact", "fitted"] = "exact"
+    """`"exact"` enforces the criteria themselves. `"fitted"` enforces [cones fitted to
+    them](fitting.md), as the paper does."""
     allow_shortfall: bool = False
+    """Carry on through an interval that has no secure schedule, and mark it."""
     fit: FitSettings = FitSettings()
 
     equilibrium: CriterionSettings | None = None
+    """Each grid-following inverter's phase-locked loop has an equilibrium."""
     gscr: GscrSettings | None = None
     voltage: CriterionSettings | None = None
+    """Static voltage stability at each grid-following inverter."""
     fault_current: FaultCurrentSettings | None = None
     voltage_dip: VoltageDipSettings | None = None
     frequency: FrequencySettings | None = None

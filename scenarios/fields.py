@@ -79,7 +79,11 @@ FOR_FINGERPRINT = {"for": "fingerprint"}
 
 
 class Table(BaseModel):
-    """A TOML table: frozen, finite, strictly typed, and with no unknown keys."""
+    """A TOML table: frozen, finite, strictly typed, and with no unknown keys.
+
+    The docstrings of a table and its keys are written for users. `make keys` turns them into
+    `docs/keys.md`, so their links start from that page.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, strict=True)
 

@@ -11,31 +11,50 @@ from .units import DcLine
 
 
 class Bus(Table):
+    """The columns of the table that `network.buses` names."""
+
     bus: int
+    """Its number, used once."""
     load_mw: float
+    """Its active load."""
     load_mvar: float
+    """Its reactive load."""
     shunt_mw: float = 0.0
-    """Drawn at 1 p.u. of voltage."""
+    """Power drawn at 1 p.u. of voltage."""
     shunt_mvar: float = 0.0
-    """Injected at 1 p.u. of voltage, so a capacitor is positive."""
+    """Reactive power injected at 1 p.u. of voltage. A capacitor is positive."""
     min_voltage_pu: Positive = 0.9
+    """Its lowest voltage."""
     max_voltage_pu: Positive = 1.1
+    """Its highest voltage."""
     area: Label = ""
+    """A label for `demand.area_mw`."""
 
 
 class Branch(Table):
+    """The columns of the table that `network.branches` names. The branches must join all the buses
+    into one grid, without the help of DC lines."""
+
     from_bus: int
+    """One end."""
     to_bus: int
+    """The other end, which is a different bus."""
     r_pu: float
+    """Series resistance."""
     x_pu: float
+    """Series reactance. It is never 0."""
     b_pu: float = 0.0
+    """Total charging susceptance."""
     rating_mva: NonNegative = 0.0
-    """0 means unlimited."""
+    """Its limit. 0 means none."""
     tap: Annotated[NonNegative, AfterValidator(lambda tap: tap or 1.0)] = 1.0
-    """A tap written as 0 is read as 1, as in MATPOWER."""
+    """The turns ratio at `from_bus`. 0 means 1, as in MATPOWER."""
     shift_deg: float = 0.0
+    """The phase shift."""
     min_angle_deg: float | None = None
+    """The least angle at `from_bus` less that at `to_bus`. 0 is a limit like any other."""
     max_angle_deg: float | None = None
+    """The greatest such angle."""
 
 
 @dataclass(frozen=True)

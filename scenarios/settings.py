@@ -27,14 +27,24 @@ def _iso_time(value: Any) -> datetime:
 
 
 class Time(Table):
+    """Start-up, minimum up and down, look-ahead and replanning times are rounded up to whole
+    intervals."""
+
     start: Annotated[datetime, BeforeValidator(_iso_time)] | None = None
+    """The start of the first interval, such as `2026-01-05 06:00:00`. Left out, the profiles' first
+    time, or else 2000-01-01."""
     intervals: Annotated[int, Field(gt=0)] | None = None
+    """How many are simulated. Left out, all that the profiles cover, or 1 with no profiles."""
     interval_minutes: Annotated[int, Field(gt=0, le=366 * 24 * 60)] = 60
+    """The length of an interval."""
     lookahead_hours: Hours = 24.0
+    """The window that the operator schedules, the current interval included. It reaches past the
+    last simulated interval only where the profiles have more rows."""
     replan_hours: Hours = 0.0
-    """How often the window is scheduled afresh. 0 means every interval."""
+    """How often the window is scheduled afresh. 0 is every interval. At most `lookahead_hours`."""
     zone: Zone | None = None
-    """Whose clocks and calendar days the run follows."""
+    """The [zone](data.md#zones) whose clocks and calendar days the run follows, such as
+    `"Europe/London"`."""
 
     @property
     def step(self) -> timedelta:
@@ -51,11 +61,21 @@ class Time(Table):
 
 
 class NetworkSettings(Table):
+    """With no `buses` or `case`, the grid is the one bus 1 on `copper`, and every unit stands there
+    whatever its `bus`."""
+
     buses: FileName | None = None
+    """The file that holds the [table of buses](#buses)."""
     branches: FileName | None = None
+    """The file that holds the [table of branches](#branches)."""
     case: FileName | None = None
+    """A MATPOWER file, in place of those tables. It gives the buses, branches, base and DC lines,
+    but no units."""
     model: Literal["copper", "dc", "linear_ac", "soc"] = "soc"
+    """`"copper"`: one balance and no flows. `"dc"`: lossless active power. `"linear_ac"`: lossless,
+    with voltages and reactive power. `"soc"`: the cone relaxation of AC power flow."""
     base_mva: Positive = 100.0
+    """The base of per-unit impedances and fault currents."""
 
     @property
     def is_given(self) -> bool:
@@ -63,36 +83,59 @@ class NetworkSettings(Table):
 
 
 class Demand(Table):
+    """The load to be served."""
+
     mw: Profiled | None = None
+    """Total demand, spread in proportion to each bus's `load_mw`. Reactive load scales by the same
+    factor. Left out, the buses' load. Required with no network."""
     area_mw: dict[Label, Profiled] = Field(default_factory=dict)
+    """The same for each `area` of the buses, as in `{ north = "north_load", south = 800 }`. A bus
+    in no listed area keeps its load. Not with `mw`."""
     shedding_cost: Positive = 30_000.0
+    """Per MWh not served."""
 
 
 class Reserve(Table):
+    """Spare capacity on running generators."""
+
     mw: Profiled = 0.0
+    """The spinning reserve to hold."""
 
 
 class Wind(Table):
+    """The inverters whose `source` is `wind`, taken together."""
+
     capacity_mw: NonNegative | None = None
+    """Scales them to this total, in the proportions of their own `capacity_mw`."""
 
 
 class SolverSettings(Table):
+    """When a search may stop. See [gaps and time limits](usage.md#gaps-and-time-limits)."""
+
     unhashed_defaults = ("time_limit_s",)
 
     gap: Annotated[float, Field(ge=0, lt=1)] = 1e-6
+    """The relative optimality gap at which it may stop. `--gap` sets it."""
     time_limit_s: Positive | None = None
-    """For each search: a plan, a clearing or a price."""
+    """The seconds for each search: a plan, a clearing or a price. `--time-limit` sets it."""
 
 
 class Settings(Table):
+    """The keys that come before any table."""
+
     unhashed_defaults = ("credits", "uncertainty")
 
     format: Literal[1]
+    """The version of the scenario format."""
     name: Name
+    """The title of the results."""
     currency: Name = "GBP"
+    """A label for money."""
     seed: Annotated[int, Field(ge=0)] = 0
+    """Seeds every random draw that has no `seed` of its own."""
     credits: tuple[Name, ...] = ()
-    """Sentences that credit the data's sources, for every report to show."""
+    """Sentences that credit the data's sources, shown in every report. A base's are inherited,
+    unless this file gives its own."""
 
     time: Time = Time()
     network: NetworkSettings = NetworkSettings()

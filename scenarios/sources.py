@@ -18,25 +18,42 @@ Zone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class TableFormat(Table):
-    """Answers to what a table's file leaves open."""
+    """Answers to what [a table's file](data.md#any-table) leaves open."""
 
     encoding: Annotated[str, AfterValidator(character_set)] | None = None
+    """The code page of a file that is not Unicode, such as `"cp1252"`."""
     decimal: Literal[".", ","] | None = None
+    """The decimal mark. Left out, it is told from the cells."""
     sheet: Name | None = None
+    """The sheet of a workbook. Left out, the only one with any known heading, or else the one named
+    for the table, such as `Buses`."""
     ignore_rows: tuple[int, ...] = ()
+    """The numbers of rows to leave out, such as units of measure, totals and footnotes."""
     ignore_columns: tuple[str, ...] = ()
+    """The headings of columns to leave out. One with no heading goes by its place, as `"column
+    1"`."""
 
 
 class TableFormats(Table):
+    """For each file but the profiles', which take these keys beside `file`."""
+
     buses: TableFormat = TableFormat()
+    """How to read `network.buses`."""
     branches: TableFormat = TableFormat()
+    """How to read `network.branches`."""
     generators: TableFormat = TableFormat()
+    """How to read `units.generators`."""
     inverters: TableFormat = TableFormat()
+    """How to read `units.inverters`."""
 
 
 class UnitFiles(Table):
+    """[Units kept in tables](data.md#units-in-a-table), with a row for each."""
+
     generators: FileName | None = None
+    """A file whose columns are the keys of `[[generator]]`."""
     inverters: FileName | None = None
+    """A file whose columns are the keys of `[[inverter]]`."""
 
 
 class Sources(Table):
@@ -47,33 +64,54 @@ class Sources(Table):
 
 
 class ProfileFile(TableFormat):
+    """[Your own data](data.md#profiles) says how times are read and files are aligned."""
+
     file: FileName
+    """The table: times, and a column for each profile."""
     time_column: Name | None = None
+    """The column of times or dates. Left out, it is found [by its heading](data.md#times)."""
     period_column: Name | None = None
+    """The column that numbers each day's periods from 1. Left out, it is found by its heading."""
     period_minutes: Annotated[int, Field(gt=0, le=24 * 60)] | None = None
+    """The length of such a period. Left out, 30 for settlement periods."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year. Left out, as the dates show."""
     zone: Zone | None = None
+    """The [zone](data.md#zones) of times that have no offset."""
     stamps: Literal["start", "end"] = "start"
-    """Which end of its period a row's time marks."""
+    """`"end"` if each time ends its period, as `24:00` does."""
     blank_times: Literal["refuse", "drop"] = "refuse"
+    """`"drop"` leaves out rows with no time."""
     repeats: Literal["refuse", "first", "last", "mean"] = "refuse"
+    """Of the rows with one time, take the `"first"`, the `"last"` or the `"mean"`."""
     gaps: Literal["refuse", "hold", "interpolate"] = "refuse"
+    """`"hold"` the value before, or `"interpolate"` in a straight line. This fills missing rows,
+    blank cells and marks such as `n/a`, but no other text."""
 
 
 class DerivedProfile(Table):
-    """A profile worked out from one file's columns, by its keys in this order."""
+    """A profile made from the columns of one file, row by row, by these keys in turn. It hides a
+    column of the same name."""
 
     name: Name
+    """What `demand.mw` or `availability` calls it."""
     columns: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
-    """These are added up. Left out, the column called `name`."""
+    """The columns to add up. Left out, the column called `name`."""
     divide_by: Name | None = None
+    """A column to divide by, such as installed capacity."""
     scale: float | None = None
+    """A factor: 0.01 for percentages, or 1000 for GW. Left out, 1."""
     peak: Positive | None = None
+    """Scales it so that this is its greatest value in the whole file. 1 makes shares."""
     trough: NonNegative | None = None
+    """With `peak`, shifts it too, so that this is its least value."""
 
 
 class ProfileSettings(ProfileFile):
+    """The first file of profiles."""
+
     extra: tuple[ProfileFile, ...] = ()
+    """One more file of profiles."""
     derived: tuple[DerivedProfile, ...] = ()
 
     @property

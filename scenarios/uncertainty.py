@@ -28,13 +28,17 @@ def _rising_probabilities(quantiles: tuple[float, ...]) -> tuple[float, ...]:
 
 
 class Uncertainty(Table):
+    """What the operator does not know when it plans. [Planning under uncertainty](uncertainty.md)
+    explains these."""
+
     quantiles: Annotated[tuple[float, ...], AfterValidator(_rising_probabilities)] = (0.5,)
-    """Of the error in demand less wind. Each is a branch of the scenario tree."""
+    """From 1 to 99 rising quantiles of the forecast error in demand less wind, each between 0 and
+    1. Each is a branch of the scenario tree."""
     wind_error: Share = 0.0
-    """A standard deviation, as a share of wind capacity."""
+    """The standard deviation of the wind's error, as a share of wind capacity, from 0 to 1."""
     demand_error: Share = 0.0
-    """A standard deviation, as a share of demand."""
+    """That of demand's error, as a share of forecast demand, from 0 to 1."""
     growth_hours: Positive = 6.0
-    """The errors grow with the square root of the lead time, and are whole at this one."""
+    """The lead time at which the errors reach that size. They grow with its square root."""
     forecasts: dict[Name, Name] = Field(default_factory=dict)
-    """For a profile of outturns, the profile that forecasts it."""
+    """For a profile in use, the profile that forecasts it, as in `{ wind = "wind_forecast" }`."""

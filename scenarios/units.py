@@ -10,41 +10,57 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class CostStep(Table):
-    """The marginal cost of output above a level."""
+    """As in `cost_steps = [{ above_mw = 60, marginal_cost = 35 }]`."""
 
     above_mw: NonNegative
+    """A level of output. Levels rise, and stay below capacity."""
     marginal_cost: float
+    """Per MWh above that level. It never falls, from the unit's own on."""
 
 
 class StartupStep(Table):
-    """The cost of a start after at least this long off."""
+    """As in `startup_steps = [{ off_hours = 8, startup_cost = 900 }]`."""
 
     off_hours: Positive
+    """A time off. Hours rise from one step to the next."""
     startup_cost: NonNegative
+    """Per start after at least that long off. It never falls, from the unit's own on."""
 
 
 class Unit(Table):
-    """What generators and inverters have in common."""
+    """Costs are the owner's true costs, in `currency`. A strategy turns them into bids."""
 
     unhashed_defaults = ("owner", "fixed_cost_per_year", "contract_fee")
 
     name: Name
+    """Unique among the units of all kinds."""
     owner: Name | None = None
-    """Units with one owner are a portfolio. Left out, the unit is its own."""
+    """Units with one owner are a portfolio, whose joint profit counts when they [learn or
+    deviate](strategies.md#actions). Left out, the unit is its own."""
     bus: int | None = None
+    """Its bus's number. Required with a network."""
     capacity_mw: NonNegative
+    """Its greatest output."""
     availability: Profiled = 1.0
-    """The share of capacity that can run."""
+    """The share of capacity on offer, from 0 to 1. A generator cannot run while that is less than
+    `min_mw`."""
     inertia_s: NonNegative = 0.0
+    """A machine's inertia constant on `rating_mva`, or an inverter's most synthetic inertia on its
+    available MW."""
     reactance_pu: Positive | None = None
-    """On the unit's own rating, not the network's base."""
+    """On a machine's `rating_mva`, or a grid-forming inverter's available MW."""
     stability_cost: NonNegative = 0.0
+    """Per hour of being counted towards stability. A grid-following inverter makes no such bid."""
     fixed_cost_per_year: NonNegative = 0.0
-    """Capital and upkeep. No bid holds it, and only the measures of cost recovery read it."""
+    """Capital and upkeep. No bid holds it, and only the [measures](policy.md#measures) of cost
+    recovery and entry read it."""
     contract_fee: NonNegative | None = None
-    """Per hour available. The unit then offers stability free, and has no stability price."""
+    """Paid for each hour in which the unit could run. It then offers stability free, and has no
+    stability price. Not for a grid-following inverter."""
     strategy: Name = "truthful"
+    """How it bids: a [built-in strategy](strategies.md#built-in-strategies), or a plug-in's."""
     strategy_options: Options = Field(default_factory=dict)
+    """That strategy's options, such as `{ energy = 0.1 }`."""
 
     @property
     def key(self) -> str:
@@ -58,65 +74,94 @@ class Generator(Unit):
     unhashed_defaults = (*Unit.unhashed_defaults, "condensing_cost", "response_s")
 
     marginal_cost: float
+    """Per MWh."""
     cost_steps: tuple[CostStep, ...] = ()
     quadratic_cost: NonNegative = 0.0
     """Per hour and MW²."""
     no_load_cost: float = 0.0
+    """Per hour on."""
     startup_cost: NonNegative = 0.0
+    """Per start."""
     startup_steps: tuple[StartupStep, ...] = ()
     response_cost: NonNegative = 0.0
+    """Per hour and MW of response."""
     condensing_cost: NonNegative | None = None
-    """Per hour at 0 MW, in place of `no_load_cost`. Left out, it cannot run below `min_mw`."""
+    """Per hour on at 0 MW, in place of `no_load_cost`. It then gives no response. It needs a
+    `min_mw` of 1 or more. Left out, the unit cannot run below `min_mw`."""
 
     rating_mva: Positive | None = None
-    """Left out, `capacity_mw`."""
+    """The base of its inertia and reactance. Left out, `capacity_mw`. With this and a capacity of
+    0, it acts as a synchronous condenser."""
     min_mw: float = 0.0
+    """Its least output while on. Negative only with `must_run`."""
     min_mvar: float = 0.0
+    """Its least reactive power while on."""
     max_mvar: float = 0.0
+    """Its most reactive power while on."""
     response_mw: NonNegative = 0.0
+    """The most frequency response that it can hold."""
     response_s: Positive | None = None
-    """How long its response takes to arrive in full. Left out, the criterion's `delivery_s`."""
+    """The time for its response to arrive in full, along a straight ramp. Left out,
+    `stability.frequency.delivery_s`."""
 
     startup_hours: Hours = 0.0
+    """The notice that a start needs. The first schedule counts as made a day ahead."""
     min_up_hours: Hours = 0.0
+    """The shortest run."""
     min_down_hours: Hours = 0.0
+    """The shortest rest."""
     ramp_mw_per_hour: NonNegative | None = None
-    """Limits the change in output above minimum. It holds both ways unless the next is given."""
+    """How fast its output above `min_mw` may change. So it starts to at most `min_mw` plus one
+    interval's ramp. Left out, there is no limit."""
     ramp_down_mw_per_hour: NonNegative | None = None
+    """The same, downwards. Left out, `ramp_mw_per_hour`."""
     startup_mw: NonNegative | None = None
-    """The most output in the first interval of a run."""
+    """Its most output in the first interval of a run. At least `min_mw`."""
     shutdown_mw: NonNegative | None = None
-    """The most output in the last interval of a run."""
+    """Its most output in the last interval of a run. At least `min_mw`."""
 
     must_run: bool = False
+    """It is always on. Unless it is `initially_on`, it starts in interval 0 and pays for that
+    start."""
     initially_on: bool = False
+    """Its state before the first interval."""
     initial_hours: NonNegative | None = None
-    """How long the initial state has lasted. Left out, it is long-standing."""
+    """How long that state has lasted. Left out, it is long-standing."""
     initial_mw: float | None = None
-    """Output before the first interval. Left out, that interval is free of the ramp."""
+    """Its output before the first interval. It needs `initially_on`. Left out, the first interval
+    is free of the ramp."""
 
 
 class Condenser(Generator):
-    """A synchronous machine with no turbine. `no_load_cost` pays for the power that it draws."""
+    """A [synchronous condenser](providers.md): a machine with no turbine. `no_load_cost` pays for
+    the power that it draws."""
 
     capacity_mw: NonNegative = 0.0
     marginal_cost: float = 0.0
     rating_mva: Positive
+    """The base of its inertia and reactance."""
 
 
 class Inverter(Unit):
     """A grid-forming or grid-following inverter and the plant behind it."""
 
     control: Literal["gfm", "gfl"]
+    """`"gfm"` for grid-forming, or `"gfl"` for grid-following."""
     source: Name
+    """Any label, such as `"solar"`. `"wind"`, in any letter case, is scaled by
+    `wind.capacity_mw`."""
     min_output: Profiled = 0.0
-    """The share of capacity that must be taken."""
+    """The share of capacity that must be taken. At most `availability`."""
     marginal_cost: float = 0.0
+    """Per MWh."""
     reactive_fraction: NonNegative = 0.0
+    """Its most reactive power either way, as a share of its available MW."""
     gamma: NonNegative = 0.0
-    """Damping lost by giving synthetic inertia, in MW/Hz per (MWs/Hz)²."""
+    """The damping lost by giving synthetic inertia, in MW/Hz per (MWs/Hz)²."""
     fault_gain: NonNegative = 2.0
+    """Its fault current for each p.u. of voltage dip, in p.u. of its available MW."""
     fault_limit_pu: NonNegative = 1.2
+    """The most that current can be."""
 
     @property
     def is_wind(self) -> bool:
@@ -124,19 +169,27 @@ class Inverter(Unit):
 
 
 class Battery(Inverter):
-    """A store behind a grid-forming inverter. `marginal_cost` is per MWh discharged."""
+    """A [store](providers.md) behind a grid-forming inverter. `capacity_mw` limits charging too,
+    and `marginal_cost` is per MWh discharged."""
 
     control: Literal["gfm"] = "gfm"
+    """A battery is always grid-forming."""
     source: Literal["battery"] = "battery"
+    """Its label in the results."""
     energy_mwh: Positive
+    """The most that it can store."""
     efficiency: Annotated[float, Field(gt=0, le=1)] = 0.85
     """Of a round trip. Charging and discharging each keep its square root."""
     initial_charge: Share = 0.5
+    """The share of `energy_mwh` that it holds before the first interval."""
     final_charge: Share | None = None
-    """The least that each look-ahead window must leave. Left out, `initial_charge`."""
+    """The least share that each look-ahead window must leave. Left out, `initial_charge`."""
     response_mw: NonNegative = 0.0
+    """The most frequency response that it can hold."""
     response_s: Positive | None = None
+    """The time for its response to arrive in full, as for a generator."""
     response_cost: NonNegative = 0.0
+    """Per hour and MW of response."""
     sustain_minutes: NonNegative = 15.0
     """For how long the store must be able to keep its response up."""
 
@@ -145,6 +198,10 @@ class DcLine(Table):
     """A lossless link whose flow the operator chooses. It carries no reactive power."""
 
     from_bus: int
+    """One end."""
     to_bus: int
+    """The other end."""
     min_mw: float
+    """Its least flow from `from_bus` to `to_bus`. A negative flow runs the other way."""
     max_mw: float
+    """Its most flow in that direction."""
