@@ -1,7 +1,7 @@
 """A window's batteries, priced out of it so that its intervals can be searched apart.
 
-With a price on stored energy in place of the rows that carry it over, the intervals' least costs add
-up to a bound. With the batteries held to a course instead, they give a commitment, which is then
+With a price on stored energy in place of the rows that carry it over, the intervals' least costs
+add up to a bound. With the batteries held to a course instead, they give a commitment, which is
 dispatched as a whole. A mixture of all the dispatches so far suggests the next prices and the next
 course. The two need not meet, since a battery can replace a whole machine and no price says that.
 """

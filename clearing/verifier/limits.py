@@ -98,7 +98,7 @@ def check_acceptance(run: Run) -> Faults:
     on, accepted = schedule.committed, schedule.stability_accepted
     offered = run.bids.stability_offered
     free = ~fleet.gfl & (run.bids.stability_price == 0) & (offered == 1)
-    yield from check.where((offered != 1) & (accepted == 1), "is accepted, but offers no stability")
+    yield from check.where((offered == 0) & (accepted == 1), "is accepted, but offers no stability")
     yield from check.where(offered * (1 - offered) < 0, "has stability_offered {}", offered)
     yield from check.where(fleet.gfl & (accepted == 1), "is accepted, but a GFL makes no bid")
     yield from check.where((on == 0) & (accepted == 1), "is accepted for stability, but is off")

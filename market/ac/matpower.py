@@ -7,7 +7,7 @@ from ...scenarios.errors import listed
 from ...scenarios.importers.matlab import COLUMNS
 from ...scenarios.network import Branch, Network
 from . import matlab
-from .matpower_costs import cost_row, energy_bids, is_approximated
+from .matpower_costs import cost_row, energy_bids, for_a_battery, is_approximated
 from .snapshot import NOMINAL_KV, Snapshot, Tables, check_network
 
 _PQ, _PV, _REF = 1, 2, 3
@@ -22,6 +22,7 @@ class Case:
         check_network(scenario)
         self._snapshot = Snapshot.of(scenario, tables, interval)
         self._bids = energy_bids(tables, interval, list(self._snapshot.units.index))
+        self._bids |= {b.name: for_a_battery(self._bids[b.name]) for b in scenario.settings.battery}
         self._offset = max(0, 1 - min(self._network.position))
 
     def text(self, name: str | None = None) -> str:

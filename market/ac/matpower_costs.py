@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 
 from ...clearing.bids import EnergyBid, Step
 from ...clearing.errors import BidError
@@ -24,12 +25,18 @@ def energy_bids(tables: Tables, interval: int, names: list[str]) -> dict[str, En
                 quadratic_price=row.quadratic_price,
                 no_load_price=row.no_load_price,
                 startup_price=row.startup_price,
+                condensing_price=None if pd.isna(idle := row.get("condensing_price")) else idle,
             )
         except (BidError, TypeError, ValueError) as error:
             raise ResultError(
                 f"bids.csv, interval {interval}, unit {name}: not a readable bid: {error}"
             ) from None
     return bids
+
+
+def for_a_battery(bid: EnergyBid) -> EnergyBid:
+    """Its price is for discharging alone. One below 0 cannot be said so, and holds both ways."""
+    return EnergyBid(0.0, steps=(Step(0.0, bid.price),)) if bid.price > 0 else bid
 
 
 def is_approximated(bid: EnergyBid) -> bool:
@@ -39,6 +46,8 @@ def is_approximated(bid: EnergyBid) -> bool:
 
 def cost_row(bid: EnergyBid, low: float, high: float, scheduled: float) -> list[float]:
     """A cost that is exact at the scheduled output, if not everywhere from `low` to `high`."""
+    if bid.condensing_price is not None and high == 0:
+        return [_POLYNOMIAL, bid.startup_price, 0, 3, 0, 0, bid.condensing_price]
     if not bid.steps:
         terms = bid.quadratic_price, bid.price, bid.no_load_price
         return [_POLYNOMIAL, bid.startup_price, 0, len(terms), *terms]
