@@ -16,6 +16,7 @@ import pandas as pd
 from ...agents.strategies import strategy_for
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.errors import suggest
+from ..plugins import loaded
 from ..pricing import RULES
 from ..result import FORMAT
 from ..sweeps.crews import LocalCrew
@@ -78,6 +79,8 @@ def under(rule: str, scenario: Scenario) -> dict[str, Any]:
 def command(name: str, rules: Iterable[str], options: Iterable[str], solver: str) -> str:
     """What repeats an appraisal from its own folder."""
     words = ["stabmarket", name, "scenario", "--rules", ",".join(rules), *options]
+    for plugin in loaded():
+        words += ["--plugin", Path(plugin["file"]).name]
     return shlex.join(words + ["--solver", solver] * (solver != "highs"))
 
 
@@ -137,5 +140,12 @@ def _summary(bench: Bench, kind: str, tables: Tables) -> dict[str, Any]:
         "criteria": list(settings.stability.criteria),
         "solver": bench.solver,
         "versions": versions,
-        "notes": list(scenario.notes),
+        "plugins": loaded(),
+        "notes": [
+            *scenario.notes,
+            *(
+                f"To repeat it, first copy the plug-in {p['file']} into its folder."
+                for p in loaded()
+            ),
+        ],
     }

@@ -11,12 +11,12 @@ from ...scenarios import Scenario, ScenarioError
 from ..result import Result
 from ..studies.points import Point
 from ..sweeps.crews import Crew, dispatch
-from ..sweeps.jobs import Outcome, Status
+from ..sweeps.jobs import REFUSED, Outcome, Status
 from ..sweeps.store import Store
 from ..sweeps.sweeping import Progress
 
-REFUSED = "refused"
-"""The status of a trial that was never run, since the scenario cannot take its changes."""
+_REFUSED = "refused"
+"""The status of a trial that the scenario, a bid or the user's own code does not allow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,11 @@ class Trial:
     @cached_property
     def outcome(self) -> Outcome:
         if self.refusal:
-            return Outcome(REFUSED, self.refusal)
-        return self.store.outcome(self.fingerprint)
+            return Outcome(_REFUSED, self.refusal)
+        stored = self.store.outcome(self.fingerprint)
+        if stored.reason.startswith(REFUSED):
+            return Outcome(_REFUSED, stored.reason.removeprefix(REFUSED))
+        return stored
 
     @property
     def done(self) -> bool:

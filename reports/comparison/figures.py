@@ -6,11 +6,11 @@ import pandas as pd
 
 from ..criteria import State, criterion
 from ..drawing.axes import quantity
-from ..drawing.bars import ENERGY, Part, stacked_bars
+from ..drawing.bars import CAPPED, ENERGY, STABILITY, Part, stacked_bars
 from ..drawing.heat import STATES
 from ..drawing.sheet import Chart, Sheet, stroke
 from ..drawing.style import BLUE, RED
-from ..run.parts import RECEIPTS, REVENUE
+from ..run.parts import CHARGES, RECEIPTS
 from ..run.security import two_senses
 from ..run.view import Run
 from ..words import capitalised
@@ -18,6 +18,13 @@ from .findings import Runs
 
 MOST_UNITS = 12
 MOST_TIMES_COST = 5
+
+_RECOVERED = {
+    ENERGY: "energy_revenue",
+    STABILITY: "uncapped_revenue",
+    CAPPED: "capped_revenue",
+    CHARGES: "charged",
+}
 
 Panels = dict[str, dict[Part, pd.Series]]
 
@@ -50,15 +57,15 @@ def cost_recovery(runs: Runs) -> Chart | None:
     for name in names:
         unit = table.xs(name, level="unit").reindex(list(runs))
         panels[name] = {
-            part: 100 * unit[column] / unit.true_cost for part, column in REVENUE.items()
+            part: 100 * unit[column] / unit.true_cost for part, column in _RECOVERED.items()
         }
     caption = (
         "A bar that stops short of the line at 100% does not cover the unit's true cost. "
         "The scales differ from unit to unit, and make-whole payments are not counted."
     )
-    if (table[list(REVENUE.values())] < 0).any(axis=None):
+    if (table[list(_RECOVERED.values())] < 0).any(axis=None):
         caption += " A part to the left of zero is paid by the unit: take it off the bar."
-    if table.cost_recovery.max() > MOST_TIMES_COST:
+    if table[["cost_recovery", "energy_recovery"]].max(axis=None) > MOST_TIMES_COST:
         caption += f" Bars are cut off at {MOST_TIMES_COST:.0%}."
     if len(names) < len(sums):
         caption += f" Of {len(sums)} units, the {len(names)} with most missing money are shown."

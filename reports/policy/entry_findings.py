@@ -17,7 +17,13 @@ def findings(view: Valuation) -> list[str]:
     if view.done.empty:
         return sentences
     sentences += [WARNING + warning for warning in _doubts(view)]
-    sentences += [*_value(view), *_pay(view), *_incumbents(view), _assumptions(view)]
+    sentences += [
+        *_value(view),
+        *_pay(view),
+        *_signals(view),
+        *_incumbents(view),
+        _assumptions(view),
+    ]
     return [*sentences, RELAXATION * (view.summary["network_model"] == "soc")]
 
 
@@ -86,11 +92,19 @@ def _pay(view: Valuation) -> Iterator[str]:
     if len(capped := rows[rows.capped_revenue > 0]):
         sums = (f"{view.money(sum_)} under {name}" for name, sum_ in capped.capped_revenue.items())
         yield f"Some of its revenue there only reflects the price cap: {listed(sums)}."
-    wasteful = view.done[(view.done.upper < view.fixed_cost) & (view.done.loss_with_fixed == 0)]
-    if view.fixed_cost and len(wasteful):
-        places = wasteful.groupby("rule_name", sort=False).bus
-        where = listed(f"{name} ({_at(list(buses))})" for name, buses in places)
-        yield f"It would be paid for where it is not worth building, under {where}."
+
+
+def _signals(view: Valuation) -> Iterator[str]:
+    """Where what a rule pays would mislead an investor."""
+    table, fixed = view.done, view.fixed_cost
+    paid_for = table.loss_with_fixed == 0
+    for verdict, rows in (
+        ("is worth building, yet would not be paid for", table[(table.lower > fixed) & ~paid_for]),
+        ("is not worth building, yet would be paid for", table[(table.upper < fixed) & paid_for]),
+    ):
+        places = rows.groupby("rule_name", sort=False).bus
+        if where := listed(f"{name} ({_at(list(buses))})" for name, buses in places):
+            yield f"The {view.summary['entrant']['kind']} {verdict}, under {where}."
 
 
 def _incumbents(view: Valuation) -> Iterator[str]:

@@ -15,19 +15,25 @@ def headlines(view: Valuation) -> Table | None:
         "lower": "At least",
         "upper": "At most",
         "profit": "Its profit",
-        "consumer_bill_after": "Consumers' bill",
+        "others_after": "Others' pay",
+        "consumer_bill_after": "Bill",
         "capped_payment_after": "At the cap",
         "pivotal_hours_after": "Hours pivotal",
     }
-    before = view.buses.iloc[0]
-    rows = view.buses[list(columns)].rename(str)
+    others = view.tables["incumbents"]
+    paid = others[others.rule == view.lead_rule].groupby("bus")
+    buses = view.buses.assign(
+        others_before=paid.stability_revenue_before.sum(min_count=1),
+        others_after=paid.stability_revenue_after.sum(),
+    )
+    before, rows = buses.iloc[0], buses[list(columns)].rename(str)
     rows.loc["no entrant"] = [
         before[key.replace("after", "before")] if key.endswith("after") else float("nan")
         for key in columns
     ]
     note = (
-        f"The rule is {rule(view.lead_rule).name}. Profit is before fixed cost. The last two "
-        "columns cover all units."
+        f"The rule is {rule(view.lead_rule).name}. Profit is before fixed cost. Others' pay is "
+        "the incumbents' stability revenue. The last two columns cover all units."
     )
     return tabulated(f"Each bus, in {view.money_label}", "Bus", rows, columns, note)
 

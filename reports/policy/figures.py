@@ -1,6 +1,7 @@
 """Figures with a bar for each case, or for each bus."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -61,7 +62,7 @@ def shortfalls(view: Comparison) -> Chart | None:
         "does not cover. Lost opportunity is what units would gain by scheduling themselves, "
         "if they were paid the published prices."
     )
-    return _chart("shortfalls", "What each rule leaves the units short of", caption, panels)
+    return _chart("shortfalls", "Losses and lost opportunity", caption, panels)
 
 
 def cost_and_security(view: Comparison) -> Chart | None:
@@ -108,6 +109,10 @@ def earnings(view: Valuation) -> Chart:
         f"Bus {bus}": view.done[view.done.bus == bus].set_index("rule_name").reindex(rules)
         for bus in order[:MOST_PANELS]
     }
+    shown = len(at)
+    if len(rules) == 1:
+        shown = min(len(order), MOST_BUSES)
+        at = {capitalised(rules[0]): view.buses.loc[order[:shown]].rename("bus {}".format)}
     panels = {
         heading: (
             {
@@ -127,8 +132,8 @@ def earnings(view: Valuation) -> Chart:
         _threshold(sheet, ax, view.fixed_cost)
 
     caption = "A rule pays for the entrant where its profit reaches its share of the fixed cost."
-    if len(panels) < len(order):
-        caption += f" The {len(panels)} best of {len(order)} buses are shown."
+    if shown < len(order):
+        caption += f" The {shown} best of {len(order)} buses are shown."
     return _chart("earnings", "What each rule pays the entrant", caption, panels, mark, alike=True)
 
 
@@ -162,7 +167,8 @@ def _chart(
 
     def draw(sheet: Sheet) -> None:
         columns = 1 if sheet.narrow else min(len(panels), 2)
-        axes = sheet.panels(len(panels), ROW_INCHES * rows + 0.7, columns, 0.2)
+        inches = 0.36 if sheet.narrow else ROW_INCHES  # On a phone, a name can take two lines.
+        axes = sheet.panels(len(panels), inches * rows + 0.7, columns, 0.2)
         for i, (ax, (heading, (parts, label))) in enumerate(zip(axes, panels.items(), strict=True)):
             bars = {
                 part: sums.rename(lambda row: sheet.wrapped(named(row), 0.36))
@@ -171,7 +177,7 @@ def _chart(
             stacked_bars(sheet, ax, bars, "", "no result")
             quantity(ax.xaxis, label, 3 if sheet.narrow else 8 // columns)
             ax.tick_params(labelleft=not i % columns)
-            ax.set_title(heading)
+            ax.set_title(sheet.shortened(heading))
             ax.axvline(0, color=INK, linewidth=0.8)
             if mark:
                 mark(sheet, ax, heading)
@@ -183,7 +189,7 @@ def _chart(
 
 
 def _diamonds(sheet: Sheet, ax: Axes, sums: pd.Series, label: str) -> None:
-    style = {"color": INK, "mec": "white", "ms": 7, "clip_on": False, "zorder": 4}
+    style: dict[str, Any] = {"color": INK, "mec": "white", "ms": 7, "clip_on": False, "zorder": 4}
     (sheet.key[label],) = ax.plot(sums, range(len(sums)), "D", scaley=False, **style)
 
 

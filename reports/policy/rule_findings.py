@@ -67,7 +67,7 @@ def _recovery(view: Comparison) -> Iterator[str]:
         covering = plain.index.drop(short.index)
         yield (
             f"Units lose money {_under(view, short)}. Their loss {_spread(view, short.loss)}."
-        ) + f" None does under {listed(covering, last='or')}." * bool(len(covering))
+        ) + f" No unit does under {listed(covering, last='or')}." * bool(len(covering))
     topped_up = whole.loc[short.index].rename("{} with make-whole".format)
     options = pd.concat([plain.drop(short.index), topped_up])
     if len(bills := options.consumer_bill[options.loss == 0].sort_values(kind="stable")) > 1:

@@ -96,11 +96,11 @@ def _layers(run: Run, output: pd.DataFrame) -> list[tuple[str, pd.Series, dict]]
 def _condensing_strip(sheet: Sheet, ax: Axes, run: Run, idling: pd.DataFrame, share: float) -> None:
     """Give the foot of a panel to the machines that run with no output."""
     place, clock = cast(SubplotSpec, ax.get_subplotspec()), clock_of(run)
-    above, below = place.subgridspec(2, 1, height_ratios=[1, 0.7 * share])
-    ax.set_subplotspec(above)
+    grid = place.subgridspec(2, 1, height_ratios=[1, 0.7 * share])
+    ax.set_subplotspec(grid[0])
     ax.set_xlabel("")
     ax.tick_params(labelbottom=False)
-    strip = sheet.figure.add_subplot(below)
+    strip = sheet.figure.add_subplot(grid[1])
     cells(strip, to_rgba_array([PALE, SLATE])[idling.to_numpy(dtype=int).T], 0, clock.span)
     rows(strip, [sheet.shortened(name) for name in idling])
     clock.mark(strip, 4 if sheet.narrow else 8)

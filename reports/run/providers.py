@@ -1,5 +1,7 @@
 """Figures of the services that were priced and of the batteries, and the table of measures."""
 
+from collections.abc import Callable
+
 import numpy as np
 import seaborn as sns
 
@@ -84,8 +86,8 @@ def stored_energy(run: Run) -> Chart | None:
     def draw(sheet: Sheet) -> None:
         ax, edges = time_panel(sheet, run, "Stored energy (MWh)", 2.2)
         for name, mwh in stored.items():
-            style = {"color": colours.get(str(name), BLUE), "marker": "o" * (len(mwh) <= 48)}
-            (sheet.key[str(name)],) = ax.plot(edges[1:], mwh, ms=3.5, clip_on=False, **style)
+            form, colour = "o-" if len(mwh) <= 48 else "-", colours.get(str(name), BLUE)
+            (sheet.key[str(name)],) = ax.plot(edges[1:], mwh, form, c=colour, ms=3.5, clip_on=False)
         ax.set_ylim(0, 1.06 * np.max(stored.to_numpy()) or 1)
 
     caption = "Each point is at the end of an interval."
@@ -95,7 +97,8 @@ def stored_energy(run: Run) -> Chart | None:
 def measures_table(run: Run) -> Table | None:
     if (table := run.measures) is None:
         return None
-    columns = {"missing_money": ("Missing money", number)}
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {}
+    columns["missing_money"] = "Missing money", number
     if table.fixed_cost.any():
         columns["fixed_cost"] = "Fixed cost", number
         columns["recovery_with_fixed"] = "Recovery with fixed cost", percent

@@ -15,9 +15,9 @@ MOST_BUSES_NUMBERED = 45
 MOST_UNITS_NAMED = 16
 
 _SHAPES = {
-    "sg": ("Synchronous generator", "o"),
+    "sg": ("Synchronous machine", "o"),
     "gfm": ("Grid-forming inverter", "s"),
-    "gfl": ("Grid-following inverter (unpaid)", "^"),
+    "gfl": ("Grid-following inverter", "^"),
 }
 
 

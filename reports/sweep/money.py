@@ -60,6 +60,8 @@ def missing_money(sweep: Sweep) -> Chart:
         "Missing money is the sum of the units' shortfalls of revenue against true cost, before "
         "any make-whole payment. One unit's profit does not offset another's shortfall."
     )
+    if sweep.totals.stability_charge.any():
+        caption += " The second line also counts the charges on grid-following plant."
     trend = Trend(sweep.money_label, {"": lines})
     return trend_chart(sweep, "missing_money", "Missing money", caption, trend)
 

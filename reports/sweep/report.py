@@ -40,7 +40,7 @@ def _results(sweep: Sweep) -> list[Section]:
     binding = hours.binding(sweep) or "The scenario uses no stability criterion."
     costs = money.bill, money.cost_of_stability, money.curtailment, tabulate.totals
     tested = any(rule(key).finds_pivotal for key in sweep.rules)
-    pivotal = tabulate.pivotal(sweep) or "No unit is pivotal." * tested
+    pivotal = tabulate.pivotal(sweep) or "No unit is found pivotal." * tested
     diagram = grid_diagram(sweep) or "The scenario has no network to draw."
     return [
         Section(
