@@ -1,20 +1,37 @@
-"""The manual's links lead somewhere, and its first examples run."""
+"""The manual's links lead somewhere, and none of its commands escapes `make manual`."""
 
 import re
+import tomllib
 
 import pytest
+from manual.pages import PAGES, blocks, name
 
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMAND = re.compile(
+    r"^\s*(?:\$ |>>> )?(?:\S*/)?"
+    r"(?:(?:stabmarket|python3?|pip|make|git|dask|jupyter|pytest|ruff) [-a-z]"
+    r"|from [\w.]+ import |import \w).*",
+    re.MULTILINE,
+)
+SYNOPSIS = re.compile(r" \[(--|[A-Z])")
+"""A summary of a command's syntax has its optional parts in brackets."""
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=name)
 
 
 def headings(page):
-    titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8"))
+    titles = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
     return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def hidden_commands(text):
+    unrun = (block.text for block in blocks(text) if not (block.is_run or block.file))
+    return [line for block in unrun for line in COMMAND.findall(block) if not SYNOPSIS.search(line)]
+
+
+@each_page
 def test_every_link_leads_somewhere(page):
     for path, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
@@ -23,14 +40,31 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    docs = [name(page) for page in PAGES if page.parent.name == "docs"]
+    assert [page for page in docs if f"({page})" not in readme] == []
 
 
-def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / "usage.md").read_text(encoding="utf-8")
-    for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-        exec(example, {})
-    assert capsys.readouterr().out.count("Peaker") == 2
-    assert (tmp_path / "out" / "windy" / "report.html").exists()
+@each_page
+def test_no_command_hides_in_a_block_that_is_not_run(page):
+    assert hidden_commands(page.read_text("utf-8")) == [], "put it in an `sh` or `python` block"
+
+
+@pytest.mark.parametrize(
+    ("text", "hidden"),
+    [
+        ("    stabmarket run three_bus", 1),
+        ("```text\n$ pip install .\nfrom stabmarket.market import run\n```", 2),
+        ("```bash\n.venv/bin/stabmarket --help\n```", 1),
+        ("```sh\nstabmarket run three_bus\n```", 0),
+        ("```text\nstabmarket serve [SCENARIO]... [--open]\n```", 0),
+    ],
+)
+def test_a_hidden_command_is_found(text, hidden):
+    assert len(hidden_commands(text)) == hidden
+
+
+def test_every_toml_block_is_toml():
+    for page in PAGES:
+        for block in blocks(page.read_text("utf-8")):
+            assert block.language != "toml" or tomllib.loads(block.text), (page, block.line)

@@ -1,0 +1,117 @@
+"""Cuts the manual's work down, in the process that is about to do it.
+
+- A large or long scenario keeps two intervals, and so does one that is run many times.
+  One that is both keeps one. A single run of a teaching case is left whole.
+- Lists of values keep their ends, and days, replications, samples and grids shrink.
+- Points are solved in this process, and reports leave their figures blank.
+
+A snippet with an `assert` gets its scenarios and values as it asks for them.
+"""
+
+import json
+import re
+from concurrent.futures import Future
+from functools import wraps
+from pathlib import Path
+from pkgutil import resolve_name
+
+LARGE = 20
+"""Buses and units together."""
+
+_MANY_RUNS = "sweep|study|compare|entry|deviate|learn"
+
+
+class Cuts:
+    def __init__(self, *, draw):
+        self._is_whole = self._repeats = self._is_snippet = False
+        for name, wrapper in {
+            "scenarios.load": self._load,
+            "market.sweep": _sweep,
+            "market.learning.learn": self._learn,
+            "market.sweeps.values.parse_values": _ends,
+            "market.sweeps.crews.LocalCrew.submit": _solve_here,
+            **({} if draw else {"reports.drawing.sheet.Chart.render": _blank}),
+        }.items():
+            _replace(name, _wrapping(wrapper))
+        _replace("market.studies.boundaries.SG_SHARES", lambda shares: shares[::10])
+        _replace("market.studies.boundaries.GFL_SHARES", lambda shares: shares[::10])
+        _replace("market.studies.timing.BRANCHES", lambda branches: (1, 2))
+        _replace("market.studies.timing._MOST_TRIES", lambda tries: 1)
+
+    def command(self, words):
+        """Get ready for a command, and return its words."""
+        self._repeats = bool(re.fullmatch(_MANY_RUNS, words[0]))
+        return _with_a_stored_interval(words)
+
+    def code(self, text, *, is_snippet):
+        """Get ready for some Python."""
+        self._is_snippet = is_snippet
+        self._is_whole = bool(re.search(r"^\s*assert ", text, re.MULTILINE))
+        self._repeats = bool(re.search(rf"\b({_MANY_RUNS})\(", text))
+
+    def _load(self, load, source, changes=None):
+        scenario = load(source, changes)
+        if self._is_whole or Path(source).name == "scenario":  # That one is a stored run's.
+            return scenario
+        settings, is_large = scenario.settings, _is_large(scenario)
+        cuts = {"stability.fit.samples": 100}
+        if is_large or self._repeats or scenario.intervals > 24:
+            cuts |= {
+                "time.intervals": min(scenario.intervals, 1 if is_large and self._repeats else 2),
+                "time.lookahead_hours": min(settings.time.lookahead_hours, 2),
+                "time.replan_hours": min(settings.time.replan_hours, 2),
+            }
+        if is_large:
+            cuts |= {"market.shapley.exact_up_to": 2, "market.shapley.samples": 2}
+        return scenario.replace(cuts)
+
+    def _learn(self, learn, scenario, days=200, **options):
+        """A snippet may go on to look at a certain day."""
+        is_cut = not (self._is_snippet or self._is_whole)
+        return learn(scenario, min(days, 3) if is_cut else days, **options)
+
+
+def _is_large(scenario):
+    return len(scenario.network.buses) + len(scenario.units) > LARGE
+
+
+def _with_a_stored_interval(words):
+    """`COMMAND DIR --interval N` takes the last that there is, if the run in DIR was cut."""
+    if "--interval" not in words or not (summary := Path(words[1], "summary.json")).exists():
+        return words
+    if not _is_large(resolve_name("stabmarket.scenarios.load")(summary.with_name("scenario"))):
+        return words
+    at, last = words.index("--interval") + 1, json.loads(summary.read_bytes())["intervals"] - 1
+    return [*words[:at], str(min(int(words[at]), last)), *words[at + 1 :]]
+
+
+def _sweep(sweep, *arguments, replications=1, **options):
+    return sweep(*arguments, replications=min(replications, 2), **options)
+
+
+def _ends(parse, text, key):
+    values = parse(text, key)
+    return values if len(values) < 3 else [values[0], values[-1]]
+
+
+def _solve_here(_submit, _crew, job):
+    solved = Future()
+    solved.set_result(job.solve())
+    return solved
+
+
+def _blank(_render, chart, folder):
+    for suffix in "png", "svg":
+        (folder / f"{chart.name}.{suffix}").touch()
+    return b"", b""
+
+
+def _wrapping(wrapper):
+    return lambda inner: wraps(inner)(lambda *args, **keys: wrapper(inner, *args, **keys))
+
+
+def _replace(name, change):
+    """It fails if the name has gone, so no cut lapses unseen."""
+    holder, _, attribute = f"stabmarket.{name}".rpartition(".")
+    holder = resolve_name(holder)
+    setattr(holder, attribute, change(getattr(holder, attribute)))
