@@ -48,11 +48,11 @@ class UnitAgent(mesa.Agent):
     def bid(self, interval: int) -> Bid:
         """The offer for an interval, which may be this one or a later one of the window."""
         truthful = self._starting_point(interval)
-        bid = self._standing.get(key := (interval, truthful.available_mw))
-        if bid is None:
+        available_mw, bid = self._standing.get(interval, (None, truthful))
+        if available_mw != truthful.available_mw:
             bid = self._bid_by(self.strategy, truthful, interval)
             if isinstance(self.strategy, Steady):
-                self._standing[key] = bid
+                self._standing[interval] = truthful.available_mw, bid
         return bid
 
     def bids_by(self, strategy: Steady) -> tuple[Bid, ...]:
@@ -63,10 +63,12 @@ class UnitAgent(mesa.Agent):
     def adopt(self, strategy: Strategy) -> None:
         """Bid by this strategy from now on."""
         self.strategy = strategy
-        self._standing: dict[tuple[int, float], Bid] = {}
+        self._standing: dict[int, tuple[float, Bid]] = {}
+        """A steady strategy's bid for each interval to come, and the MW that it was made for."""
 
     def receive(self, statement: Statement) -> None:
         self.statements.append(statement)
+        self._standing.pop(statement.interval, None)
         if not isinstance(self.strategy, Steady):
             self._told = tuple(self.statements)
         if self.owner:

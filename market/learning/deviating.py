@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from math import isnan
 from typing import Any, ClassVar
 
-from ...agents import UnitAgent
+from ...agents import Situation, Strategy, UnitAgent
 from ...agents.moves import Move, moves_among
 from ...agents.owners import Owner
 from ...agents.strategies import with_options
 from ...agents.strategies.action import LEVERS, TRUTHFUL, Action, Grid
 from ...agents.strategies.adaptive import first_best
-from ...clearing import SolverError
+from ...agents.strategies.strategy import Steady
+from ...clearing import Bid, SolverError
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.changes import plain
 from ...scenarios.errors import suggest
@@ -33,6 +34,17 @@ class Misreports(Grid):
         "withheld_share": (0.25, 0.5, 1.0),
         "withholds_stability": (True,),
     }
+
+
+class Overruled(Strategy):
+    """A strategy that makes its random draws and is then ignored, so that others' stay the same."""
+
+    own: Strategy
+    action: Action
+
+    def bid(self, truthful: Bid, situation: Situation) -> Bid:
+        self.own.bid(truthful, situation)
+        return self.action.offer(truthful)
 
 
 @dataclass(frozen=True)
@@ -107,7 +119,7 @@ def _bidders(market: Days, names: str | Iterable[str] | None) -> list[Bidder]:
 
 
 def _trial(market: Days, bidder: Bidder, move: Move, reference: Day) -> Row:
-    own = {agent.name: move.action_of(agent.name) for agent in bidder.agents}
+    own = {agent.name: _in_place_of(agent, move.action_of(agent.name)) for agent in bidder.agents}
     try:
         day = market.play(deepcopy(market.lineup()) | own)
     except SolverError as error:  # One trial must not cost the others.
@@ -118,6 +130,12 @@ def _trial(market: Days, bidder: Bidder, move: Move, reference: Day) -> Row:
     if profit is not None and before is not None:
         row |= {"profit": profit, "gain": round(profit - before, 4) + 0.0}
     return row
+
+
+def _in_place_of(agent: UnitAgent, action: Action) -> Strategy:
+    if isinstance(agent.strategy, Steady):
+        return action
+    return Overruled(own=deepcopy(agent.strategy), action=action)
 
 
 def _best(bidder: Bidder, trials: Sequence[Row], reference: Day) -> Row:

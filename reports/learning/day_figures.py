@@ -11,6 +11,7 @@ from .days import Days
 
 MOST_PANELS = 12
 MOST_ACTIONS = 16
+_TINT = 0.25
 
 
 def totals(view: Days) -> Chart:
@@ -75,6 +76,7 @@ def _by_day(
 ) -> Chart:
     def draw(sheet: Sheet) -> None:
         columns = 1 if sheet.narrow else 2 if len(lines) <= 4 else 3
+        dot = 2.5 if len(view.days) > 60 else 4
         axes = sheet.panels(len(lines), 1.75, columns, 0.3)
         sheet.key["A day"] = stroke(BLUE, marker="o", markersize=3.5, linestyle="")
         sheet.key["With truthful bids"] = stroke(INK, linestyle="--", linewidth=1.1)
@@ -82,11 +84,7 @@ def _by_day(
             zip(axes, lines.items(), strict=True)
         ):
             ax.axhline(truthful, color=INK, linestyle="--", linewidth=1.1)
-            ax.plot(values.index, values.round(2), "o", color=BLUE, markersize=2.5, mew=0)
-            if len(insecure := view.days.index[view.days.status != "cleared"]):
-                foot = ax.get_xaxis_transform()
-                ax.plot(insecure, [0.04] * len(insecure), "x", color=RED, transform=foot)
-                sheet.key["No secure schedule"] = stroke(RED, marker="x", linestyle="")
+            ax.plot(values.index, values.round(2), "o", color=BLUE, markersize=dot, mew=0)
             low, high = ax.get_ylim()
             if (least := max(1.0, 0.01 * abs(high))) > high - low:  # Rounding is not a trend.
                 ax.set_ylim(low - least / 2, high + least / 2)
@@ -100,6 +98,9 @@ def _days_along(sheet: Sheet, ax: Axes, view: Days, heading: str, *, label: bool
     last = len(view.days)
     ax.axvspan(view.late.index[0] - 0.5, last + 0.5, color=PALE, linewidth=0, zorder=0)
     sheet.key["Days that the findings average"] = swatch(PALE)
+    for day in view.days.index[view.days.status != "cleared"]:
+        ax.axvspan(day - 0.5, day + 0.5, zorder=0.5, color=RED, alpha=_TINT, linewidth=0)
+        sheet.key["No secure schedule"] = swatch(RED, alpha=_TINT)
     ax.set_xlim(0.5 - 0.01 * last, 1.01 * last + 0.5)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.set_xlabel("Day" if label else "")

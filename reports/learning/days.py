@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from ..results import Summary, Tables
-from ..words import WARNING, count, listed, number, percent, some_of
+from ..words import WARNING, listed, number, percent, some_of
 from .caveats import caveats, money
 
 MOST_NAMED = 3
@@ -72,11 +72,11 @@ class Days:
             f"{money(late.consumer_bill, self.summary)} a day: "
             f"{_against(late.consumer_bill, truthful.consumer_bill)}."
         )
+        currency = self.summary["currency"]
         yield (
-            f"Energy went from {number(truthful.energy_price)} to "
-            f"{money(late.energy_price, self.summary)} a MWh, and stability payments from "
-            f"{number(truthful.stability_payment)} to "
-            f"{money(late.stability_payment, self.summary)} a day."
+            f"The price of energy {_went(truthful.energy_price, late.energy_price)} {currency} a "
+            f"MWh. Stability payments {_went(truthful.stability_payment, late.stability_payment)} "
+            f"{currency} a day."
         )
         yield (
             f"The system's true cost was {money(late.true_system_cost, self.summary)} a day: "
@@ -102,12 +102,22 @@ class Days:
         if len(wavering):
             yield f"{listed(wavering, MOST_NAMED)} did not settle on one action in {self.period}."
             return
-        untruthful = int((habits.action != "truthful").sum())
-        yield (
-            f"Each learning unit kept to one action on at least nine tenths of {self.period}, and "
-            f"for {count(untruthful, 'unit')} of {len(habits):,} that was not the truth. "
-            "It need not be an equilibrium, and another seed may end elsewhere."
+        untruthful = habits.index[habits.action != "truthful"]
+        ending = (
+            f"{listed(untruthful, MOST_NAMED)} settled on something other than the truth"
+            if len(untruthful)
+            else "All settled on the truth"
         )
+        yield (
+            f"{ending}. Each learning unit kept to one action on at least 90% of {self.period}, "
+            "but that need not be an equilibrium, and another seed may end elsewhere."
+        )
+
+
+def _went(before: float, after: float) -> str:
+    if number(before) == number(after):
+        return f"stayed at {number(after)}"
+    return f"{'rose' if after > before else 'fell'} from {number(before)} to {number(after)}"
 
 
 def _against(value: float, truthful: float) -> str:

@@ -45,6 +45,13 @@ def test_gains_are_measured_from_the_bids_that_a_unit_makes_now(duopoly):
     assert found.trials.gain.tolist() == pytest.approx([250, 500])
 
 
+def test_a_deviation_leaves_the_others_random_draws_alone(duopoly):
+    """Both sell, and each is paid its own bid. So the bill moves only by what A gains."""
+    noisy = duopoly.replace({"demand.mw": 150, "generator.*.strategy": "noisy"})
+    trials = deviate(noisy, "A", grid={"energy_adder": [2]}).trials
+    assert trials.bill_change.tolist() == pytest.approx(trials.gain.tolist(), abs=0.01)
+
+
 def test_a_deviation_with_no_secure_schedule_is_reported_as_such(lone_machine):
     found = deviate(lone_machine, grid={"stability_adder": [300], "withholds_stability": [True]})
     assert found.trials.status.tolist() == ["cleared", "insecure"]
