@@ -10,6 +10,7 @@ from ..drawing.axes import quantity
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
 from ..drawing.style import BLUE, INK, ORANGE, PALE, SKY, SLATE
 from ..results import Summary, Tables
+from ..words import agreeing, listed
 from .interval import frequency_limits
 from .verdicts import Verdicts, figure
 
@@ -32,7 +33,9 @@ def findings(tables: Tables, secured: Verdicts) -> Iterator[str]:
         ]
         if spans:
             by = ", and ".join(spans)
-            yield f"Simulated initial fault currents differ from the calculated by {by}."
+            shown = currents.interval.unique()
+            where = f"{agreeing(len(shown), 'interval', 'intervals')} {listed(map(str, shown))}"
+            yield f"In {where}, simulated initial fault currents are off the calculated by {by}."
     if (nadirs := tables.get("nadirs")) is not None:
         if len(error := abs(nadirs.integrated / nadirs.closed_form - 1).dropna()):
             within = "0.001%" if error.max() < 1e-5 else f"{error.max():.3%}"
@@ -103,8 +106,7 @@ def fault_dips(table: pd.DataFrame, summary: Summary) -> Chart:
 
     caption = (
         "Each voltage is a share of its value before the fault. The calculation is of the first "
-        "instant. The machines' flux then decays, and by the end of the fault, after 100 ms, "
-        "their exciters have not made that up."
+        "instant. The machines' flux then decays, so a dip can deepen in the 100 ms of the fault."
     )
     return Chart("fault_dips", f"Voltages in a fault at bus {table.fault.iloc[0]}", caption, draw)
 

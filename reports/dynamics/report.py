@@ -19,7 +19,7 @@ def dynamics_findings(tables: Tables, summary: Summary) -> list[str]:
     if not summary["enforced"]:
         found.append(f"{WARNING}The scenario enforces no criterion, so the two runs are the same.")
     for title, verdicts in runs.items():
-        found += [f"{title}. {sentence}" for sentence in verdicts.optimism()]
+        found += [f"{title}, {told[0].lower()}{told[1:]}" for told in verdicts.optimism()]
     found += [*experiments.findings(tables, runs[_CLEARED["with"]]), *dq.findings(tables)]
     for title, verdicts in runs.items():
         found += [text.replace(WARNING, f"{WARNING}{title}. ", 1) for text in verdicts.warnings()]

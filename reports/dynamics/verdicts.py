@@ -92,18 +92,17 @@ class Verdicts:
 
     def survival(self) -> str:
         n, total = self.intervals.sum(), len(self.intervals)
-        kinds = {
-            "every check holds in {}": n.survives,
-            "the grid stays stable but passes a limit in {}": n.past_a_limit,
-            "the grid loses stability in {}": n.lost,
-            "there is no verdict in {}": n.undecided,
-        }
+        kinds = [
+            (n.survives, "survives every check", "survive every check"),
+            (n.past_a_limit, "stays stable but passes a limit", "stay stable but pass a limit"),
+            (n.lost, "loses stability", "lose stability"),
+            (n.undecided, "has no verdict", "have no verdict"),
+        ]
         if total == 1:
-            told = next(text for text, cases in kinds.items() if cases)
-            return told.format(f"interval {self.intervals.index[0]}") + "."
-        found = [text.format(cases or "none") for text, cases in kinds.items()]
-        kept = [text for text, cases in zip(found, kinds.values(), strict=True) if cases]
-        return f"of {count(total, 'interval')}, {listed(dict.fromkeys([found[0], *kept]))}."
+            return f"interval {self.intervals.index[0]} {next(one for k, one, _ in kinds if k)}."
+        found = [f"{k:,} {agreeing(k, one, several)}" for k, one, several in kinds if k]
+        found = ["none survives every check"] * (not n.survives) + found
+        return f"of {count(total, 'interval')}, {listed(found)}."
 
     def optimism(self) -> Iterator[str]:
         """A sentence for each check that fails where the market calculated that it would hold."""
