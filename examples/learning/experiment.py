@@ -22,8 +22,8 @@ for rule in "marginal_unit", "pay_as_bid", "vcg":
                 "seed": seed,
                 "truthful bill": round(truthful.consumer_bill),
                 "learnt bill": round(late.consumer_bill),
-                "bill, %": round(100 * (late / truthful - 1).consumer_bill, 1),
-                "true cost, %": round(100 * (late / truthful - 1).true_system_cost, 1),
+                "bill, %": round(100 * (late / truthful - 1).consumer_bill, 1) + 0.0,
+                "true cost, %": round(100 * (late / truthful - 1).true_system_cost, 1) + 0.0,
             }
         )
         print(f"{rule}, seed {seed}: done", flush=True)
