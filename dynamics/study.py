@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..market import Result, ResultError, open_result, run
 from ..market.folders import check_writable, mark
+from ..market.result import FORMAT, read_summary
 from ..market.studies.design import enforcing
 from ..market.sweeps.updates import drawing, updating
 from ..market.tables import read_table, write_table
@@ -20,7 +21,6 @@ from .checking import FILE, TEXT, check_folder
 from .experiments import Tables, experiments, extremes
 from .phasor.backend import import_andes
 
-FORMAT = 1
 RUNS = {"with": "with-criteria", "without": "without-criteria"}
 """The folder of each run, by how it was cleared."""
 
@@ -147,14 +147,7 @@ def _read_summary(folder: Path) -> dict[str, Any]:
         raise ResultError(
             f"{folder} holds a study that has not ended. The command that began it will resume it"
         )
-    try:
-        summary = dict(json.loads(path.read_text(encoding="utf-8-sig")))
-    except (ValueError, TypeError) as error:
-        raise ResultError(f"{path}: not a study's summary: {error}") from None
-    if (found := summary.get("format")) != FORMAT:
-        raise ResultError(
-            f"{path}: the format is {found!r}, and this version of stabmarket reads {FORMAT}"
-        )
+    summary = read_summary(path)
     if missing := [key for key in _KEYS.split() if key not in summary]:
         raise ResultError(f"{path} has no {missing[0]}")
     return summary

@@ -112,7 +112,8 @@ class Examination:
         yield self._row(name, _within(settings.limit_pu, least), f"bus {bus}", least)
 
     def _voltage_dip(self) -> Iterator[Row]:
-        name, settings, dips = "voltage_dip", self._stability.voltage_dip, {}
+        name, settings = "voltage_dip", self._stability.voltage_dip
+        dips: dict[str, float] = {}
         if settings is None:
             return
         for fault in settings.faults:

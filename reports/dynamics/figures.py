@@ -31,7 +31,7 @@ def overview(runs: Mapping[str, Verdicts], intervals: int) -> Chart:
     def draw(sheet: Sheet) -> None:
         most = max(each.rows.check.nunique() for each in runs.values())
         panels = sheet.panels(len(runs), 0.23 * most + 0.45, extra=0.25)
-        present = set()
+        present: set[str] = set()
         for ax, (title, verdicts) in zip(panels, runs.items(), strict=True):
             states = {c.name: _states(found, intervals) for c, found in verdicts.checks()}
             colours = [[to_rgba(_STATES[state]) for state in row] for row in states.values()]

@@ -1,6 +1,7 @@
 """The page for one interval: its verdicts, and its course through each event."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -81,7 +82,9 @@ def write_interval_report(tables: Tables, summary: Summary, folder: Path) -> Pat
 def frequency_limits(sheet: Sheet, ax: Axes, settings: Summary) -> None:
     nominal, nadir = settings["nominal_hz"], settings["nadir_hz"]
     styles = {"Nadir limit": "--", "Settled limit": ":", "Rate limit": "-."}
-    lines = {name: {"linestyle": style, "linewidth": 1} for name, style in styles.items()}
+    lines: dict[str, Any] = {
+        name: {"linestyle": style, "linewidth": 1} for name, style in styles.items()
+    }
     ax.axhline(nominal - nadir, color=RED, **lines["Nadir limit"])
     ax.axhline(nominal - settings["steady_state_hz"], color=RED, **lines["Settled limit"])
     seconds = nadir / settings["rocof_hz_per_s"]

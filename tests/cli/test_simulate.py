@@ -34,7 +34,7 @@ def drawn(tmp_path, monkeypatch):
     names = []
 
     def render(chart, folder):
-        if chart.name in OURS:
+        if chart.name in OURS and chart.name not in names:
             chart.draw(Sheet(chart.title, narrow=False))
             names.append(chart.name)
         return b"", b""
@@ -128,6 +128,9 @@ def test_the_study_counts_survivors_resumes_and_is_redrawn(tmp_path, monkeypatch
     page = (folder / "report.html").read_text(encoding="utf-8")
     monkeypatch.setattr("stabmarket.dynamics.study.run", None)
     monkeypatch.setattr("stabmarket.dynamics.checking.Examination", None)
+    made = open_dynamics_study(folder).tables
+    phasor = {name: made[name] for name in ("fault_currents", "fault_dips", "frequency", "nadirs")}
+    monkeypatch.setattr("stabmarket.dynamics.study.experiments", lambda *_: phasor)
     assert stabmarket(*STUDY).stdout == ran.stdout
     assert stabmarket("report", folder, "--out", "copy").exit_code == 0
     assert (tmp_path / "copy" / "report.html").read_text(encoding="utf-8") == page
