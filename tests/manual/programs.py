@@ -4,6 +4,7 @@ So a command starts at once, and yet knows nothing of an earlier one's plug-ins.
 """
 
 import argparse
+import gc
 import multiprocessing
 import os
 import runpy
@@ -13,25 +14,34 @@ from types import ModuleType
 
 from .small import Cuts
 
+_REPORTS = "run", "sweep", "studies", "comparison", "policy", "learning", "dynamics"
+_PACKAGES = (
+    "cli",
+    "classroom.game",
+    "dynamics",
+    "market.learning",
+    "market.policy",
+    "market.studies",
+)
+
 FORKS = multiprocessing.get_context("forkserver")
 FORKS.set_forkserver_preload(
     [
         "pytest",  # Each fork imports the main script again.
-        "stabmarket.cli",
-        "stabmarket.market.learning",
-        "stabmarket.market.policy",
-        "stabmarket.market.studies",
-        "stabmarket.reports",
+        "andes",
+        *(f"stabmarket.{name}" for name in _PACKAGES),
+        *(f"stabmarket.reports.{name}.report" for name in _REPORTS),
     ]
 )
 
 
-def enter(program, folder, log, draw, *arguments):
+def enter(program, page, folder, log, *arguments):
+    gc.freeze()  # Searching the imports for garbage would copy them all.
     os.chdir(folder)
     with log.open("ab") as file:
         for stream in sys.stdout, sys.stderr:
             os.dup2(file.fileno(), stream.fileno())
-    program(Cuts(draw=draw), *arguments)
+    program(Cuts(page), *arguments)
 
 
 def stabmarket(cuts, *words):

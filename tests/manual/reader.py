@@ -34,16 +34,16 @@ class Failed(AssertionError):
 
 
 class Reader(ExitStack):
-    def __init__(self, folder, scratch, *, not_run=None, draw=False):
+    def __init__(self, folder, scratch, *, not_run=None):
         """`not_run` maps the first words of a command to a check that takes its place."""
         super().__init__()
-        self._folder, self._scratch, self._draw = folder, scratch, draw
+        self._folder, self._scratch = folder, scratch
         self._not_run = not_run or {}
         self._log = scratch / "log"
         self._interpreter, self._dask_port = None, _free_port()
 
     def follow(self, text, label):
-        self._blocks, self._label = blocks(text), label
+        self._page, self._blocks, self._label = text, blocks(text), label
         for tool in TOOLS:
             (self._scratch / tool).symlink_to(shutil.which(tool))
         ours, theirs = map(self.enter_context, socket.socketpair())
@@ -148,7 +148,7 @@ class Reader(ExitStack):
         return [re.sub(r"tcp://\S+", ours, word) for word in words]
 
     def _start(self, program, *arguments, folder=None):
-        setting = program, folder or self._folder, self._log, self._draw
+        setting = program, self._page, folder or self._folder, self._log
         process = programs.FORKS.Process(target=programs.enter, args=(*setting, *arguments))
         process.start()
         self.callback(_stop, process)

@@ -1,11 +1,12 @@
 """Cuts the manual's work down, in the process that is about to do it.
 
-- A large or long scenario keeps two intervals, and so does one that is run many times.
-  One that is both keeps one. A single run of a teaching case is left whole.
-- Lists of values keep their ends, and days, replications, samples and grids shrink.
+- A large scenario keeps one interval, and so does any that is run many times. One that is both
+  drops to the `dc` network.
+- A command on a teaching case keeps the intervals that its page goes on to look at.
+- Lists of values keep their ends, and days, replications, samples and studies shrink.
 - Points are solved in this process, and reports leave their figures blank.
 
-A snippet with an `assert` gets its scenarios and values as it asks for them.
+A snippet with an `assert` gets its scenarios and days as it asks for them.
 """
 
 import json
@@ -17,12 +18,15 @@ from pkgutil import resolve_name
 
 LARGE = 20
 """Buses and units together."""
+A_DAY = 24
 
 _MANY_RUNS = "sweep|study|compare|entry|deviate|learn"
+_STUDIES_OF_WIND = "violations", "services", "prices"
 
 
 class Cuts:
-    def __init__(self, *, draw):
+    def __init__(self, page):
+        self._page, self._kept = page, A_DAY
         self._is_whole = self._repeats = self._is_snippet = False
         for name, wrapper in {
             "scenarios.load": self._load,
@@ -30,17 +34,23 @@ class Cuts:
             "market.learning.learn": self._learn,
             "market.sweeps.values.parse_values": _ends,
             "market.sweeps.crews.LocalCrew.submit": _solve_here,
-            **({} if draw else {"reports.drawing.sheet.Chart.render": _blank}),
+            "market.studies.interactions.criteria_in_use": _two_criteria,
+            **{f"market.studies.{name}.winds": _two_winds for name in _STUDIES_OF_WIND},
+            "reports.drawing.sheet.Chart.render": _blank,
         }.items():
             _replace(name, _wrapping(wrapper))
         _replace("market.studies.boundaries.SG_SHARES", lambda shares: shares[::10])
         _replace("market.studies.boundaries.GFL_SHARES", lambda shares: shares[::10])
-        _replace("market.studies.timing.BRANCHES", lambda branches: (1, 2))
         _replace("market.studies.timing._MOST_TRIES", lambda tries: 1)
 
     def command(self, words):
         """Get ready for a command, and return its words."""
         self._repeats = bool(re.fullmatch(_MANY_RUNS, words[0]))
+        if words[0] == "serve":  # Nobody will ask the page to solve.
+            _replace("classroom.web.server.warm_up", lambda warm_up: lambda: None)
+        elif "open_result(" not in self._page:
+            named = re.findall(r"--interval[ =](\d+)", self._page)
+            self._kept = 1 + max(map(int, [1, *named]))
         return _with_a_stored_interval(words)
 
     def code(self, text, *, is_snippet):
@@ -54,15 +64,15 @@ class Cuts:
         if self._is_whole or Path(source).name == "scenario":  # That one is a stored run's.
             return scenario
         settings, is_large = scenario.settings, _is_large(scenario)
-        cuts = {"stability.fit.samples": 100}
-        if is_large or self._repeats or scenario.intervals > 24:
-            cuts |= {
-                "time.intervals": min(scenario.intervals, 1 if is_large and self._repeats else 2),
-                "time.lookahead_hours": min(settings.time.lookahead_hours, 2),
-                "time.replan_hours": min(settings.time.replan_hours, 2),
-            }
+        cuts = {"stability.fit.samples": 100, "time.intervals": min(scenario.intervals, self._kept)}
+        if is_large or self._repeats:
+            has_tree = len(settings.uncertainty.quantiles) > 1
+            ahead = min(settings.time.lookahead_hours, (1 + has_tree) * scenario.hours)
+            cuts |= {"time.intervals": 1, "time.lookahead_hours": ahead, "time.replan_hours": 0}
         if is_large:
             cuts |= {"market.shapley.exact_up_to": 2, "market.shapley.samples": 2}
+        if is_large and self._repeats and scenario.network.has_reactive_power:
+            cuts["network.model"] = "dc"
         return scenario.replace(cuts)
 
     def _learn(self, learn, scenario, days=200, **options):
@@ -92,6 +102,14 @@ def _sweep(sweep, *arguments, replications=1, **options):
 def _ends(parse, text, key):
     values = parse(text, key)
     return values if len(values) < 3 else [values[0], values[-1]]
+
+
+def _two_winds(winds, scenario, tenths):
+    return winds(scenario, [tenths[0], 10])
+
+
+def _two_criteria(in_use, scenario):
+    return [name for name in in_use(scenario) if name in ("gscr", "frequency")]
 
 
 def _solve_here(_submit, _crew, job):

@@ -50,9 +50,6 @@ NOT_RUN = {
 }
 """How each such command starts, and the check that takes its place."""
 
-DRAWN = "README.md"
-"""The page whose reports have their figures."""
-
 
 @pytest.mark.parametrize(
     "page",
@@ -67,5 +64,5 @@ def test_a_page_runs(page, downloads, tmp_path, tmp_path_factory):
             (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / path).write_text(contents, encoding="utf-8")
     scratch = tmp_path_factory.mktemp("reader")
-    with Reader(tmp_path, scratch, not_run=NOT_RUN, draw=name(page) == DRAWN) as reader:
+    with Reader(tmp_path, scratch, not_run=NOT_RUN) as reader:
         reader.follow(text, name(page))

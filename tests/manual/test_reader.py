@@ -57,4 +57,4 @@ def test_a_large_run_is_cut_but_not_a_snippet_that_asserts(follow, tmp_path):
         ("sh", "stabmarket run ieee39 --set network.model=copper --set stability=null --out day"),
         ("python", "from stabmarket.scenarios import load\nassert load('ieee39').intervals == 24"),
     )
-    assert json.loads((tmp_path / "day" / "summary.json").read_bytes())["intervals"] == 2
+    assert json.loads((tmp_path / "day" / "summary.json").read_bytes())["intervals"] == 1
