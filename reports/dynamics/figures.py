@@ -73,7 +73,7 @@ def comparison(verdicts: Verdicts) -> Chart | None:
     caption = (
         "The simulated equilibrium, gSCR and voltage are the model's margin on the index's own "
         "scale, so each equals the calculated value where the criterion is exact. Values that are "
-        "missing or far on the safe side are left out."
+        "missing or far off the scale are left out."
     )
     return Chart("simulated", "Each criterion, calculated and simulated", caption, draw)
 
