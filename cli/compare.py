@@ -1,6 +1,5 @@
 """`stabmarket compare`."""
 
-import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -21,7 +20,7 @@ from .options import (
     Workers,
     scenario_from,
 )
-from .terminal import progress_bar, show_table, tell
+from .terminal import progress_bar, show_sentences, show_table, tell, tell_notes
 
 if TYPE_CHECKING:
     from ..market.policy import Appraisal
@@ -127,14 +126,12 @@ def conclude(found: "Appraisal", out: Path) -> None:
     """Print the findings. A refusal or an insecure case is one of them, and is no failure."""
     from ..reports.policy.report import headline_table
 
-    for note in found.summary["notes"]:
-        tell(f"Note: {note}")
-    for sentence in found.findings:
-        typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+    tell_notes(found.summary["notes"])
+    show_sentences(found.findings)
     if table := headline_table(found.tables, found.summary):
-        typer.echo()
         show_table(table.header, table.rows)
-    typer.echo(f"\nReport: {out / 'report.html'}")
+        typer.echo()
+    typer.echo(f"Report: {out / 'report.html'}")
 
     statuses = set(found.tables["points"].status)
     if "faulty" in statuses:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import RunFolder
-from .terminal import tell
+from .terminal import tell, tell_notes
 
 if TYPE_CHECKING:
     from ..market import Result
@@ -28,8 +28,7 @@ def export(
     result = open_run(folder)
     case = Case(result.scenario, result.tables, interval)
     write_text(out, case.text(out.stem))
-    for note in case.notes():
-        tell(f"Note: {note}")
+    tell_notes(case.notes())
     if (name := identifier(out.stem)) != out.stem:
         tell(f"Note: MATLAB calls a case by its file's name. To load it there, name it {name}.m.")
     typer.echo(f"Interval {interval} as a MATPOWER case: {out}")

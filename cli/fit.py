@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .destination import default_folder, holds
-from .options import Changes, Source, scenario_from
-from .terminal import progress_bar, show_table, tell
+from .options import Changes, Plugins, Source, scenario_from
+from .terminal import progress_bar, show_table, tell, tell_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,17 +28,17 @@ def fit(
         typer.Option(metavar="DIR", help="The folder for the tables.", show_default="out/NAME-fit"),
     ] = None,
     changes: Changes = None,
+    plugins: Plugins = None,
 ) -> None:
     """Fit a cone to each stability criterion, as the paper does, and show its errors."""
     from ..market import fits
 
-    scenario = scenario_from(source, changes)
+    scenario = scenario_from(source, changes, plugins=plugins)
     out = out or _folder_for(scenario)
     fits.check_replaceable(out)
     if fits.holds_fits(out) and not holds(out, scenario):
         tell(f"Note: {out} holds fits of other inputs, which these replace.")
-    for note in scenario.notes:
-        tell(f"Note: {note}")
+    tell_notes(scenario.notes)
     with progress_bar("criteria") as progress:
         found = fits.fit(scenario, progress=progress)
     found.save(out)

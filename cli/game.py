@@ -10,7 +10,7 @@ import typer
 
 from .exits import Exit, explained_exits
 from .options import Changes, Plugins, scenario_from
-from .terminal import progress_bar, show_table, tell
+from .terminal import progress_bar, show_table, tell_notes
 
 if TYPE_CHECKING:
     from ..classroom.game import Game
@@ -61,8 +61,7 @@ def start(
         raise typer.BadParameter("give either --teams or --team")
     wanted = _teams(named) if named else 4 if teams is None else teams
     scenario = scenario_from(source, changes, plugins=plugins)
-    for note in scenario.notes:
-        tell(f"Note: {note}")
+    tell_notes(scenario.notes)
     with progress_bar("intervals") as progress:
         started = Game.start(
             folder, scenario, wanted, forms=forms.value, spread=spread, seed=seed, progress=progress

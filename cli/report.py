@@ -1,7 +1,8 @@
 """`stabmarket report`."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,7 +15,7 @@ COMPARISON_FOLDER = Path("out", "comparison")
 def report(
     folders: Annotated[
         list[Path],
-        typer.Argument(metavar="DIR...", help="A run, sweep or study, or several runs to compare."),
+        typer.Argument(metavar="DIR...", help="Any command's results, or several runs to compare."),
     ],
     out: Annotated[
         Path | None,
@@ -36,27 +37,41 @@ def report(
 
 
 def _rebuild(folder: Path, out: Path) -> None:
-    from ..dynamics.study import DynamicsStudy, is_dynamics_study, open_dynamics_study
-    from ..market import Result, Sweep, open_sweep
-    from ..market.folders import is_study, is_sweep
-    from ..market.studies import Study, open_study
     from ..market.sweeps.updates import check_drawable, drawing
-    from ..reports import write_run_report, write_study_report, write_sweep_report
-    from ..reports.dynamics.report import write_dynamics_report
 
-    stored: Result | Sweep | Study | DynamicsStudy
-    if is_dynamics_study(folder):
-        stored, write = open_dynamics_study(folder), write_dynamics_report
-    elif is_study(folder):
-        stored, write = open_study(folder), write_study_report
-    elif is_sweep(folder):
-        stored, write = open_sweep(folder), write_sweep_report
-    else:
-        stored, write = unedited(folder), write_run_report
+    stored, write = _with_its_writer(folder)
     if out.resolve() != folder.resolve():
         check_drawable(out)
     with drawing(out) as new:
         write(stored.tables, stored.summary, new)
+
+
+def _with_its_writer(folder: Path) -> tuple[Any, Callable[..., Path]]:
+    """Whatever a folder holds, which has `tables` and a `summary`."""
+    from .. import reports
+    from ..dynamics.study import open_dynamics_study
+    from ..market import open_sweep
+    from ..market.folders import kind_in
+    from ..market.learning import Deviations, Learning
+    from ..market.policy import open_appraisal
+    from ..market.studies import open_study
+    from ..reports.dynamics.report import write_dynamics_report
+    from ..reports.learning.report import write_report
+    from ..reports.policy.report import write_policy_report
+
+    match kind_in(folder):
+        case "sweep":
+            return open_sweep(folder), reports.write_sweep_report
+        case "study":
+            return open_study(folder), reports.write_study_report
+        case "dynamics":
+            return open_dynamics_study(folder), write_dynamics_report
+        case "comparison" | "valuation":
+            return open_appraisal(folder), write_policy_report
+    for kind in Learning, Deviations:
+        if kind.mark(folder).is_file():
+            return kind.read(folder), write_report
+    return unedited(folder), reports.write_run_report
 
 
 def unedited(folder: Path) -> "Result":
@@ -72,18 +87,16 @@ def unedited(folder: Path) -> "Result":
 
 
 def _compare(folders: list[Path], out: Path) -> None:
-    from ..dynamics.study import is_dynamics_study
     from ..market import ResultError
     from ..market.differences import differences
-    from ..market.folders import is_study, is_sweep
+    from ..market.folders import KINDS, kind_in
     from ..market.sweeps.updates import check_drawable, drawing
     from ..reports import write_comparison_report
 
     paths = [folder.resolve() for folder in folders]
     for folder, path in zip(folders, paths, strict=True):
-        if is_sweep(folder) or is_study(folder) or is_dynamics_study(folder):
-            kind = "sweep" if is_sweep(folder) else "study"
-            raise ResultError(f"{folder} holds a {kind}. Only runs can be compared")
+        if kind := kind_in(folder):
+            raise ResultError(f"{folder} holds a {KINDS[kind]}. Only runs can be compared")
         if paths.count(path) > 1:
             raise ResultError(f"{folder} is given more than once")
     runs = dict(zip(_labels(paths), map(unedited, folders), strict=True))

@@ -1,7 +1,6 @@
 """`stabmarket run`."""
 
 import math
-import textwrap
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -19,7 +18,7 @@ from .options import (
     TimeLimit,
     scenario_from,
 )
-from .terminal import progress_bar, show_table, tell
+from .terminal import progress_bar, show_sentences, show_table, tell, tell_notes
 from .verify import conclude, is_fitted
 
 if TYPE_CHECKING:
@@ -63,8 +62,7 @@ def run(
     check_replaceable(out)
     if (out / "summary.json").exists() and not holds(out, scenario):
         tell(f"Note: {out} holds a run of other inputs, which this one replaces when it ends.")
-    for note in *scenario.notes, *notes_on_learning(scenario):
-        tell(f"Note: {note}")
+    tell_notes(*scenario.notes, *notes_on_learning(scenario))
 
     journal = out.resolve().with_name(f".{out.resolve().name}.journal")
     if journal.exists():
@@ -95,8 +93,7 @@ def run(
 def _summarise(result: "Result") -> None:
     from ..reports import run_findings
 
-    for sentence in run_findings(result.tables, result.summary):
-        typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+    show_sentences(run_findings(result.tables, result.summary))
     accounts = result.settlement
     shown = accounts.nlargest(MOST_UNITS_SHOWN, ["stability_revenue", "true_cost"]).sort_index()
     money = ["energy_revenue", "stability_revenue", "make_whole", "true_cost", "profit"]
@@ -111,7 +108,6 @@ def _summarise(result: "Result") -> None:
         for account in shown.to_dict("records")
     ]
     header = [column.replace("_", " ") for column in [*money, "cost_recovery"]]
-    typer.echo()
     show_table([result.summary["currency"], *header], rows)
     if len(shown) < len(accounts):
         typer.echo(f"... and {len(accounts) - len(shown)} more units in settlement.csv")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .options import Changes, Plugins, Source, scenario_from
-from .terminal import tell
+from .terminal import tell_notes
 
 
 def new(
@@ -56,5 +56,4 @@ def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> N
     typer.echo(f"{scenario.name} is valid.")
     for label, fact in facts.items():
         typer.echo(f"  {label:<15} {fact}")
-    for note in scenario.notes:
-        tell(f"Note: {note}")
+    tell_notes(scenario.notes)

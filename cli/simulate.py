@@ -1,9 +1,6 @@
 """`stabmarket simulate`."""
 
-import os
 import shlex
-import textwrap
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,7 +10,7 @@ import typer
 from .destination import default_folder
 from .options import RunFolder, Workers
 from .report import unedited
-from .terminal import progress_bar, show_table
+from .terminal import progress_bar, show_sentences, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +60,7 @@ def simulate(
     from ..dynamics.phasor.backend import import_andes
     from ..dynamics.study import is_dynamics_study
     from ..market import ResultError
+    from ..market.sweeps.crews import cores
 
     import_andes()
     if is_dynamics_study(folder):
@@ -87,16 +85,6 @@ def converters_from(path: Path | None) -> "Parameters | None":
     from ..dynamics.dq import Parameters
 
     return Parameters.read(path) if path else None
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def show_sentences(sentences: Iterable[str]) -> None:
-    for sentence in sentences:
-        typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
-    typer.echo()
 
 
 @dataclass(frozen=True)

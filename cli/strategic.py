@@ -8,7 +8,7 @@ import typer
 
 from .destination import default_folder
 from .exits import Exit
-from .terminal import progress_bar, show_table, tell
+from .terminal import progress_bar, show_sentences, show_table, tell, tell_notes
 
 if TYPE_CHECKING:
     from ..market.learning.days import Progress
@@ -44,13 +44,9 @@ def carry_out(
 
 
 def _summarise(found: "Stored") -> None:
-    from textwrap import fill
-
     from ..reports.learning.report import main_table
 
-    for note in found.summary["notes"]:
-        tell(f"Note: {note}")
-    bullets = (fill(f"- {sentence}", 100, subsequent_indent="  ") for sentence in found.findings)
-    typer.echo("\n".join(bullets) + "\n")
+    tell_notes(found.summary["notes"])
+    show_sentences(found.findings)
     table = main_table(found.tables, found.summary)
     show_table(table.header, table.rows)

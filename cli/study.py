@@ -10,6 +10,7 @@ from .exits import Exit
 from .options import (
     Changes,
     Gap,
+    Plugins,
     SolverChoice,
     SolverName,
     TimeLimit,
@@ -17,15 +18,14 @@ from .options import (
     Workers,
     scenario_from,
 )
-from .simulate import Converters, converters_from, cores, show_sentences
-from .terminal import progress_bar, tell
+from .points import counting_points, list_points
+from .simulate import Converters, converters_from
+from .terminal import progress_bar, show_sentences, tell, tell_notes
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..scenarios import Scenario
-
-MOST_POINTS_LISTED = 20
 
 
 def study(
@@ -59,6 +59,7 @@ def study(
     gap: Gap = None,
     time_limit: TimeLimit = None,
     converters: Converters = None,
+    plugins: Plugins = None,
 ) -> None:
     """Repeat the experiments of Chu and Teng's paper, on its grid or on any scenario.
 
@@ -68,23 +69,17 @@ def study(
     from ..market.studies import study as carry_out
     from ..reports import study_findings
 
-    scenario = scenario_from(source, changes, gap, time_limit)
+    scenario = scenario_from(source, changes, gap, time_limit, plugins=plugins)
     if "dynamics" in names:
         if set(names) != {"dynamics"} or timeout:
             raise ResultError("the study dynamics runs by itself, and takes no --timeout")
         out = out or Path(f"{default_folder(scenario.name)}-dynamics")
-        _dynamics(scenario, out, converters, solver.value, workers or cores())
+        _dynamics(scenario, out, converters, solver.value, workers)
         return
     if converters:
         raise ResultError("--converters is for the study dynamics")
     out = out or Path(f"{default_folder(scenario.name)}-studies")
-    counts: list[tuple[int, int]] = []
-    with progress_bar("points") as show:
-
-        def progress(done: int, total: int) -> None:
-            counts.append((done, total))
-            show(done, total)
-
+    with counting_points("study") as progress:
         found = carry_out(
             scenario,
             *names,
@@ -95,10 +90,7 @@ def study(
             progress=progress,
         )
 
-    for note in found.summary["notes"]:
-        tell(f"Note: {note}")
-    if counts[0][0]:
-        tell("Reused {:,} of the {:,} points from an earlier study.".format(*counts[0]))
+    tell_notes(found.summary["notes"])
     asked = [name for name in found.summary["studies"] if name in names or "all" in names]
     findings = study_findings(found.tables, found.summary)
     for name in asked:
@@ -110,15 +102,21 @@ def study(
 
 
 def _dynamics(
-    scenario: "Scenario", out: Path, converters: Path | None, solver: str, workers: int
+    scenario: "Scenario", out: Path, converters: Path | None, solver: str, workers: int | None
 ) -> None:
     from ..dynamics.study import study as carry_out
+    from ..market.sweeps.crews import cores
     from ..reports.dynamics.report import dynamics_findings
 
     settings = converters_from(converters)
     with progress_bar("intervals") as show:
         found = carry_out(
-            scenario, out, converters=settings, solver=solver, workers=workers, progress=show
+            scenario,
+            out,
+            converters=settings,
+            solver=solver,
+            workers=workers or cores(),
+            progress=show,
         )
     typer.echo("dynamics")
     show_sentences(dynamics_findings(found.tables, found.summary))
@@ -131,10 +129,7 @@ def _conclude(points: "pd.DataFrame") -> None:
     if unfinished.empty:
         return
     tell(f"{len(unfinished):,} of the {len(points):,} points gave no result:")
-    for point in unfinished.head(MOST_POINTS_LISTED).itertuples():
-        tell(f"- {point.study} ({point.label}), {point.status}: {point.reason}")
-    if len(unfinished) > MOST_POINTS_LISTED:
-        tell(f"... and {len(unfinished) - MOST_POINTS_LISTED:,} more in points.csv")
+    list_points([f"{p.study} ({p.label}), {p.status}: {p.reason}" for p in unfinished.itertuples()])
     statuses = set(unfinished.status)
     if "faulty" in statuses:
         raise typer.Exit(Exit.FAULT)

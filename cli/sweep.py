@@ -1,6 +1,5 @@
 """`stabmarket sweep`."""
 
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,12 +19,11 @@ from .options import (
     Workers,
     scenario_from,
 )
-from .terminal import progress_bar, tell
+from .points import counting_points, list_points
+from .terminal import show_sentences, tell, tell_notes
 
 if TYPE_CHECKING:
     from ..market import Sweep
-
-MOST_POINTS_LISTED = 20
 
 
 def sweep(
@@ -62,19 +60,12 @@ def sweep(
     """
     from ..market import sweep as run_sweep
     from ..market.sweeps.values import parse_vary
+    from ..reports import sweep_findings
 
     scenario = scenario_from(source, changes, gap, time_limit, plugins=plugins)
     values = parse_vary(vary, scenario) if vary else None
     out = out or Path(f"{default_folder(scenario.name)}-sweep")
-    reused = None
-
-    with progress_bar("points") as show:
-
-        def progress(done: int, total: int) -> None:
-            nonlocal reused
-            reused = done if reused is None else reused
-            show(done, total)
-
+    with counting_points("sweep") as progress:
         found = run_sweep(
             scenario,
             values,
@@ -87,21 +78,11 @@ def sweep(
             progress=progress,
         )
 
-    _summarise(found, reused)
-    typer.echo(f"\nReport: {out / 'report.html'}")
+    tell_notes(found.summary["notes"])
+    show_sentences(sweep_findings(found.tables, found.summary))
+    typer.echo(f"Report: {out / 'report.html'}")
     _list_unfinished(found)
     raise typer.Exit(_exit_code(found))
-
-
-def _summarise(found: "Sweep", reused: int | None) -> None:
-    from ..reports import sweep_findings
-
-    for note in found.summary["notes"]:
-        tell(f"Note: {note}")
-    if reused:
-        tell(f"Reused {reused:,} of the {len(found.points):,} points from an earlier sweep.")
-    for sentence in sweep_findings(found.tables, found.summary):
-        typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
 
 
 def _list_unfinished(found: "Sweep") -> None:
@@ -110,11 +91,11 @@ def _list_unfinished(found: "Sweep") -> None:
         return
     tell(f"{len(unfinished):,} of the {len(found.points):,} points did not finish:")
     keys = found.summary["keys"] + ["replication"] * (found.summary["replications"] > 1)
-    for point in unfinished.head(MOST_POINTS_LISTED).to_dict("records"):
+    lines = []
+    for point in unfinished.to_dict("records"):
         place = ", ".join(f"{key}={point[key]}" for key in keys)
-        tell(f"- point {point['point']} ({place}), {point['status']}: {point['reason']}")
-    if len(unfinished) > MOST_POINTS_LISTED:
-        tell(f"... and {len(unfinished) - MOST_POINTS_LISTED:,} more in points.csv")
+        lines.append(f"point {point['point']} ({place}), {point['status']}: {point['reason']}")
+    list_points(lines)
     if unfinished.status.isin(["timeout", "failed", "lost"]).any():
         tell("The same command will try again those that timed out, failed or were lost.")
 

@@ -1,7 +1,8 @@
 """Output. Results go to standard output, and progress and messages to standard error."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import typer
@@ -9,6 +10,18 @@ import typer
 
 def tell(message: str) -> None:
     typer.echo(message, err=True)
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"Note: {note}")
+
+
+def show_sentences(sentences: Iterable[str]) -> None:
+    """Print a list, and a blank line after it."""
+    for sentence in sentences:
+        typer.echo(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+    typer.echo()
 
 
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

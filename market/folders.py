@@ -1,11 +1,13 @@
 """Output folders that appear whole or not at all, and never cost the user a file."""
 
+import json
 import os
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 KINDS = {
     "sweep": "sweep",
@@ -37,6 +39,31 @@ def is_sweep(folder: Path) -> bool:
 
 def is_study(folder: Path) -> bool:
     return mark(folder, "study").is_file()
+
+
+def read_json(path: Path, format_: int, keys: Collection[str] = ()) -> dict[str, Any]:
+    """A stored summary, which must be of this format and have these keys."""
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+    except ValueError as error:
+        raise ResultError(f"{path}: not valid JSON: {error}") from None
+    found = summary.get("format") if isinstance(summary, dict) else None
+    if found != format_:
+        raise ResultError(
+            f"{path}: the format is {found!r}, and this version of stabmarket reads {format_}"
+        )
+    if missing := [key for key in keys if key not in summary]:
+        raise ResultError(f"{path} has no {missing[0]}")
+    return summary
+
+
+def finished_summary(folder: Path, kind: str) -> Path:
+    """The summary is written last, so a marked folder without one is not finished."""
+    if not (path := folder / "summary.json").is_file():
+        raise ResultError(
+            f"{folder} holds a {kind} that has not ended. The command that began it will resume it"
+        )
+    return path
 
 
 def check_replaceable(folder: Path) -> None:

@@ -1,5 +1,6 @@
 """The market as a Mesa model: one step is one interval."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import mesa
@@ -7,6 +8,7 @@ import mesa
 from ..agents.units import create_agents
 from ..clearing.bids import Bid
 from ..clearing.operator import Operator, Route
+from ..clearing.outcome import Outcome
 from ..clearing.state import State
 from ..scenarios import Scenario
 from .baseline import Baseline
@@ -47,7 +49,7 @@ class StabilityMarket(mesa.Model):
     def step(self) -> None:
         bids = self.collect_bids()
         without_stability = self.baseline.clear(bids)
-        outcome = self.operator.clear(bids, self.state)
+        outcome = self.clear(bids)
         prices = self.pricing_rule(Cleared(outcome, self.inputs, without_stability))
         rows = settle(record(outcome, prices), outcome, prices, self.bidders)
         self.book(Entry(rows, outcome.next_state, without_stability()))
@@ -59,6 +61,9 @@ class StabilityMarket(mesa.Model):
         if self._horizon:
             self._horizon.bids[self.state.now] = bids[0]
         return bids
+
+    def clear(self, bids: Sequence[tuple[Bid, ...]]) -> Outcome:
+        return self.operator.clear(bids, self.state)
 
     def book(self, entry: Entry) -> None:
         """Close an interval: store it, tell each agent its own result, and carry the state on."""

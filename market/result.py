@@ -12,7 +12,7 @@ from ..clearing.verifier import Fault, verify
 from ..scenarios import Scenario, load
 from .ac.check import AcCheck
 from .ac.matpower import Case
-from .folders import KINDS, ResultError, check_replaceable, kind_in, replacing
+from .folders import KINDS, ResultError, check_replaceable, kind_in, read_json, replacing
 from .measures import unit_measures
 from .tables import COLUMNS, NEWER_TABLES, read_table, read_times, write_table
 
@@ -145,13 +145,4 @@ def open_result(folder: str | Path) -> Result:
 def read_summary(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise ResultError(f"{path.parent} is not a stored run: it has no {path.name}")
-    try:
-        summary = json.loads(path.read_text(encoding="utf-8-sig"))
-    except ValueError as error:
-        raise ResultError(f"{path}: not valid JSON: {error}") from None
-    found = summary.get("format") if isinstance(summary, dict) else None
-    if found != FORMAT:
-        raise ResultError(
-            f"{path}: the format is {found!r}, and this version of stabmarket reads {FORMAT}"
-        )
-    return summary
+    return read_json(path, FORMAT)

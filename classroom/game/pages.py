@@ -172,7 +172,7 @@ def _render(template: str, **content: Any) -> bytes:
 
 @cache
 def _templates() -> jinja2.Environment:
-    """The reports' folder gives the style sheet."""
+    """The reports' folder gives the head, the style sheet and the tables."""
     folders = [Path(file).with_name("templates") for file in (__file__, reports.__file__)]
     return jinja2.Environment(
         loader=jinja2.FileSystemLoader(folders),

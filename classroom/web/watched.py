@@ -8,7 +8,6 @@ import pandas as pd
 
 from ...clearing.bids import Bid
 from ...clearing.outcome import Outcome
-from ...clearing.state import State
 from ...market import StabilityMarket
 from ...market.explaining.replay import carries_over
 from ...market.horizon import Horizon
@@ -28,7 +27,6 @@ class WatchedMarket(StabilityMarket):
         self.choices = choices
         self.outcomes: dict[int, Outcome] = {}
         self._strength: list[tuple[int, int, float]] = []
-        self._clear, self.operator.clear = self.operator.clear, self._clear_and_keep  # type: ignore[method-assign]
 
     def day(self) -> Day:
         strength = pd.DataFrame(self._strength, columns=["interval", "bus", "ratio"])
@@ -51,11 +49,11 @@ class WatchedMarket(StabilityMarket):
         self.baseline.state = self.baseline.state and self.state
         return True
 
-    def _clear_and_keep(self, bids: Sequence[tuple[Bid, ...]], state: State) -> Outcome:
-        outcome = self.outcomes[state.now] = self._clear(bids, state)
+    def clear(self, bids: Sequence[tuple[Bid, ...]]) -> Outcome:
+        outcome = self.outcomes[self.state.now] = super().clear(bids)
         if self.inputs.settings.stability.network_criteria:
             ratios = zip(self.inputs.network.position, strength(outcome), strict=True)
-            self._strength += [(state.now, bus, ratio) for bus, ratio in ratios]
+            self._strength += [(self.state.now, bus, ratio) for bus, ratio in ratios]
         return outcome
 
 

@@ -13,7 +13,7 @@ from ...agents.strategies.action import LEVERS, TRUTHFUL, Action
 from ...clearing.solvers import SOLVERS
 from ...reports.learning.view import view_of
 from ...scenarios import Scenario, load
-from ..folders import ResultError, check_writable, replacing
+from ..folders import ResultError, check_writable, read_json, replacing
 from ..plugins import loaded
 from ..tables import read_table, write_table
 from .days import ACCOUNT, FIGURES, Days
@@ -78,12 +78,7 @@ class Stored:
     def read(cls, folder: Path) -> Self:
         if not (path := cls.mark(folder)).is_file():
             raise ResultError(f"{folder} holds no stored {cls.kind}: it has no {path.name}")
-        try:
-            summary = dict(json.loads(path.read_text(encoding="utf-8-sig")))
-        except (ValueError, TypeError) as error:
-            raise ResultError(f"{path}: not a summary: {error}") from None
-        if (found := summary.get("format")) != FORMAT:
-            raise ResultError(f"{path}: the format is {found!r}, and this version reads {FORMAT}")
+        summary = read_json(path, FORMAT)
         tables = {name: read_table(folder / f"{name}.csv", _TEXT) for name in cls.columns}
         return cls(load(folder / "scenario"), tables, summary)
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..folders import ResultError, mark
-from ..result import Result, read_summary
+from ..folders import ResultError, finished_summary, mark, read_json
+from ..result import FORMAT, Result
 from ..sweeps.jobs import Status
 from ..sweeps.store import Store
 from ..sweeps.updates import drawing
@@ -45,15 +45,9 @@ class Appraisal:
         store = store_in(folder)
         if store is None:
             raise ResultError(f"{folder} holds neither a comparison of rules nor a valuation")
-        if not (folder / "summary.json").is_file():
-            raise ResultError(
-                f"{folder} holds a {store.KIND} that has not ended. "
-                "The command that began it will resume it"
-            )
         self._store = store(self.folder)
-        self.summary: Mapping[str, Any] = read_summary(folder / "summary.json")
-        if "tables" not in self.summary:
-            raise ResultError(f"{folder / 'summary.json'} has no tables")
+        path = finished_summary(folder, store.KIND)
+        self.summary: Mapping[str, Any] = read_json(path, FORMAT, ["tables"])
         self.tables: Mapping[str, pd.DataFrame] = {
             name: read_table(folder / f"{name}.csv", _TEXT) for name in self.summary["tables"]
         }

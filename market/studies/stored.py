@@ -1,13 +1,12 @@
 """Finished studies, read from their folder."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..folders import ResultError, is_study
+from ..folders import ResultError, finished_summary, is_study, read_json
 from ..result import Result
 from ..sweeps.jobs import Status
 from ..sweeps.updates import drawing
@@ -53,24 +52,9 @@ def open_study(folder: str | Path) -> Study:
 
 
 def read_study_summary(folder: Path) -> dict[str, Any]:
-    path = folder / "summary.json"
     if not is_study(folder):
         raise ResultError(f"{folder} is not a stored study")
-    if not path.is_file():
-        raise ResultError(
-            f"{folder} holds a study that has not ended. The command that began it will resume it"
-        )
-    try:
-        summary = dict(json.loads(path.read_text(encoding="utf-8-sig")))
-    except (ValueError, TypeError) as error:
-        raise ResultError(f"{path}: not a study's summary: {error}") from None
-    if (found := summary.get("format")) != FORMAT:
-        raise ResultError(
-            f"{path}: the format is {found!r}, and this version of stabmarket reads {FORMAT}"
-        )
-    if missing := [key for key in _KEYS.split() if key not in summary]:
-        raise ResultError(f"{path} has no {missing[0]}")
-    return summary
+    return read_json(finished_summary(folder, "study"), FORMAT, _KEYS.split())
 
 
 def table_names(summary: Mapping[str, Any]) -> list[str]:

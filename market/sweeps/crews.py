@@ -28,7 +28,7 @@ class Crew(Protocol):
 
 class LocalCrew:
     def __init__(self, workers: int | None) -> None:
-        self._workers = workers or _cores()
+        self._workers = workers or cores()
         self._threads = ThreadPoolExecutor(self._workers)
         self._pool = Pool()
         self._closed = threading.Event()
@@ -67,7 +67,7 @@ def dispatch(jobs: Iterator[Job], crew: Crew) -> Iterator[tuple[str, bytes]]:
         yield from ((job.fingerprint, lost) for job in jobs)
 
 
-def _cores() -> int:
+def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -7,6 +7,7 @@ from stabmarket import reports
 from stabmarket.cli import app
 from stabmarket.market import run, sweep
 from stabmarket.scenarios import load
+from support import ROOT
 
 
 def report(*arguments):
@@ -91,3 +92,13 @@ def test_what_cannot_be_reported_is_refused(runs, swept, tmp_path):
         assert refused.exit_code == 2
         assert cause in refused.stderr
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    "summary", ["learning.json", "deviations.json", "stabmarket-comparison.txt"]
+)
+def test_an_experiment_is_drawn_again_from_its_tables(summary, tmp_path):
+    found = next((ROOT / "tests" / "market").rglob(summary))
+    folder = found.parents[1] if found.parent.name == "store" else found.parent
+    assert report(folder, "--out", tmp_path / "page").exit_code == 0
+    assert "Findings" in (tmp_path / "page" / "report.html").read_text(encoding="utf-8")
