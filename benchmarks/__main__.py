@@ -15,13 +15,23 @@ from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
-from . import branches, buses, commands, enumeration, intervals, page, peers, rts, scip, sweeps
+from . import (
+    branches,
+    buses,
+    commands,
+    enumeration,
+    intervals,
+    learning,
+    page,
+    peers,
+    rts,
+    scip,
+    sweeps,
+)
 from .report import Options, Report
 
-PARTS = {
-    part.__name__.rpartition(".")[2]: part
-    for part in (scip, enumeration, peers, intervals, branches, buses, rts, commands, sweeps, page)
-}
+_PARTS = scip, enumeration, peers, intervals, branches, buses, rts, commands, sweeps, learning, page
+PARTS = {part.__name__.rpartition(".")[2]: part for part in _PARTS}
 DAYS = "2020-01-27", "2020-06-09", "2020-09-20"
 
 

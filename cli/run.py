@@ -62,7 +62,7 @@ def run(
     check_replaceable(out)
     if (out / "summary.json").exists() and not holds(out, scenario):
         tell(f"Note: {out} holds a run of other inputs, which this one replaces when it ends.")
-    tell_notes(*scenario.notes, *notes_on_learning(scenario))
+    tell_notes([*scenario.notes, *notes_on_learning(scenario)])
 
     journal = out.resolve().with_name(f".{out.resolve().name}.journal")
     if journal.exists():

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from ..market import Result, ResultError, open_result, run
-from ..market.folders import check_writable, mark
-from ..market.result import FORMAT, read_summary
+from ..market.folders import check_writable, finished_summary, mark, read_json
+from ..market.result import FORMAT
 from ..market.studies.design import enforcing
 from ..market.sweeps.updates import drawing, updating
 from ..market.tables import read_table, write_table
@@ -142,12 +142,4 @@ def _publish(tables: Tables, summary: dict[str, Any], folder: Path) -> None:
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:
-    path = folder / "summary.json"
-    if not path.is_file():
-        raise ResultError(
-            f"{folder} holds a study that has not ended. The command that began it will resume it"
-        )
-    summary = read_summary(path)
-    if missing := [key for key in _KEYS.split() if key not in summary]:
-        raise ResultError(f"{path} has no {missing[0]}")
-    return summary
+    return read_json(finished_summary(folder, "study"), FORMAT, _KEYS.split())
