@@ -51,13 +51,19 @@ def day(secured: Result) -> Iterator[Line]:
 def faults(secured: Result) -> Iterator[Line]:
     """Initial fault currents at every bus in every interval, simulated against calculated"""
     numbers = range(secured.scenario.intervals)
-    tables = {n: fault_currents(Simulator(Interval(secured, n))) for n in numbers}
+    tables = {n: _with_voltages(Simulator(Interval(secured, n))) for n in numbers}
     table = pd.concat(tables, names=["interval"]).reset_index(0)
     table["error"] = table.simulated / table.calculated - 1
-    for inverters, rows in table.groupby("inverters"):
+    bare = table[table.inverters == 0]
+    cases = {
+        "None": bare,
+        "None, scaled to the bus's voltage": bare.assign(error=(1 + bare.error) / bare.before - 1),
+        "With": table[table.inverters == 1],
+    }
+    for name, rows in cases.items():
         far = rows[~(abs(rows.error) <= 0.1)]
         yield {
-            "Inverter current": "With" if inverters else "None",
+            "Inverter current": name,
             "Least": f"{rows.error.min():+.1%}",
             "Median": f"{rows.error.median():+.1%}",
             "Most": f"{rows.error.max():+.1%}",
@@ -67,6 +73,13 @@ def faults(secured: Result) -> Iterator[Line]:
             "Too high at": " ".join(map(str, sorted(set(far.bus[far.error > 0])))),
             "In": " ".join(map(str, far.interval[far.error > 0].unique())),
         }
+
+
+def _with_voltages(simulator: Simulator) -> pd.DataFrame:
+    assert simulator.model, simulator.obstacle
+    before = pd.Series(simulator.model.voltage, simulator.interval.snapshot.buses.index)
+    table = fault_currents(simulator)
+    return table.assign(before=before[table.bus].to_numpy())
 
 
 def nadir(secured: Result, intervals: list[int] | None = None) -> Iterator[Line]:

@@ -63,7 +63,7 @@ class Window:
                 return answer_of(together)
             held = list(self._state.stored_mwh.values())
             found = PricingOut(together, partial(self._apart, each)).answer(held)
-            if found.bound > ceiling or math.isinf(found.bound):
+            if found.bound > ceiling or found.bound == math.inf:
                 return Answer(bound=found.bound)
             if found.values is not None and found.cost <= ceiling:
                 return found
