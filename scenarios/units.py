@@ -1,6 +1,6 @@
 """Generators, condensers, inverters, batteries and DC lines. Costs are the owner's true costs."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -30,7 +30,7 @@ class StartupStep(Table):
 class Unit(Table):
     """Costs are the owner's true costs, in `currency`. A strategy turns them into bids."""
 
-    unhashed_defaults = ("owner", "fixed_cost_per_year", "contract_fee")
+    unhashed_defaults: ClassVar[tuple[str, ...]] = ("owner", "fixed_cost_per_year", "contract_fee")
 
     name: Name
     """Unique among the units of all kinds."""

@@ -1,7 +1,7 @@
 """The duals with the commitment fixed, and a side payment for the commitment itself.
 
-This is the rule of O'Neill and others (2005). The side payment is the dual of the constraint that
-fixes a unit's binaries, which leaves it no profit and no loss at its bids.
+The side payment stands for the dual of the constraint that fixes a unit's binaries. It leaves a
+machine no profit and no loss at its bids.
 """
 
 from .cleared import Cleared

@@ -9,7 +9,13 @@ from support import ROOT
 
 PAGES = [
     page
-    for pattern in ("README.md", "CONTRIBUTING.md", "docs/*.md", "examples/*/README.md")
+    for pattern in (
+        "README.md",
+        "CONTRIBUTING.md",
+        "docs/*.md",
+        "examples/*/README.md",
+        "scenarios/bundled/*/README.md",
+    )
     for page in sorted(ROOT.glob(pattern))
 ]
 
