@@ -26,8 +26,7 @@ def holds(folder: Path, scenario: "Scenario") -> bool:
     from ..market.folders import kind_in
     from ..scenarios import ScenarioError, load
 
-    is_run = not kind_in(folder) and (folder / "summary.json").is_file()
     try:
-        return is_run and load(folder / "scenario") == scenario
+        return not kind_in(folder) and load(folder / "scenario") == scenario
     except ScenarioError:
         return False
