@@ -11,6 +11,7 @@ from .auction import Auction
 from .duals import Duals, duals_at_fixed_commitment, duals_of_relaxation
 from .energy_prices import energy_prices
 from .engine.search import Answer
+from .engine.stores import fullest, thrift
 from .errors import SolverError
 from .interval import Interval
 from .network import Flows
@@ -66,7 +67,7 @@ class Outcome:
         on = np.where(grid.is_machine, problem.per_unit(m.on, answer.values), 1)
         running = on * np.isin(np.arange(len(on)), system.providers)
 
-        program = stack.exact(answer.values)
+        program = stack.exact(fullest(stack, answer.values))
         values = _with_least_losses(auction, program)
 
         point, reserve = problem.point(values), problem.per_unit(m.reserve, values)
@@ -167,7 +168,7 @@ class Outcome:
 
 def _with_least_losses(auction: Auction, program: Program) -> np.ndarray:
     system = auction.problem.interval.system
-    cost = program.cost.copy()
+    cost = program.cost + thrift(auction.search.stack)
     cost[auction.problem.outputs] += LOSS_AVERSION * system.network.base_mva * system.hours
     # A schedule that only just fits can be infeasible at the finer tolerance.
     for tolerance in 1e-12, 1e-9, 1e-7:

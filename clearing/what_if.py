@@ -23,6 +23,8 @@ class Difference(NamedTuple):
     upper: float
     stopped: bool
     """The time limit ended the search for the dearer one."""
+    shedding: float = 0.0
+    """The part of the value that is the penalty for demand shed."""
 
     @classmethod
     def between(cls, dearer: Answer, cheaper: Answer, per: float) -> Self:
@@ -101,4 +103,11 @@ class WhatIf:
 
     def _extra(self, other: Answer, starts: float = 0.0) -> Difference | None:
         cleared = Answer(cost=self._cleared.cost + starts, bound=self._cleared.bound + starts)
-        return None if other.values is None else Difference.between(other, cleared, self._hours)
+        if other.values is None or self._cleared.values is None:
+            return None
+        problem = self._auction.problem
+        shed = problem.columns.of(problem.model.shed.values())
+        penalty = problem.cost[shed] @ (other.values[shed] - self._cleared.values[shed])
+        return Difference.between(other, cleared, self._hours)._replace(
+            shedding=penalty / self._hours
+        )

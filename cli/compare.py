@@ -1,5 +1,6 @@
 """`stabmarket compare`."""
 
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -130,7 +131,7 @@ def conclude(found: "Appraisal", out: Path) -> None:
     show_sentences(found.findings)
     if table := headline_table(found.tables, found.summary):
         show_table(table.header, table.rows)
-        typer.echo()
+        typer.echo(f"{textwrap.fill(table.note, 100)}\n" if table.note else "")
     typer.echo(f"Report: {out / 'report.html'}")
 
     statuses = set(found.tables["points"].status)

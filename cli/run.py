@@ -96,9 +96,8 @@ def _summarise(result: "Result") -> None:
     show_sentences(run_findings(result.tables, result.summary))
     accounts = result.settlement
     shown = accounts.nlargest(MOST_UNITS_SHOWN, ["stability_revenue", "true_cost"]).sort_index()
-    money = ["energy_revenue", "stability_revenue", "make_whole", "true_cost", "profit"]
-    if not accounts.make_whole.any():
-        money.remove("make_whole")
+    money = ["energy_revenue", "stability_revenue", "true_cost", "profit"]
+    money[2:2] = [column for column in ("make_whole", "stability_charge") if accounts[column].any()]
     rows = [
         [
             account["unit"],

@@ -1,6 +1,7 @@
 """`stabmarket simulate`."""
 
 import shlex
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -195,4 +196,6 @@ def _show(table: "Table") -> None:
         for row in table.rows:
             if row[2] and row[1] != "holds":
                 typer.echo(printable(f"  {row[0]}: {row[2]}"))
+    if table.note:
+        typer.echo(textwrap.fill(printable(table.note), 100))
     typer.echo()

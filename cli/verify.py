@@ -30,12 +30,14 @@ def verify(
         typer.Option(metavar="FILE", help="As --ac, and write its whole table to a new file."),
     ] = None,
 ) -> None:
-    """Recheck a stored run, or each point of a sweep, without the optimiser. List each fault."""
+    """Recheck a stored run, or each run of a sweep or a comparison, without the optimiser."""
     from ..market import open_result, open_sweep
-    from ..market.folders import is_sweep
+    from ..market.folders import is_sweep, kind_in
 
     if ac or ac_csv:
         return _verify_with_ac(folder, ac_csv)
+    if kind_in(folder) in ("comparison", "valuation"):
+        return _verify_appraisal(folder)
     if not is_sweep(folder):
         result = open_result(folder)
         faults = [str(fault) for fault in result.verify()]
@@ -47,6 +49,22 @@ def verify(
     if not (faults or with_runs):
         return None
     return conclude(faults, sweep.stability, fitted=not faults and _has_fits(sweep))
+
+
+def _verify_appraisal(folder: Path) -> None:
+    import pandas as pd
+
+    from ..market import ResultError
+    from ..market.policy import open_appraisal
+
+    found = open_appraisal(folder)
+    points = found.tables["points"]
+    numbers = points.point[points.status.isin(["done", "faulty"]) & (points.command != "")]
+    if not (runs := {number: found.result(number) for number in numbers}):
+        raise ResultError(f"{folder} has no finished run to verify")
+    typer.echo(f"Verifying its {len(runs)} runs. The tables that are drawn from them are not read.")
+    faults = [f"Point {number}: {fault}" for number, run in runs.items() for fault in run.verify()]
+    conclude(faults, pd.concat(run.stability for run in runs.values()))
 
 
 def is_fitted(scenario: "Scenario") -> bool:

@@ -27,8 +27,8 @@ ADDED_LATER = ("dynamics",)
 _OPENERS = {
     "sweep": "open_sweep",
     "study": "open_study",
-    "comparison": "open_appraisal",
-    "valuation": "open_appraisal",
+    "comparison": "policy.open_appraisal",
+    "valuation": "policy.open_appraisal",
 }
 
 
@@ -128,6 +128,9 @@ def open_result(folder: str | Path) -> Result:
     if kind := kind_in(folder):
         advice = f". Open it with {_OPENERS[kind]}" if kind in _OPENERS else ""
         raise ResultError(f"{folder} holds a {KINDS[kind]}, not a run{advice}")
+    for name in "learning", "deviations":
+        if (folder / f"{name}.json").is_file():
+            raise ResultError(f"{folder} holds the totals of many runs, and no one run's tables")
     summary = read_summary(folder / "summary.json")
     scenario = load(folder / "scenario")
     paths = {name: folder / f"{name}.csv" for name in (*COLUMNS, *ADDED_LATER)}

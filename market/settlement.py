@@ -30,6 +30,7 @@ def settle(rows: Rows, outcome: Outcome, prices: Prices, agents: Sequence[UnitAg
             "energy_mwh": hours * did["p_mw"],
             "traded_mwh": traded,
             "energy_revenue": sales if prices.energy_revenue is None else prices.energy_revenue[u],
+            "shedding_revenue": prices.for_shedding.get(u, 0.0),
             **_for_stability(u, agent, did, outcome, prices),
             "stability_charge": 0.0,
             "bid_cost": cost_at(interval.bids[u], did, outcome, u),

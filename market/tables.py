@@ -25,10 +25,11 @@ COLUMNS = {
     "service_prices": "interval unit service price quantity measure payment",
     "stability": "interval criterion value limit margin where secure enforced",
     "payments": "interval unit energy_mwh energy_revenue stability_revenue capped_revenue "
-    "bid_cost true_cost traded_mwh side_payment contract_revenue stability_charge",
+    "bid_cost true_cost traded_mwh side_payment contract_revenue stability_charge "
+    "shedding_revenue",
     "settlement": "unit energy_revenue stability_revenue make_whole true_cost profit "
     "cost_recovery energy_mwh capped_revenue bid_cost side_payment contract_revenue "
-    "stability_charge",
+    "stability_charge shedding_revenue",
     "measures": MEASURE_COLUMNS,
 }
 

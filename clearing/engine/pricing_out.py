@@ -16,6 +16,7 @@ from ..solvers import solve_conic
 from .mixture import Mixture
 from .search import Answer, Search
 from .stack import Stack
+from .stores import battery_columns, free_to_charge
 
 ROUNDS = 12
 MEND_EVERY = 4
@@ -32,10 +33,7 @@ class PricingOut:
         self._exact, self._apart, self._stack = exact, apart, exact.stack
         stack = exact.stack
         self._stored, self._p, self._charge, self._charging = (
-            stack.columns.of(
-                p.model.component(name)[b] for p in stack.problems for b in p.model.stored
-            )
-            for name in ("stored", "p", "charge", "charging")
+            battery_columns(stack, name) for name in ("stored", "p", "charge", "charging")
         )
         self._rows = np.flatnonzero(abs(stack.ties.matrix[:, self._stored]).sum(axis=1))
         self._mixture = Mixture(stack, self._rows)
@@ -102,13 +100,11 @@ class PricingOut:
         prices = np.zeros(len(self._rows))
         if commitment.values is None:
             return prices
-        program = self._stack.exact(commitment.values)
+        program = free_to_charge(self._stack, commitment.values)
         assert program.priced is not None
-        rows = len(program.rows) - len(self._stack.ties) + self._rows
-        whole, priced = program.integer.copy(), program.priced.copy()
-        whole[self._charging], priced[rows] = False, True
-        program.lower[self._charging], program.upper[self._charging] = 0, 1
-        solution = solve_conic(replace(program, integer=whole, priced=priced), 1e-7)
+        rows, priced = len(program.rows) - len(self._stack.ties) + self._rows, program.priced.copy()
+        priced[rows] = True
+        solution = solve_conic(replace(program, priced=priced), 1e-7)
         if (values := solution.values) is None:
             return prices
         values[self._charging] = values[self._p] < 0

@@ -17,6 +17,7 @@ from .modes import Modes
 from .pricing_out import NODE_GAP, PricingOut
 from .search import Answer, Search
 from .stack import Stack
+from .stores import fullest
 from .terms import Terms
 from .ties import first_among_equals
 from .together import LARGE, Together
@@ -42,7 +43,11 @@ class Window:
 
     def best(self) -> Answer:
         """The schedule of least expected cost."""
-        return self._below(math.inf, [Terms()] * len(self._nodes), in_order=True)
+        answer = self._below(math.inf, [Terms()] * len(self._nodes), in_order=True)
+        if answer.values is None or not self.tree.root.system.stores:
+            return answer
+        values = fullest(self.stack, answer.values)
+        return replace(answer, values=values, cost=float(self.stack.cost @ values))
 
     def without(self, provider: int, ceiling: float) -> Answer:
         """The same with a provider never counted, if it costs no more than the ceiling."""

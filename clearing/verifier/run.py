@@ -16,7 +16,7 @@ from .tables import HUGE, Table
 SYSTEM = ["the system"]
 CONDENSING_MW = 0.5
 PAYMENTS = "energy_mwh energy_revenue stability_revenue capped_revenue bid_cost true_cost"
-NEWER_PAYMENTS = "side_payment contract_revenue stability_charge"
+NEWER_PAYMENTS = "side_payment contract_revenue stability_charge shedding_revenue"
 
 Steps = list[tuple[float, float]]
 Subjects = Mapping[tuple[Any, ...], str]

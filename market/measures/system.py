@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...scenarios import Scenario
@@ -32,6 +33,7 @@ def system_measures(scenario: Scenario, tables: Tables) -> dict[str, Any]:
     found = {
         "consumer_bill": intervals.energy_payment.sum() + support.sum(),
         "capped_payment": account.capped_revenue.sum(),
+        "shedding_payment": np.sum(account.get("shedding_revenue", 0)),
         "true_system_cost": account.true_cost.sum()
         + shed_mwh * scenario.settings.demand.shedding_cost,
         **{name: units[name].sum() for name in _SUMMED},

@@ -61,6 +61,8 @@ class Prices:
     """What each unit sells at those prices, if not its output."""
     energy_revenue: Sequence[float] | None = None
     """Each unit's, where prices do not set it. Consumers then pay just the sum."""
+    for_shedding: Mapping[int, float] = field(default_factory=dict)
+    """The part of that which rests on the cost of shedding."""
     relaxed_cost: float | None = None
 
 

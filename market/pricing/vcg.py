@@ -14,15 +14,15 @@ from .price import Prices, StabilityPrice
 def vcg(cleared: Cleared) -> Prices:
     system, cap = cleared.outcome.interval.system, cleared.market.price_cap
     values = {u: marginal_value(cleared, u) for u in system.providers}
-    revenue, capped = list(cleared.energy_costs), {}
-    for u, (did, bid) in enumerate(
-        zip(cleared.schedule, cleared.outcome.interval.bids, strict=True)
-    ):
-        value = values.get(u, StabilityPrice())
+    revenue, capped, for_shedding = list(cleared.energy_costs), {}, {}
+    for u, did in enumerate(cleared.schedule):
+        value, bid = values.get(u, StabilityPrice()), cleared.outcome.interval.bids[u]
         if not (did["committed"] if u in system.machines else bid.available_mw):
             continue
         if not value.pivotal and (loss := cleared.outcome.what_if.absent(u)):
-            revenue[u] += cleared.hours * (round(loss.value, 2) - value.price)
+            premium = round(loss.value, 2) - value.price
+            revenue[u] += cleared.hours * premium
+            for_shedding[u] = cleared.hours * max(0.0, min(round(loss.shedding, 2), premium))
             values[u] = replace(value, time_limited=value.time_limited or loss.stopped)
             continue
         # The system cannot do without it, so there is no such loss to pay.
@@ -37,4 +37,5 @@ def vcg(cleared: Cleared) -> Prices:
         side_payments=dict.fromkeys(capped, cleared.hours * cap),
         capped=capped,
         energy_revenue=revenue,
+        for_shedding=for_shedding,
     )

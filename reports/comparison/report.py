@@ -22,6 +22,7 @@ _HEADLINES: dict[str, Callable[[Run], str]] = {
     "Currency": lambda run: run.currency,
     "Pricing rule": lambda run: capitalised(run.rule.name),
     "Total cost": lambda run: number(run.summary["total_cost"]),
+    "True cost of the units": lambda run: number(run.tables["settlement"].true_cost.sum()),
     "Cost of stability": lambda run: number(run.summary["cost_of_stability"]),
     "Consumers' bill": lambda run: number(run.summary["consumer_bill"]),
     "Energy payments": lambda run: number(run.summary["energy_payment"]),

@@ -94,7 +94,7 @@ class Verdicts:
         n, total = self.intervals.sum(), len(self.intervals)
         kinds = [
             (n.survives, "survives every check", "survive every check"),
-            (n.past_a_limit, "stays stable but passes a limit", "stay stable but pass a limit"),
+            (n.past_a_limit, "stays stable but breaks a limit", "stay stable but break a limit"),
             (n.lost, "loses stability", "lose stability"),
             (n.undecided, "has no verdict", "have no verdict"),
         ]

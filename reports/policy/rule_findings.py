@@ -19,7 +19,7 @@ def findings(view: Comparison) -> list[str]:
         sentences += [WARNING + warning for warning in _doubts(view)]
     if len(view.secured):
         sentences += [_schedule(view), _bills(view), *_recovery(view), _surplus(view)]
-        sentences += [_cap(view), _opportunity(view), _charges(view)]
+        sentences += [_cap(view), _shedding(view), _opportunity(view), _charges(view)]
     if len(view.done):
         sentences += [*_floors(view), _contracts(view), _bidding(view), _deviations(view)]
         sentences.append(RELAXATION * (view.summary["network_model"] == "soc"))
@@ -91,10 +91,22 @@ def _surplus(view: Comparison) -> str:
 
 
 def _cap(view: Comparison) -> str:
-    capped = view.secured.capped_payment[view.secured.capped_payment > 0]
-    sums = listed(f"{view.money(sum_)} under {name}" for name, sum_ in capped.items())
+    sums = _where_paid(view, "capped_payment")
     cap = view.money(view.summary["price_cap"])
     return f"Some of the bill only reflects the price cap of {cap} an hour: {sums}." * bool(sums)
+
+
+def _shedding(view: Comparison) -> str:
+    sums = _where_paid(view, "shedding_payment")
+    return (
+        f"Some of the bill only reflects the cost set on shed demand: {sums}. It goes to units "
+        "without which demand could not be served."
+    ) * bool(sums)
+
+
+def _where_paid(view: Comparison, column: str) -> str:
+    sums = view.secured.get(column, {}).items()
+    return listed(f"{view.money(sum_)} under {name}" for name, sum_ in sums if sum_ > 0)
 
 
 def _opportunity(view: Comparison) -> str:
@@ -116,10 +128,8 @@ def _floors(view: Comparison) -> Iterator[str]:
         cost = f"has a true system cost of {view.money(case.true_system_cost)}"
         if len(view.secured):
             extra = case.true_system_cost - view.secured.true_system_cost.iloc[0]
-            cost = (
-                f"costs the system {view.money(abs(extra))} {'more' if extra > 0 else 'less'} "
-                "than enforcing them"
-            )
+            by = f"{view.money(abs(extra))} {'more' if extra > 0 else 'less'} than"
+            cost = f"costs the system {by if abs(extra) > 0.01 else 'the same as'} enforcing them"
         failing = criteria[(criteria.case == case.case) & (criteria.insecure_hours > 0)]
         failures = listed(
             f"{criterion(row.criterion).name} ({count(row.insecure_hours, 'hour')})"

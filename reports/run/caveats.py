@@ -41,6 +41,24 @@ def comparison(run: Run) -> Iterator[str]:
         )
 
 
+def as_bid(run: Run) -> str:
+    accounts = run.tables["settlement"]
+    if abs(margin := (accounts.bid_cost - accounts.true_cost).sum()) < 0.005:
+        return ""
+    return (
+        "Those costs are as bid, and the bids were not all true. The schedule's true cost was "
+        f"{run.money(run.summary['total_cost'] - margin)}."
+    )
+
+
+def shedding(run: Run) -> str:
+    paid = np.sum(run.tables["settlement"].get("shedding_revenue", 0))
+    return (
+        f"{run.money(paid)} of the energy payments only reflects the cost set on shed demand. "
+        "It went to units without which demand could not be served."
+    ) * bool(paid > 0)
+
+
 def outlook(run: Run) -> str:
     if not run.is_uncertain:
         return ""

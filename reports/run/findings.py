@@ -25,11 +25,13 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     sentences = [WARNING + warning for warning in warnings(run)]
     sentences += [
         _cost(run),
+        caveats.as_bid(run),
         fitted.finding(run),
         RELAXATION * run.is_relaxed,
         caveats.outlook(run),
     ]
     sentences += [payments.payments(run), payments.cap(run), caveats.pricing(run)]
+    sentences += [caveats.shedding(run)]
     sentences += [*payments.parts(run), payments.losses(run), *payments.measures(run)]
     sentences += [_criteria(run), payments.bill(run)]
     sentences += [supply.curtailment(run), supply.storage(run), supply.condensing(run)]

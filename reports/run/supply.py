@@ -14,7 +14,7 @@ def curtailment(run: Run) -> str:
     sources = set(inverters.source.replace({"pv": "solar"}))
     source = listed(sorted(sources)) if sources <= {"wind", "solar"} else "inverter"
     if not curtailed:
-        return f"No {source} energy was curtailed."
+        return f"No {source.replace(' and ', ' or ')} energy was curtailed."
     return (
         f"Curtailment took {amount(curtailed, 'MWh')} of {source} energy, "
         f"{percent(curtailed / available)} of what was available."

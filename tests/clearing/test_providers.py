@@ -202,6 +202,13 @@ def test_pricing_a_battery_out_brackets_the_exact_plan(seed):
     assert found["total_cost"] * (1 - found["gap"]) - 0.1 <= least <= found["total_cost"] + 0.1
 
 
+@pytest.mark.parametrize("lookahead_hours", [1, 4])
+def test_where_energy_is_free_a_battery_fills_at_once_and_stays_full(lookahead_hours):
+    case = with_battery([50] * 4, lookahead_hours, initial_charge=0.2, final_charge=0)
+    result = verified(case.replace({"inverter.W": inverter("W", "gfl", 200)}))
+    assert of(result, "B", "stored_mwh") == pytest.approx([12 + 36, 60, 60, 60], abs=1e-3)
+
+
 def test_a_full_battery_burns_no_energy_at_a_negative_price():
     case = with_battery([50], initial_charge=1)
     result = verified(case.replace({"inverter.W": inverter("W", "gfl", 100, marginal_cost=-10)}))

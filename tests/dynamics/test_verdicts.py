@@ -110,7 +110,7 @@ def test_intervals_are_counted_once_and_optimism_is_named():
     table = pd.DataFrame(rows, columns=columns.split())
     found = Verdicts(table.assign(limit=0.8, simulated_limit=0.8, note="why")).findings()
     assert found[0] == (
-        "Of 4 intervals, 1 survives every check, 1 stays stable but passes a limit, "
+        "Of 4 intervals, 1 survives every check, 1 stays stable but breaks a limit, "
         "1 loses stability and 1 has no verdict."
     )
     assert "frequency criterion is optimistic" in found[1]

@@ -7,7 +7,7 @@ import pytest
 
 from stabmarket.market import ResultError, open_result, run
 from stabmarket.scenarios import load
-from support import generator, scenario
+from support import ROOT, generator, scenario
 
 NAMES = ["=1+1", "<b>x</b>", "NA", "007", "'quoted", "a,b", "-1", "Ünï"]
 
@@ -137,3 +137,11 @@ def test_a_journal_never_serves_other_inputs(linked, tmp_path):
 
 def test_a_second_worker_changes_nothing(linked):
     assert_same_tables(run(linked, workers=2), run(linked))
+
+
+def test_a_stored_run_with_every_newer_key_and_table_opens_whole():
+    folder = ROOT / "tests" / "stored" / "format1" / "run_with_providers"
+    result = open_result(folder)
+    assert set(result.tables) == {path.stem for path in folder.glob("*.csv")}
+    assert result.verify() == []
+    assert run(result.scenario).summary["total_cost"] == pytest.approx(result.summary["total_cost"])

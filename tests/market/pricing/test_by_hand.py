@@ -6,6 +6,7 @@ import pytest
 
 from stabmarket.market import run
 from stabmarket.market.pricing import BUILT_IN
+from stabmarket.reports import run_findings
 from stabmarket.scenarios import ScenarioError, load
 from support import ROOT, branch, bus, generator, inverter, scenario
 
@@ -133,6 +134,22 @@ def test_a_price_is_split_by_what_each_criterion_would_lose(by_hand):
     parts = result.service_prices.query("unit == 'B'").set_index("service").payment
     expected = {"inertia_floor": 800 * 800 / 1100, "min_machines": 800 * 300 / 1100}
     assert parts.to_dict() == pytest.approx(expected, abs=0.01)
+
+
+def test_vcg_shows_apart_what_rests_on_the_cost_of_shedding():
+    # Without A, B gives 70 MW more at 30, and 30 MW are shed at 1,000. A saves its 1,000.
+    units = [generator("A", 10), generator("B", 30)]
+    result = settled(scenario(demand={"mw": 130, "shedding_cost": 1000}, generator=units), "vcg")
+    assert column(result, "energy_revenue")["A"] == pytest.approx(70 * 30 + 30_000, abs=0.02)
+    assert column(result, "shedding_revenue")["A"] == pytest.approx(30_000, abs=0.02)
+    assert any("cost set on shed demand" in s for s in run_findings(result.tables, result.summary))
+
+
+def test_findings_give_the_true_cost_beside_the_cost_as_bid():
+    units = [generator("A", 10, strategy="markup")]
+    result = settled(scenario(demand={"mw": 100}, generator=units), "none")
+    first, second, *_ = run_findings(result.tables, result.summary)
+    assert ("1,100 GBP" in first, "true cost was 1,000 GBP" in second) == (True, True)
 
 
 def test_a_contract_replaces_the_spot_price_and_the_bid(by_hand):

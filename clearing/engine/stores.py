@@ -1,0 +1,62 @@
+"""The batteries' course at a fixed commitment."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import SolverError
+from ..solvers import solve_conic
+from ..solvers.program import Program
+from .stack import Stack
+
+THRIFT = 0.01
+"""Per MWh that is held through a whole window. Nobody pays it: it only breaks ties."""
+BURNING = 1e-6
+
+
+def battery_columns(stack: Stack, variable: str) -> np.ndarray:
+    """A variable's column for each battery, in each interval in turn."""
+    models = [problem.model for problem in stack.problems]
+    return stack.columns.of(m.component(variable)[b] for m in models for b in m.stored)
+
+
+def free_to_charge(stack: Stack, values: np.ndarray) -> Program:
+    """The dispatch of a commitment, in which a battery may go either way, or both at once."""
+    program, charging = stack.exact(values), battery_columns(stack, "charging")
+    whole = program.integer.copy()
+    whole[charging], program.lower[charging], program.upper[charging] = False, 0, 1
+    return replace(program, integer=whole)
+
+
+def thrift(stack: Stack) -> np.ndarray:
+    """Small costs that favour a full battery, but not one that is kept full by cycling."""
+    system, cost = stack.problems[0].interval.system, np.zeros(len(stack.columns))
+    depth = len({problem.interval.index for problem in stack.problems})
+    weights = (
+        np.repeat(stack.weights, len(system.stores)) * THRIFT * system.network.base_mva / depth
+    )
+    one_way = np.resize([store.one_way for store in system.stores.values()], len(weights))
+    cost[battery_columns(stack, "stored")] = -weights
+    cost[battery_columns(stack, "charge")] = weights * one_way * system.hours / 2
+    return cost
+
+
+def fullest(stack: Stack, values: np.ndarray) -> np.ndarray:
+    """Of equally cheap courses, the one that charges earliest and discharges latest.
+
+    Where energy is free many are, and stability prices would follow the solver's whim among them.
+    """
+    p, charge, charging = (battery_columns(stack, name) for name in ("p", "charge", "charging"))
+    if not len(p):
+        return values
+    for program in free_to_charge(stack, values), stack.exact(values):
+        with suppress(SolverError):
+            found = solve_conic(replace(program, cost=program.cost + thrift(stack)), 1e-12).values
+            if (
+                found is not None
+                and np.minimum(found[charge], found[p] + found[charge]).max() < BURNING
+            ):
+                found[charging] = found[p] < 0
+                return found
+    return values
