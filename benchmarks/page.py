@@ -17,7 +17,7 @@ from typing import Any
 from .measuring import ONE_THREAD
 from .report import Options, Report, number
 
-CLAIM = "6. The page: seconds until a change shows, for the slowest action"
+CLAIM = "The page: seconds until a change shows, for the slowest action"
 WINDS_MW = 300, 450, 750, 900, 1050
 THE_HOUR = ".sm-clock, .sm-diagram, .sm-gauges, .sm-prices"
 PATIENCE_MS = 120_000

@@ -36,8 +36,8 @@ class Solver:
             self._backend = importlib.import_module(f".{name}", __name__)
         except ImportError as error:
             raise SolverError(
-                f"the solver {name} needs the package {SOLVERS[name]}. Install it, "
-                "or use the free default, --solver highs"
+                f"the solver {name} needs the package {SOLVERS[name]}. Install it with the extra "
+                f"{name}, or use the free default, --solver highs"
             ) from error
 
     def solve(
