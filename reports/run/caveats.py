@@ -43,7 +43,8 @@ def comparison(run: Run) -> Iterator[str]:
 
 def as_bid(run: Run) -> str:
     accounts = run.tables["settlement"]
-    if abs(margin := (accounts.bid_cost - accounts.true_cost).sum()) < 0.005:
+    margin = (accounts.get("bid_cost", accounts.true_cost) - accounts.true_cost).sum()
+    if abs(margin) < 0.005:
         return ""
     return (
         "Those costs are as bid, and the bids were not all true. The schedule's true cost was "
