@@ -14,6 +14,9 @@ from .engine.twins import twins
 from .interval import Outlook
 from .stability.ignoring import Ignoring
 
+NOTHING_SHED = 1e-5
+"""Per unit. Less is the solver's rounding."""
+
 
 class Difference(NamedTuple):
     """A difference between two optima, with its proven bounds."""
@@ -107,7 +110,6 @@ class WhatIf:
             return None
         problem = self._auction.problem
         shed = problem.columns.of(problem.model.shed.values())
-        penalty = problem.cost[shed] @ (other.values[shed] - self._cleared.values[shed])
-        return Difference.between(other, cleared, self._hours)._replace(
-            shedding=penalty / self._hours
-        )
+        more = (other.values - self._cleared.values)[shed]
+        penalty = problem.cost[shed] @ more / self._hours if more.sum() > NOTHING_SHED else 0.0
+        return Difference.between(other, cleared, self._hours)._replace(shedding=penalty)

@@ -30,7 +30,7 @@ class Mixture:
         blocks = [sparse.csc_array(np.array(known).T) for known in self._known]
         own = len(stack.columns) - stated
         mixes = sparse.block_diag([*blocks, sparse.eye_array(own)], format="csr")
-        shares = sparse.block_diag([np.ones((1, len(known))) for known in self._known])
+        shares = sparse.block_diag([sparse.csr_array([[1.0] * len(k)]) for k in self._known])
 
         give = sparse.eye_array(len(ties), format="csc")[:, elastic]
         rows = sparse.hstack([ties.matrix @ mixes, give, -give], format="csr")
