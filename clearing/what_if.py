@@ -110,6 +110,6 @@ class WhatIf:
             return None
         problem = self._auction.problem
         shed = problem.columns.of(problem.model.shed.values())
-        more = (other.values - self._cleared.values)[shed]
+        more = other.values[shed] - self._cleared.values[shed]  # Only later columns can differ.
         penalty = problem.cost[shed] @ more / self._hours if more.sum() > NOTHING_SHED else 0.0
         return Difference.between(other, cleared, self._hours)._replace(shedding=penalty)
