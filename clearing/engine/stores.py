@@ -50,7 +50,8 @@ def fullest(stack: Stack, values: np.ndarray) -> np.ndarray:
     p, charge, charging = (battery_columns(stack, name) for name in ("p", "charge", "charging"))
     if not len(p):
         return values
-    for program in free_to_charge(stack, values), stack.exact(values):
+    for stated in free_to_charge, Stack.exact:
+        program = stated(stack, values)
         with suppress(SolverError):
             found = solve_conic(replace(program, cost=program.cost + thrift(stack)), 1e-12).values
             if (

@@ -56,6 +56,7 @@ def shapley(cleared: Cleared) -> Prices:
 
     prices, capped = {}, {}
     for u, (share, on_the_cap), error in zip(players, shares, errors, strict=True):
+        needed_for = tuple(cleared.outcome.failing_without(u))
         reach = Z_95 * error + round(losses.doubt, 2)
         price, lower, upper = (round(share + side * reach, 6) + 0.0 for side in (0, -1, 1))
         prices[u], capped[u] = (
@@ -63,8 +64,8 @@ def shapley(cleared: Cleared) -> Prices:
                 price,
                 lower,
                 upper,
-                pivotal=bool(cleared.outcome.failing_without(u)) and losses.of(frozenset([u]))[1],
-                needed_for=tuple(cleared.outcome.failing_without(u)),
+                pivotal=bool(needed_for) and losses.of(frozenset([u]))[1],
+                needed_for=needed_for,
                 time_limited=losses.stopped,
                 standard_error=round(error, 6),
             ),

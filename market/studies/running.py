@@ -6,10 +6,9 @@ import weakref
 from contextlib import closing
 from pathlib import Path
 
-from ...agents.strategies import strategy_for
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.errors import suggest
-from ..pricing import rule_for
+from ..plugins import check_names
 from ..sweeps.crews import LocalCrew, dispatch
 from ..sweeps.store import Store
 from ..sweeps.sweeping import Progress, check_options
@@ -39,9 +38,7 @@ def study(
     if not isinstance(scenario, Scenario):
         raise TypeError(f"expected a Scenario, not {scenario!r}: open it with scenarios.load")
     check_options(workers, None, solver, timeout)
-    for unit in scenario.units:
-        strategy_for(unit, scenario.source)
-    rule_for(scenario)
+    check_names(scenario)
     agenda = Agenda(scenario, solver)
     points = {key: point for name in _chosen(names) for key, point in agenda.add(name).items()}
 
