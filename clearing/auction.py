@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from itertools import takewhile
 
 import numpy as np
 
@@ -27,15 +28,17 @@ class Auction:
     ) -> None:
         (self.problem,) = search.stack.problems
         self.state, self.plan = state, plan
+        self.plan_duals = plan.duals if plan else {}
         self.search = search
-        machines = self.problem.interval.system.machines
+        interval = self.problem.interval
         linked = linked_machines(plan.tree.nodes, state) if plan else []
-        self._linked = [g for g in linked if not machines[g].must_run]
+        machines = interval.system.machines
+        self._linked = [g for g in linked if not (machines[g].must_run or interval.is_out(g))]
         self._as_planned = Terms()
         if plan:
-            before, *after = (s.forgetting(untied) for s in (state, *plan.next_outputs(state)))
-            ties = tie_interval(self.problem.stage, before, after, plan.stored_mwh[0])
-            if len(ties.rows):
+            after = {n: s.forgetting(untied) for n, s in plan.next_outputs(state).items()}
+            ties = tie_interval(self.problem.stage, state.forgetting(untied), after)
+            if len(ties.rows) or len(ties.couplings):
                 self.search = Search(Stack([self.problem], ties), search.solver, search.gap)
             self._as_planned = Terms().fixing(self._settled_by(plan, leads_on=bool(after)))
             self._consider_plan(plan)
@@ -100,8 +103,9 @@ class Auction:
             # Staying on shortens the rest before its next start.
             rests = [min(starts) - now - 1 for starts in self.plan.starts(g, True) if starts]
             return math.inf if any(0 < rest < machine.min_down for rest in rests) else 0.0
-        rest_of_run = range(now + 1, min(now + machine.min_up, len(system.times)))
-        no_room = any(self._room_mw(t - now, g) < machine.min_mw for t in rest_of_run)
+        later = range(1, min(machine.min_up, len(system.times) - now))
+        rest_of_run = list(takewhile(lambda ahead: not self._foreseen(ahead).is_out(g), later))
+        no_room = any(self._room_mw(ahead, g) < machine.min_mw for ahead in rest_of_run)
         if machine.notice or history.held_for(machine) or no_room:
             return math.inf
         running = len(rest_of_run) * system.hours * bid.hourly(machine.min_mw)
@@ -110,17 +114,22 @@ class Auction:
     def _room_mw(self, ahead: int, g: int) -> float:
         """What a machine could generate in a later interval, beside those that must run then."""
         assert self.plan is not None
-        system = self.problem.interval.system
+        system, foreseen = self.problem.interval.system, self._foreseen(ahead)
         t = self.state.now + ahead
         bound_to_run = sum(
             machine.min_mw
             for h, machine in system.machines.items()
             if machine.must_run or (self.plan.on[0, h] and self._held_on(h) > ahead)
+            if not foreseen.is_out(h)
         )
         must_take = sum(series[t] for series in system.forecast.must_take_mw.values())
         room = system.forecast.load_mw[t].sum() - bound_to_run - must_take
-        tree = self.plan.tree
-        return min(tree.nodes[min(ahead, tree.depth - 1)].bids[g].available_mw, room)
+        return min(foreseen.bids[g].available_mw, room)
+
+    def _foreseen(self, ahead: int) -> Interval:
+        """A later interval, or the window's last if it lies beyond that."""
+        assert self.plan is not None
+        return self.plan.tree.nodes[min(ahead, self.plan.tree.depth - 1)]
 
     def _held_on(self, g: int) -> int:
         machine, history = self.problem.interval.system.machines[g], self.state.histories[g]

@@ -37,6 +37,7 @@ class Machine:
     @classmethod
     def declared_by(cls, unit: Generator, bus: int, time: Time) -> Self:
         hours, ramp_up = time.interval_minutes / 60, _or(unit.ramp_mw_per_hour, math.inf)
+        waits = not unit.must_run  # One that must run is back as soon as an outage ends.
         return cls(
             name=unit.name,
             bus=bus,
@@ -51,9 +52,9 @@ class Machine:
             has_turbine=unit.capacity_mw > 0,
             can_condense=unit.condensing_cost is not None,
             must_run=unit.must_run,
-            notice=time.whole_intervals(unit.startup_hours),
+            notice=time.whole_intervals(unit.startup_hours) * waits,
             min_up=time.whole_intervals(unit.min_up_hours),
-            min_down=time.whole_intervals(unit.min_down_hours),
+            min_down=time.whole_intervals(unit.min_down_hours) * waits,
             ramp_up_mw=ramp_up * hours,
             ramp_down_mw=_or(unit.ramp_down_mw_per_hour, ramp_up) * hours,
             startup_mw=_or(unit.startup_mw, math.inf),
@@ -64,6 +65,11 @@ class Machine:
     def has_ramps(self) -> bool:
         limits = self.ramp_up_mw, self.ramp_down_mw, self.startup_mw, self.shutdown_mw
         return math.isfinite(min(limits))
+
+    def is_out(self, available_mw: float) -> bool:
+        """Whether it has too little to stay on line. It then trips, whatever its other limits."""
+        too_little = available_mw < self.min_mw - 1e-9 and not self.can_condense
+        return self.has_turbine and (too_little or available_mw == 0)
 
 
 @dataclass(frozen=True)

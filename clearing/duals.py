@@ -7,6 +7,7 @@ import numpy as np
 from pyomo.core.base.constraint import ConstraintData
 
 from .auction import Auction
+from .coupling import decoupled
 from .energy_prices import at_buses, chosen_duals
 from .engine.compiler import is_cone, variables_of
 from .engine.problem import Problem
@@ -75,7 +76,8 @@ def _duals(auction: Auction, program: Program, cleared: Answer, dearest: float) 
     problem, m = auction.problem, auction.problem.model
     tangents = Tangents(problem, program, cleared.values)
     values = tangents.settle()
-    solution = chosen_duals(problem, tangents.program, dearest)
+    alone = decoupled(auction.search.stack, tangents.program, values, auction.plan_duals)
+    solution = chosen_duals(problem, alone, dearest)
     on_tangents = list(zip(tangents.held, solution.row_duals[len(program.rows) :], strict=True))
 
     worth = {}

@@ -44,7 +44,7 @@ def chosen_duals(problem: Problem, program: Program, dearest_running: float) -> 
         cost[leeway], lower[leeway], upper[leeway] = offers * per_mwh, -room, room
         return solve_conic(replace(program, cost=cost, lower=lower, upper=upper), 1e-11)
 
-    floor = -system.shedding_cost
+    floor = -min(system.shedding_cost, 1e3 * max(100.0, abs(dearest_running)))
     moved = solved(floor, sliver)
     if (stuck := np.isclose(at_buses(problem, moved), floor, rtol=1e-3)).any():
         moved = solved(np.where(stuck, dearest_running, floor), sliver)

@@ -59,6 +59,9 @@ class Interval:
     def reserve_mw(self) -> float:
         return self._seen.needs.reserve_mw[self.index]
 
+    def is_out(self, machine: int) -> bool:
+        return self.system.machines[machine].is_out(self.bids[machine].available_mw)
+
     def must_take_mw(self, converter: int) -> float:
         """No more is expected of a converter than it is expected to have."""
         least = self._seen.needs.must_take_mw[converter][self.index]

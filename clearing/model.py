@@ -91,7 +91,7 @@ def _limit_machines(m: pyo.ConcreteModel, interval: Interval) -> None:
     system, base = interval.system, interval.system.network.base_mva
     for g, machine in system.machines.items():
         on, available = m.on[g], interval.bids[g].available_mw
-        on.setlb(int(machine.must_run))
+        on.bounds = (0, 0) if interval.is_out(g) else (int(machine.must_run), 1)
         turbine = generating(m, g)
         m.limits.add(m.p[g] >= machine.min_mw / base * turbine)
         m.limits.add(m.p[g] + m.response[g] + m.reserve[g] <= available / base * turbine)

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from .auction import Auction
+from .coupling import decoupled
 from .duals import Duals, duals_at_fixed_commitment, duals_of_relaxation
 from .energy_prices import energy_prices
 from .engine.search import Answer
@@ -106,7 +107,9 @@ class Outcome:
 
     @cached_property
     def energy_prices(self) -> np.ndarray:
-        return energy_prices(self._auction.problem, self._dispatch, self._dearest_running)
+        auction = self._auction
+        program = decoupled(auction.search.stack, self._dispatch, self._values, auction.plan_duals)
+        return energy_prices(auction.problem, program, self._dearest_running)
 
     def duals(self, *, relaxed: bool) -> Duals:
         """The prices of energy and of each service, with the commitment fixed or `relaxed`."""
@@ -129,10 +132,11 @@ class Outcome:
         base = system.network.base_mva
         for g, machine in system.machines.items():
             above_min = max(0.0, self.point.p[g] * base - machine.min_mw * self.on[g])
-            history = self.state.histories[g]
-            histories[g] = history.after(bool(self.on[g]), above_min, self.reserve[g] * base)
+            held = above_min, self.reserve[g] * base, self.interval.bids[g].available_mw
+            histories[g] = self.state.histories[g].after(bool(self.on[g]), *held)
         stored_mwh = {b: float(self.stored[b] * base) for b in system.stores}
-        return State(self.state.now + 1, histories, stored_mwh)
+        plan = self._auction.plan
+        return State(self.state.now + 1, histories, stored_mwh, plan.next_duals if plan else ())
 
     def inertia_mws(self, unit: int) -> float:
         """A running machine's stored energy, or a converter's synthetic equivalent."""

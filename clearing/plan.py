@@ -6,8 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from .coupling import plan_duals
 from .engine.search import Answer
 from .engine.window import Window
+from .ramps import Coupling
 from .state import State
 from .tree import Tree
 
@@ -22,6 +24,8 @@ class Plan:
     p_mw: np.ndarray
     reserve_mw: np.ndarray
     stored_mwh: np.ndarray
+    duals: dict[Coupling, float]
+    """Of the ramps and stores, in its dispatch. Any that is left out is 0."""
     gap: float
     stopped: bool
     """Whether the time limit ended its search."""
@@ -38,7 +42,9 @@ class Plan:
         order = _twins_in_order(tree, state, on)
         on, counted, p, reserve, stored = (table[:, order] for table in (on, counted, *amounts))
         tables = on > 0.5, counted > 0.5, p * base, reserve * base, stored * base
-        return cls(tree, *tables, answer.gap, answer.stopped)
+        duals, renamed = plan_duals(window.stack, answer.values, state), order.argsort().tolist()
+        duals = {(kind, renamed[unit], node): dual for (kind, unit, node), dual in duals.items()}
+        return cls(tree, *tables, duals, answer.gap, answer.stopped)
 
     def rest(self) -> Self | None:
         """The plan once its first interval has passed, if it has just one way to go on."""
@@ -53,6 +59,7 @@ class Plan:
             p_mw=self.p_mw[1:],
             reserve_mw=self.reserve_mw[1:],
             stored_mwh=self.stored_mwh[1:],
+            duals={(kind, u, node - 1): y for (kind, u, node), y in self.duals.items() if node},
         )
 
     def starts(self, g: int, was_on: bool) -> list[set[int]]:
@@ -68,18 +75,29 @@ class Plan:
         }
         return replace(state, histories=histories)
 
-    def next_outputs(self, state: State) -> list[State]:
-        """The machines as planned for each second interval, which the first must lead into."""
-        return [self._after(state, path[1]) for path in self.tree.paths if len(path) > 1]
+    def next_outputs(self, state: State) -> dict[int, State]:
+        """What the first interval must lead into: each next node's outputs and opening charge."""
+        return {node: self._after(state, node) for node in self.tree.next_nodes}
+
+    @property
+    def next_duals(self) -> tuple[tuple[str, int, float], ...]:
+        """The duals between the first interval and the second, summed over the branches."""
+        totals: dict[tuple[str, int], float] = defaultdict(float)
+        for (kind, unit, node), dual in self.duals.items():
+            if node in self.tree.next_nodes:
+                totals[kind, unit] += dual
+        return tuple((*name, dual) for name, dual in totals.items())
 
     def _after(self, state: State, node: int) -> State:
         on, machines = self.on[node], self.tree.root.system.machines
         above_min = {g: max(0.0, self.p_mw[node, g] - machines[g].min_mw * on[g]) for g in machines}
+        bids = self.tree.nodes[node].bids
         histories = {
-            g: history.after(on[g], above_min[g], self.reserve_mw[node, g])
+            g: history.after(on[g], above_min[g], self.reserve_mw[node, g], bids[g].available_mw)
             for g, history in state.histories.items()
         }
-        return State(state.now + 1, histories)
+        stored_mwh = {b: float(self.stored_mwh[0, b]) for b in state.stored_mwh}
+        return State(state.now + 1, histories, stored_mwh)
 
 
 def _twins_in_order(tree: Tree, state: State, on: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """How fast a machine's output may move, in Pyomo.
 
 Ramps limit the output above minimum, so a machine can always reach its minimum, or leave it.
+A machine may always fall by as much as its availability does, and trips from any output.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,8 +15,13 @@ from .declarations import Machine
 from .interval import Interval
 from .state import History, State
 
+ROUNDING_MW = 1e-4
+
 Stage = tuple[Interval, pyo.ConcreteModel]
 """An interval and its model."""
+
+Coupling = tuple[str, int, int]
+"""Names a constraint between two intervals' dispatch: its kind, its unit and the later interval."""
 
 
 def generating(m: pyo.ConcreteModel, g: int) -> Expression:
@@ -31,6 +37,7 @@ class Output(NamedTuple):
     reserve: Expression
     span: float
     """The most that `above_min + reserve` can be."""
+    available: float
     tiers: Sequence[tuple[Expression, float]] = ()
     """For each price step, the output between the minimum and the step, and the most it can be."""
 
@@ -43,14 +50,15 @@ class Output(NamedTuple):
             (above_min - base * m.excess[g, k], step.threshold - least)
             for k, step in enumerate(bid.energy.steps)
         ]
-        return cls(m.on[g], above_min, base * m.reserve[g], max(0, bid.available_mw - least), tiers)
+        span = max(0, bid.available_mw - least)
+        return cls(m.on[g], above_min, base * m.reserve[g], span, bid.available_mw, tiers)
 
     @classmethod
     def settled(cls, history: History) -> Self | None:
         if history.above_min_mw is None:
             return None
         held = history.above_min_mw, history.reserve_mw
-        return cls(int(history.on), *held, span=sum(held))
+        return cls(int(history.on), *held, sum(held), history.available_mw)
 
 
 class Switches(NamedTuple):
@@ -65,10 +73,10 @@ def ramp_rows(
     before: State | None = None,
     after: State | None = None,
     switches: Mapping[int, Switches] | None = None,
-) -> Iterator[Expression]:
+) -> Iterator[tuple[Coupling | None, Expression]]:
     """The ramps between these intervals, and to the settled states on either side.
 
-    Where a machine has `switches`, they make the relaxation tighter.
+    Rows that bind one interval alone have no name. `switches` make the relaxation tighter.
     """
     for g, machine in stages[0][0].system.machines.items():
         if not machine.has_ramps:
@@ -81,25 +89,28 @@ def ramp_rows(
         for k, (earlier, later) in enumerate(pairwise(outputs)):
             if earlier and later:
                 starts[k + 1] = own.start[k] if own else later.on - earlier.on
-                stops[k] = own.stop[k] if own else earlier.on - later.on
-                yield from _steps(machine, earlier, later, starts[k + 1], stops[k])
+                if not machine.is_out(later.available):
+                    stops[k] = own.stop[k] if own else earlier.on - later.on
+                    for kind, row in _steps(machine, earlier, later, starts[k + 1], stops[k]):
+                        yield (kind, g, k), row
         for k, output in enumerate(outputs):
             if output:
-                yield from _ends(machine, output, starts.get(k), stops.get(k), own is not None)
+                for row in _ends(machine, output, starts.get(k), stops.get(k), own is not None):
+                    yield None, row
 
 
 def _steps(
     machine: Machine, earlier: Output, later: Output, start: Expression, stop: Expression
-) -> Iterator[Expression]:
-    """The change from one interval to the next."""
-    up, down = machine.ramp_up_mw, machine.ramp_down_mw
+) -> Iterator[tuple[str, Expression]]:
+    """The change from one interval to the next, unless the ramp is too fast to bind."""
+    up, down = machine.ramp_up_mw, max(machine.ramp_down_mw, earlier.available - later.available)
     first, last = _first_and_last(machine)
-    if up < later.span:
+    if up < later.span + ROUNDING_MW:
         rise = later.above_min + later.reserve - earlier.above_min
-        yield rise <= up * later.on - (up - first) * start
-    if down < earlier.span:
+        yield "ramp_up", rise - up * later.on + (up - first) * start <= 0
+    if down < earlier.span + ROUNDING_MW:
         fall = earlier.above_min - later.above_min
-        yield fall <= down * earlier.on - max(0.0, down - last) * stop
+        yield "ramp_down", fall - down * earlier.on + max(0.0, down - last) * stop <= 0
 
 
 def _ends(

@@ -22,14 +22,17 @@ class History:
     reserve_mw: float = 0.0
     orders: tuple[tuple[int, int], ...] = ()
     """Its planned starts: the interval of each, and the interval in which it was ordered."""
+    available_mw: float = 0.0
+    """What it last offered. Before the run, that is taken to be its output."""
 
     @classmethod
     def initial(cls, unit: Generator, hours: float) -> Self:
         duration = math.inf if unit.initial_hours is None else unit.initial_hours / hours
         if not unit.initially_on:
             return cls(False, duration)
-        known = unit.initial_mw
-        return cls(True, duration, None if known is None else known - unit.min_mw)
+        if unit.initial_mw is None:
+            return cls(True, duration, None)
+        return cls(True, duration, unit.initial_mw - unit.min_mw, available_mw=unit.initial_mw)
 
     def held_for(self, machine: Machine) -> int:
         """For how many more intervals its minimum up or down time keeps it as it is."""
@@ -57,11 +60,9 @@ class History:
                 yield k, duration * hours
             was_on, duration = on, duration + 1 if on == was_on else 1
 
-    def after(self, on: bool, above_min_mw: float, reserve_mw: float) -> Self:
+    def after(self, on: bool, above_min_mw: float, reserve_mw: float, available_mw: float) -> Self:
         duration = self.duration + 1 if on == self.on else 1
-        return replace(
-            self, on=on, duration=duration, above_min_mw=above_min_mw, reserve_mw=reserve_mw
-        )
+        return type(self)(on, duration, above_min_mw, reserve_mw, self.orders, available_mw)
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ class State:
     now: int
     histories: Mapping[int, History]
     stored_mwh: Mapping[int, float] = field(default_factory=dict)
+    coupling_duals: tuple[tuple[str, int, float], ...] = ()
+    """What the last plan made each ramp and store worth on the way into this interval."""
 
     @classmethod
     def initial(cls, scenario: Scenario) -> Self:

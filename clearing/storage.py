@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from .algebra import Expression
 from .interval import Interval
-from .ramps import Stage
+from .ramps import Coupling, Stage
 
 
 def limit_batteries(m: pyo.ConcreteModel, interval: Interval) -> None:
@@ -39,14 +39,20 @@ def stored_before(stage: Stage, b: int) -> Expression:
     return m.stored[b] - interval.system.hours * (one_way * m.charge[b] - discharge(m, b) / one_way)
 
 
-def carried_over(stages: Sequence[Stage], before_mwh: Mapping[int, float]) -> Iterator[Expression]:
-    """Each interval opens with what the last one left."""
+def carried_over(
+    stages: Sequence[Stage],
+    before_mwh: Mapping[int, float],
+    after_mwh: Mapping[int, float] | None = None,
+) -> Iterator[tuple[Coupling, Expression]]:
+    """Each interval opens with what the last one left, and so does any that is settled after."""
     base = stages[0][0].system.network.base_mva
     for b, mwh in before_mwh.items():
         left = mwh / base
-        for stage in stages:
-            yield stored_before(stage, b) == left
+        for k, stage in enumerate(stages):
+            yield ("store", b, k), stored_before(stage, b) - left == 0
             left = stage[1].stored[b]
+        if after_mwh:
+            yield ("store", b, len(stages)), after_mwh[b] / base - left == 0
 
 
 def leaves_enough(stage: Stage, b: int) -> Expression:

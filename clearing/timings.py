@@ -1,13 +1,12 @@
 """What ties one interval to the next, in Pyomo: starts, minimum times, ramps and stores."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-import numpy as np
 import pyomo.environ as pyo
 
 from .algebra import Expression
 from .interval import Interval
-from .ramps import Stage, Switches, ramp_rows
+from .ramps import Coupling, Stage, Switches, ramp_rows
 from .state import History, State
 from .storage import carried_over, leaves_enough
 from .tree import Tree
@@ -53,52 +52,61 @@ def tie_tree(tree: Tree, models: Sequence[pyo.ConcreteModel], state: State) -> p
                 * _start_cost(ties, switches[g], k, interval, g, state.histories[g])
                 for k, (interval, _) in enumerate(stages)
             ]
-        for row in ramp_rows(stages, before=state, switches=switches):
-            ties.rows.add(row)
-        for row in carried_over(stages, state.stored_mwh):
-            ties.rows.add(row)
+        _add(ties, ramp_rows(stages, before=state, switches=switches), path)
+        _add(ties, carried_over(stages, state.stored_mwh), path)
         for b in () if tree.cut_short else state.stored_mwh:
             ties.rows.add(leaves_enough(stages[-1], b))
     ties.cost = pyo.Expression(expr=pyo.quicksum(costs))
     return ties
 
 
-def tie_interval(
-    stage: Stage, before: State, after: Sequence[State], planned_mwh: np.ndarray
-) -> pyo.ConcreteModel:
-    """The ramps from the last interval's outputs, and to each of those planned for the next.
-
-    Where there is a next, each battery must leave it what was planned.
-    """
-    ties, (interval, m) = _no_ties(), stage
-    for state in [*after] or (None,):
-        for row in ramp_rows([stage], before, state):
-            ties.rows.add(row)
-    for row in carried_over([stage], before.stored_mwh):
-        ties.rows.add(row)
-    for b in before.stored_mwh:
-        as_planned = m.stored[b] == float(planned_mwh[b]) / interval.system.network.base_mva
-        ties.rows.add(as_planned if after else leaves_enough(stage, b))
+def tie_interval(stage: Stage, before: State, after: Mapping[int, State]) -> pyo.ConcreteModel:
+    """The ramps and stores from the last interval, and into each node that is planned next."""
+    ties = _no_ties()
+    for node, state in [*after.items()] or [(1, None)]:
+        _add(ties, ramp_rows([stage], before, state), [0, node])
+        _add(ties, carried_over([stage], before.stored_mwh, state and state.stored_mwh), [0, node])
+    for b in () if after else before.stored_mwh:
+        ties.rows.add(leaves_enough(stage, b))
     return ties
 
 
 def _no_ties() -> pyo.ConcreteModel:
     ties = pyo.ConcreteModel()
     ties.rows = pyo.ConstraintList()
+    ties.couplings = pyo.Constraint(pyo.Any)
     return ties
 
 
+def _add(
+    ties: pyo.ConcreteModel, rows: Iterable[tuple[Coupling | None, Expression]], path: Sequence[int]
+) -> None:
+    """A coupling's interval is named by its node in the tree."""
+    for name, row in rows:
+        if name is None:
+            ties.rows.add(row)
+        else:
+            kind, unit, k = name
+            ties.couplings[kind, unit, path[k]] = row
+
+
 def _switched(ties: pyo.ConcreteModel, stages: Sequence[Stage], g: int, state: State) -> Switches:
-    """A machine's starts and stops, held to its notice and its minimum times."""
+    """A machine's starts and stops, held to its notice and its minimum times.
+
+    An outage ends a run, however short.
+    """
     machine, history = stages[0][0].system.machines[g], state.histories[g]
     on = [int(history.on), *(m.on[g] for _, m in stages)]
     start, stop = ([ties.switch.add() for _ in stages] for _ in range(2))
     min_up, min_down = max(1, machine.min_up), max(1, machine.min_down)
-    for k in range(len(stages)):
+    held, last_outage = history.held_for(machine), 0
+    for k, (interval, _) in enumerate(stages):
+        if interval.is_out(g):
+            held, last_outage = 0 if history.on else held, k
         ties.rows.add(on[k + 1] - on[k] == start[k] - stop[k])
-        ties.rows.add(sum(start[max(0, k + 1 - min_up) : k + 1]) <= on[k + 1])
+        ties.rows.add(sum(start[max(last_outage, k + 1 - min_up) : k + 1]) <= on[k + 1])
         ties.rows.add(sum(stop[max(0, k + 1 - min_down) : k + 1]) <= 1 - on[k + 1])
-        if k < history.held_for(machine):
+        if k < held:
             start[k].setub(0)
             stop[k].setub(0)
         if not history.may_start(machine, state.now, state.now + k):

@@ -50,6 +50,11 @@ class Tree:
         return [[0, *range(start, end)] for start, end in pairwise(ends)]
 
     @cached_property
+    def next_nodes(self) -> list[int]:
+        """The places of the nodes that follow the root."""
+        return [path[1] for path in self.paths if len(path) > 1]
+
+    @cached_property
     def weights(self) -> np.ndarray:
         """The probability of each node."""
         return np.append(1.0, np.repeat(self.probabilities, list(map(len, self.branches))))

@@ -60,4 +60,4 @@ def _state(stored: dict[str, Any]) -> State:
         for g, history in stored["histories"].items()
     }
     stored_mwh = {int(b): mwh for b, mwh in stored["stored_mwh"].items()}
-    return State(stored["now"], histories, stored_mwh)
+    return State(stored["now"], histories, stored_mwh, tuple(map(tuple, stored["coupling_duals"])))

@@ -42,8 +42,8 @@ class Unit(Table):
     capacity_mw: NonNegative
     """Its greatest output."""
     availability: Profiled = 1.0
-    """The share of capacity on offer, from 0 to 1. A generator cannot run while that is less than
-    `min_mw`."""
+    """The share of capacity on offer, from 0 to 1. A generator
+    [trips](model.md#outages) when that is 0, or less than `min_mw`."""
     inertia_s: NonNegative = 0.0
     """A machine's inertia constant on `rating_mva`, or an inverter's most synthetic inertia on its
     available MW."""

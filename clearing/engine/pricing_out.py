@@ -100,7 +100,7 @@ class PricingOut:
         prices = np.zeros(len(self._rows))
         if commitment.values is None:
             return prices
-        program = free_to_charge(self._stack, commitment.values)
+        program = free_to_charge(self._stack, self._stack.exact(commitment.values))
         assert program.priced is not None
         rows, priced = len(program.rows) - len(self._stack.ties) + self._rows, program.priced.copy()
         priced[rows] = True

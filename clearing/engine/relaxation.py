@@ -91,4 +91,6 @@ class Relaxation:
         """The least cost: inf if there is no solution, and -inf if the solver could not tell."""
         feasible, values, plane = self._simplex.relax(self._lower, self._upper)
         self._values = values if plane else None
-        return float(self._cost @ values) if plane else -math.inf if feasible else math.inf
+        if plane:
+            return float(plane.constant + plane.slope @ values[self._binaries])
+        return -math.inf if feasible else math.inf

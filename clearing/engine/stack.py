@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pyomo.environ as pyo
 
+from ..ramps import Coupling
 from ..solvers import solve_conic
 from ..solvers.program import Cones, Program, Rows
 from .compiler import Columns, constraints_of, variables_of
@@ -29,9 +30,16 @@ class Stack:
         own = [] if ties is None else variables_of(ties)
         self.columns = Columns(own, after=[problem.columns for problem in problems])
         self.ties, _ = self.columns.compile([] if ties is None else constraints_of(ties))
+        self._couplings = list(getattr(ties, "couplings", ()))
         self.cost = self.columns.coefficients(getattr(ties, "cost", 0))
         for problem, span, weight in zip(problems, self.spans, self.weights, strict=True):
             self.cost[span] += weight * problem.cost
+
+    @cached_property
+    def couplings(self) -> dict[Coupling, int]:
+        """The row of each ramp and store in the `exact` program. They are the last of the ties."""
+        first = len(self._exact_rows) - len(self._couplings)
+        return {name: row for row, name in enumerate(self._couplings, first)}
 
     def master(self) -> Program:
         """A relaxation: the linear constraints, and the cuts so far."""

@@ -21,12 +21,12 @@ def battery_columns(stack: Stack, variable: str) -> np.ndarray:
     return stack.columns.of(m.component(variable)[b] for m in models for b in m.stored)
 
 
-def free_to_charge(stack: Stack, values: np.ndarray) -> Program:
-    """The dispatch of a commitment, in which a battery may go either way, or both at once."""
-    program, charging = stack.exact(values), battery_columns(stack, "charging")
-    whole = program.integer.copy()
-    whole[charging], program.lower[charging], program.upper[charging] = False, 0, 1
-    return replace(program, integer=whole)
+def free_to_charge(stack: Stack, dispatch: Program) -> Program:
+    """The same dispatch, in which a battery may go either way, or both at once."""
+    charging = battery_columns(stack, "charging")
+    whole, lower, upper = dispatch.integer.copy(), dispatch.lower.copy(), dispatch.upper.copy()
+    whole[charging], lower[charging], upper[charging] = False, 0, 1
+    return replace(dispatch, integer=whole, lower=lower, upper=upper)
 
 
 def thrift(stack: Stack) -> np.ndarray:
@@ -50,8 +50,8 @@ def fullest(stack: Stack, values: np.ndarray) -> np.ndarray:
     p, charge, charging = (battery_columns(stack, name) for name in ("p", "charge", "charging"))
     if not len(p):
         return values
-    for stated in free_to_charge, Stack.exact:
-        program = stated(stack, values)
+    exact = stack.exact(values)
+    for program in free_to_charge(stack, exact), exact:
         with suppress(SolverError):
             found = solve_conic(replace(program, cost=program.cost + thrift(stack)), 1e-12).values
             if (

@@ -9,9 +9,10 @@ import numpy as np
 from ..errors import SolverError
 from .clock import Clock
 from .conic import solve_conic
+from .penalties import Penalties
 from .presolve import presolve
 from .program import Program
-from .request import Request
+from .request import Found, Request
 
 SOLVERS = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 """Each solver's module here, and the package that it needs."""
@@ -63,13 +64,22 @@ class Solver:
             hint = None if start is None else start[reduction.kept_columns]
             hurried = self.clock.is_up and not thorough
             request = Request(gap, cutoff, self.clock.seconds_left(), hurried, root_only, hint)
-            values, bound = self._backend.solve(small, request)
+            values, bound = self._solve(small, request)
         else:
             values, bound = np.zeros(0), small.constant
         if values is None or bound >= cutoff:
             return Proposal(None, bound)
         values = reduction.restore(values)
         return Proposal(np.where(program.integer, values.round(), values), bound)
+
+    def _solve(self, program: Program, request: Request) -> Found:
+        penalties = Penalties.of(program)
+        values, bound = self._backend.solve(penalties.capped, request)
+        if values is not None and penalties.are_paid(values):
+            values, in_full = self._backend.solve(program, request)
+            bound = max(bound, in_full)
+        # A solver drops all that costs more than the cutoff, so it proves nothing beyond that.
+        return values, min(bound, request.cutoff)
 
 
 __all__ = ["SOLVERS", "Proposal", "Solver", "solve_conic"]

@@ -1,17 +1,19 @@
 """Continuous cone programs and their duals, by Clarabel."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import clarabel
 import numpy as np
 from scipy import sparse
 
 from ..errors import SolverError
-from .presolve import presolve
+from .penalties import Penalties
+from .presolve import FEASIBILITY, presolve
 from .program import Program, stacked
 
 _CONES = {
+    "zero": clarabel.ZeroConeT,
     "nonnegative": clarabel.NonnegativeConeT,
     "second_order": clarabel.SecondOrderConeT,
     "semidefinite": lambda size: clarabel.PSDTriangleConeT(math.isqrt(2 * size)),
@@ -25,8 +27,14 @@ _ATTEMPTS: tuple[tuple[float, dict[str, float]], ...] = (
     (1e-9, {"max_step_fraction": 0.9}),
     (1e-8, {"static_regularization_constant": 1e-10}),
     (1e-8, {"equilibrate_enable": False, "max_step_fraction": 0.8}),
-    (1e-7, {"static_regularization_constant": 1e-7, "max_step_fraction": 0.8}),
+    (FEASIBILITY, {"static_regularization_constant": 1e-7, "max_step_fraction": 0.8}),
 )
+
+FAR = 1e4
+"""Clarabel's tolerances grow with the largest limit, so one beyond this waits until it matters."""
+
+Shapes = tuple[tuple[str, int], ...]
+Solved = tuple[np.ndarray | None, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -48,40 +56,88 @@ def solve_conic(program: Program, tolerance: float = 1e-9) -> ConicSolution:
     if reduction is None:
         return ConicSolution(None, row_duals, np.zeros(len(program.cones)))
     small = reduction.program
-    rows, cones, width = small.rows, small.cones, len(small.cost)
-    if not width and not cones:
+    if not len(small.cost) and not small.cones:
         return ConicSolution(reduction.decided, row_duals, np.zeros(0))
 
-    # Clarabel's form is `b - A z` in a cone. Bounds are rows like any other.
-    matrix = stacked([rows.matrix, sparse.eye_array(width, format="csr")])
-    lower, upper = np.append(rows.lower, small.lower), np.append(rows.upper, small.upper)
-    equal = lower == upper
-    sides = [equal, np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal]
-    which = np.concatenate([np.flatnonzero(side) for side in sides])
-    sign = np.repeat([1.0, 1.0, -1.0], [side.sum() for side in sides])
-    linear = matrix[which]
-    linear.data *= np.repeat(sign, np.diff(linear.indptr))
-    a = -stacked([linear, cones.matrix]).tocsc()
-    b = np.append(-sign * np.where(sign > 0, lower[which], upper[which]), cones.offset)
-    kinds = [
-        clarabel.ZeroConeT(int(equal.sum())),
-        clarabel.NonnegativeConeT(len(which) - int(equal.sum())),
-        *(_CONES[kind](size) for kind, size in cones.shapes),
-    ]
+    penalties = Penalties.of(small)
+    solution = _solve(penalties.capped, tolerance)
+    if solution.values is not None and penalties.are_paid(solution.values):
+        solution = _better(small, solution, _solve(small, tolerance))
+    row_duals[reduction.kept_rows] = solution.row_duals
+    if solution.values is None:
+        return replace(solution, row_duals=row_duals)
+    values = reduction.restore(penalties.unpaid(solution.values))
+    return ConicSolution(values, row_duals, solution.cone_duals)
 
-    scale = max(1.0, np.abs(small.cost).max(initial=0) / 1e3)
-    values, duals = _run(small.cost / scale, a, b, kinds, tolerance)
-    duals *= scale
+
+def _better(program: Program, capped: ConicSolution, full: ConicSolution) -> ConicSolution:
+    """The capped optimum has the other costs exactly, so it stands unless it is truly dearer."""
+    if capped.values is None or full.values is None:
+        return full
+    rounding = FEASIBILITY * program.cost.max()
+    is_dearer = program.cost @ (capped.values - full.values) > rounding
+    return full if is_dearer else replace(full, values=capped.values)
+
+
+def _solve(program: Program, tolerance: float) -> ConicSolution:
+    """Clarabel's form is `b - A z` in a cone. Bounds are rows like any other."""
+    rows, cones = program.rows, program.cones
+    matrix = stacked([rows.matrix, sparse.eye_array(len(program.cost), format="csr")])
+    lower, upper = np.append(rows.lower, program.lower), np.append(rows.upper, program.upper)
+    equal, cost = lower == upper, program.cost / program.cost_scale
+    for far in FAR, np.inf:
+        sides = [equal, (lower > -far) & ~equal, (upper < far) & ~equal]
+        which = np.concatenate([np.flatnonzero(side) for side in sides])
+        sign = np.repeat([1.0, 1.0, -1.0], [side.sum() for side in sides])
+        linear = matrix[which]
+        linear.data *= np.repeat(sign, np.diff(linear.indptr))
+        a = -stacked([linear, cones.matrix]).tocsc()
+        b = np.append(-sign * np.where(sign > 0, lower[which], upper[which]), cones.offset)
+        zeros = int(equal.sum())
+        shapes = ("zero", zeros), ("nonnegative", len(which) - zeros), *cones.shapes
+        left_out = (np.isfinite(lower) & (lower <= -far)) | (np.isfinite(upper) & (upper >= far))
+        solved = _run(cost, a, b, shapes, tolerance) or _loosened(cost, a, b, shapes)
+        if solved and (solved[0] is None or (np.abs(matrix @ solved[0])[left_out] < far).all()):
+            break
+    if not solved:
+        raise SolverError("Clarabel could neither solve a dispatch nor prove that there is none")
+
+    values, duals = solved[0], solved[1] * program.cost_scale
     by_row = np.bincount(which, sign * duals[: len(which)], minlength=len(lower))
-    row_duals[reduction.kept_rows] = by_row[: len(rows)]
-    restored = None if values is None else reduction.restore(values)
-    return ConicSolution(restored, row_duals, duals[len(which) :])
+    return ConicSolution(values, by_row[: len(rows)], duals[len(which) :])
+
+
+def _loosened(
+    cost: np.ndarray, a: sparse.csc_array, b: np.ndarray, shapes: Shapes
+) -> Solved | None:
+    """Find how far every limit must give for a solution to exist, which is always well posed.
+
+    More than the tolerance proves that there is none. Otherwise a little more makes an interior.
+    """
+    inward = np.concatenate([_inward(kind, size) for kind, size in shapes])
+    with_give = sparse.block_array([[a, -inward[:, None]], [None, -np.ones((1, 1))]], format="csc")
+    only_give = np.append(np.zeros(len(cost)), 1.0)
+    least = _run(only_give, with_give, np.append(b, 0.0), (*shapes, ("nonnegative", 1)), 1e-10)
+    if least is None:
+        return None
+    values, duals = least
+    if values is None or values[-1] > FEASIBILITY:
+        return None, duals[:-1]
+    return _run(cost, a, b + (values[-1] + FEASIBILITY) * inward, shapes, 1e-9)
+
+
+def _inward(kind: str, size: int) -> np.ndarray:
+    """A direction into a cone. A matrix is held as its upper triangle, column by column."""
+    if kind == "semidefinite":
+        return np.isin(np.arange(size) + 1, np.arange(1, size + 1).cumsum()) * 1.0
+    return np.eye(1, size)[0] if kind == "second_order" else np.full(size, kind == "nonnegative")
 
 
 def _run(
-    cost: np.ndarray, a: sparse.csc_array, b: np.ndarray, cones: list, tolerance: float
-) -> tuple[np.ndarray | None, np.ndarray]:
+    cost: np.ndarray, a: sparse.csc_array, b: np.ndarray, shapes: Shapes, tolerance: float
+) -> Solved | None:
     no_quadratic = sparse.csc_array((len(cost), len(cost)))
+    cones = [_CONES[kind](size) for kind, size in shapes]
     for tightest, changes in _ATTEMPTS:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
@@ -90,17 +146,19 @@ def _run(
         settings.direct_solve_method = "qdldl"
         settings.chordal_decomposition_enable = False
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = max(tolerance, tightest)
-        # What "almost solved" must still reach.
-        settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = 5e-7
-        settings.reduced_tol_feas = 1e-7
         for name, value in changes.items():
             setattr(settings, name, value)
         solution = clarabel.DefaultSolver(no_quadratic, cost, a, b, cones, settings).solve()
         status = str(solution.status)
-        if settings.iterative_refinement_enable:  # Without it, only a full success is trusted.
-            status = status.removeprefix("Almost")
-        if status == "Solved":
+        refined = settings.iterative_refinement_enable
+        if status == "Solved" or (refined and status == "AlmostSolved" and _is_optimal(solution)):
             return np.array(solution.x), np.array(solution.z)
         if status == "PrimalInfeasible":
             return None, np.array(solution.z)
-    raise SolverError(f"Clarabel could not solve a dispatch: it stopped with {status}")
+    return None
+
+
+def _is_optimal(solution: clarabel.DefaultSolution) -> bool:
+    """Whether a solution that fell short of its tolerance still meets the loosest in use."""
+    gap = abs(solution.obj_val - solution.obj_val_dual) / max(1.0, abs(solution.obj_val))
+    return bool(max(gap, solution.r_prim, solution.r_dual) <= FEASIBILITY)

@@ -34,6 +34,9 @@ _FOR_A_PROOF = {
 }
 """With a good schedule in hand, many cheap nodes close the gap sooner than a few careful ones."""
 _FOR_ROOT_ONLY = {"mip_max_nodes": 1, "mip_allow_restart": False}
+_SECOND_TRY = {"presolve": "off", "mip_feasibility_tolerance": 1e-6}
+"""A looser tolerance is sound, since every proposal is then dispatched exactly."""
+_NOTHING_BELOW = Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound
 
 
 def solve(program: Program, request: Request) -> Found:
@@ -52,17 +55,24 @@ def solve(program: Program, request: Request) -> Found:
             options |= _FOR_ROOT_ONLY
         elif request.start is not None:
             options |= _FOR_A_PROOF
-    highs = loaded(program, options)
-    if request.start is not None:
-        columns = np.arange(len(request.start), dtype=np.int32)
-        highs.setSolution(len(columns), columns, request.start)
+    for changes in {}, _SECOND_TRY:
+        highs = loaded(program, options | changes)
+        if request.start is not None:
+            columns = np.arange(len(request.start), dtype=np.int32)
+            highs.setSolution(len(columns), columns, request.start)
+        status = run(highs)
+        if status in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit):
+            return _found(highs, status, bool(binaries))
+        # It also says "infeasible" of a solution that just misses its tolerance. That is no proof,
+        # and a claim that there is no solution at any cost is worth a second opinion.
+        rejected = binaries and highs.getSolution().value_valid
+        if status in _NOTHING_BELOW and not rejected and (changes or request.cutoff < np.inf):
+            return None, request.cutoff
+    raise SolverError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}")
 
-    status, info = run(highs), highs.getInfo()
-    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound):
-        return None, request.cutoff
-    if status not in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit):
-        raise SolverError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}")
-    values = np.array(highs.getSolution().col_value)
+
+def _found(highs: highspy.Highs, status: Status, binaries: bool) -> Found:
+    values, info = np.array(highs.getSolution().col_value), highs.getInfo()
     if not binaries:
         return (values, highs.getObjectiveValue()) if status == Status.kOptimal else (None, -np.inf)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible

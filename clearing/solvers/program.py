@@ -150,3 +150,8 @@ class Program:
     constant: float = 0.0
     priced: np.ndarray | None = None
     """Marks the rows whose duals are wanted, which presolve must not turn into bounds."""
+
+    @cached_property
+    def cost_scale(self) -> float:
+        """What to divide the costs by. A solver can fail on duals as large as shedding's cost."""
+        return max(1.0, np.abs(self.cost).max(initial=0) / 1e3)

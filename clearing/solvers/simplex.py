@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .highs import Status, loaded, run
+from .penalties import Penalties
 from .program import Program, Rows
 
 
@@ -24,9 +25,10 @@ class Simplex:
 
     def __init__(self, program: Program, binaries: np.ndarray, *, presolve: bool = False) -> None:
         self._options = {"presolve": "choose" if presolve else "off"}
-        # The simplex method can fail on duals as large as the cost of shedding.
-        self._scale = max(1.0, np.abs(program.cost).max() / 1e3)
         self._program, self._binaries, self._rows = program, binaries, [program.rows]
+        self._penalties = Penalties.of(program)
+        self._priced = self._penalties.capped
+        """The program whose costs HiGHS holds."""
         self._idle = np.clip(0.0, program.lower, program.upper)
         self._matters = (program.lower != 0) | (program.upper != 0)
         self._matters[binaries] = True
@@ -49,14 +51,21 @@ class Simplex:
 
     def relax(self, lower: np.ndarray, upper: np.ndarray) -> tuple[bool, np.ndarray, Plane | None]:
         """The same with each binary anywhere in a range. An infeasible one has no plane."""
-        highs, values, plane = self._highs, self._idle.copy(), None
-        highs.changeColsBounds(len(lower), self._first, lower, upper)
+        self._highs.changeColsBounds(len(lower), self._first, lower, upper)
+        found = _, values, plane = self._run(self._penalties.capped)
+        return self._run(self._program) if plane and self._penalties.are_paid(values) else found
+
+    def _run(self, priced: Program) -> tuple[bool, np.ndarray, Plane | None]:
+        highs, values, plane, scale = self._highs, self._idle.copy(), None, priced.cost_scale
+        if priced is not self._priced:
+            self._priced, held = priced, np.arange(len(self._columns), dtype=np.int32)
+            highs.changeColsCost(len(held), held, priced.cost[self._columns] / scale)
         status = run(highs)
         if status == Status.kOptimal:
             solution = highs.getSolution()
             values[self._columns] = solution.col_value
-            slope = self._scale * np.array(solution.col_dual[: len(lower)])
-            cost = self._scale * highs.getObjectiveValue()
+            slope = scale * np.array(solution.col_dual[: len(self._first)])
+            cost = scale * highs.getObjectiveValue() + priced.constant
             plane = Plane(cost - slope @ values[self._binaries], slope)
         elif status != Status.kInfeasible:  # Nothing is proven. The next solve starts afresh.
             self._load()
@@ -71,8 +80,9 @@ class Simplex:
         self._add_rows(Rows.join(self._rows))
 
     def _add_columns(self, new: np.ndarray) -> None:
-        program, none = self._program, np.zeros(0, dtype=np.int32)
-        cost, lower, upper = program.cost[new] / self._scale, program.lower[new], program.upper[new]
+        program, none = self._priced, np.zeros(0, dtype=np.int32)
+        cost = program.cost[new] / program.cost_scale
+        lower, upper = program.lower[new], program.upper[new]
         self._highs.addCols(len(new), cost, lower, upper, 0, none, none, np.zeros(0))
         self._place[new] = len(self._columns) + np.arange(len(new))
         self._columns = np.append(self._columns, new)

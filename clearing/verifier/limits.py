@@ -23,7 +23,9 @@ def check_power(run: Run) -> Faults:
     used = schedule.p_mw + schedule.response_mw + schedule.reserve_mw
 
     yield from check.where(~fleet.sg & (on == 0), "is an inverter, but is not committed")
-    yield from check.where((fleet["must_run"] == 1) & (on == 0), "must run, but is off")
+    yield from check.where((fleet["must_run"] == 1) & (on == 0) & ~run.out, "must run, but is off")
+    if not run.is_from_0_3:
+        yield from check.where(run.out & (on == 1), "is on, with only {} MW available", offered)
     yield from check.at_most(offered, fleet.available_mw, "offers {} MW, but has {} MW available")
     yield from check.at_least(
         schedule.p_mw,

@@ -49,6 +49,12 @@ class Run:
         self._read_network()
         self._read_system()
 
+    @property
+    def is_from_0_3(self) -> bool:
+        """Version 0.3 counted units that were out, and made batteries whole for what they held."""
+        versions = self.summary.get("versions") if isinstance(self.summary, Mapping) else None
+        return isinstance(versions, Mapping) and versions.get("stabmarket") == "0.3.0"
+
     def _read_units(self) -> None:
         units = {(name,): name for name in self.fleet.names}
 
@@ -81,6 +87,10 @@ class Run:
         idle = ~np.isnan(self.bids.condensing_price) & (self.schedule.p_mw < CONDENSING_MW)
         self.generating = self.schedule.committed * ~idle
         """1 for a unit that is on, and not condensing."""
+        fleet, offered = self.fleet, self.offered_mw
+        too_little = (offered < fleet["min_mw"] - 1e-9) & np.isnan(self.bids.condensing_price)
+        self.out = fleet.sg & (fleet["capacity_mw"] > 0) & (too_little | (offered == 0))
+        """True for a generator that has too little to stay on line."""
 
         providers = {
             key: units[key] for key, gfl in zip(units, self.fleet.gfl, strict=True) if not gfl

@@ -1,6 +1,7 @@
 """What ties one interval to the next: starts, minimum times and ramps.
 
 Times are compared in hours, which is the same as rounding each requirement up to whole intervals.
+An outage trips a unit whatever its limits, and one that must run is back as soon as it ends.
 """
 
 import numpy as np
@@ -30,6 +31,14 @@ def stops(run: Run) -> np.ndarray:
     return (1 - run.schedule.committed) * was_on(run) * run.fleet.sg
 
 
+def chosen_stops(run: Run) -> np.ndarray:
+    return (stops(run) == 1) & ~run.out
+
+
+def chosen_starts(run: Run) -> np.ndarray:
+    return (starts(run) == 1) & (run.fleet["must_run"] == 0)
+
+
 def hours_in_state(run: Run) -> np.ndarray:
     """How long each unit has been on, or off, when each interval begins."""
     changes = starts(run) + stops(run)
@@ -56,7 +65,7 @@ def check_starts(run: Run) -> Faults:
         ordered,
     )
     # The first schedule is made a day ahead, so start-up times do not bind it.
-    binding = (starting == 1) & (ordered > 0) & (ordered <= now)
+    binding = chosen_starts(run) & (ordered > 0) & (ordered <= now)
     yield from check.at_least(
         np.where(binding, (now - ordered) * run.hours, np.nan),
         run.fleet["startup_hours"],
@@ -68,12 +77,12 @@ def check_minimum_times(run: Run) -> Faults:
     check = Check("timing", run.fleet.names, INSTANT)
     lasted = hours_in_state(run)
     yield from check.at_least(
-        np.where(stops(run) == 1, lasted, np.nan),
+        np.where(chosen_stops(run), lasted, np.nan),
         run.fleet["min_up_hours"],
         "stops after {} h on, short of its minimum of {} h",
     )
     yield from check.at_least(
-        np.where(starts(run) == 1, lasted, np.nan),
+        np.where(chosen_starts(run), lasted, np.nan),
         run.fleet["min_down_hours"],
         "starts after {} h off, short of its minimum of {} h",
     )
@@ -94,7 +103,12 @@ def check_ramps(run: Run) -> Faults:
         up * run.hours,
         "rises by {} MW with its reserve, but can ramp up by {} MW",
     )
-    yield from check.at_most(-rise, down * run.hours, "falls by {} MW, but can ramp down by {} MW")
+    derated = previous(run.offered_mw, initial_mw) - run.offered_mw
+    yield from check.at_most(
+        np.where(run.out, np.nan, -rise),
+        np.fmax(down * run.hours, derated),
+        "falls by {} MW, but can ramp down by {} MW",
+    )
 
     held = schedule.p_mw + schedule.reserve_mw
     yield from check.at_most(
@@ -103,7 +117,7 @@ def check_ramps(run: Run) -> Faults:
         "starts at {} MW with its reserve, above its startup_mw of {}",
     )
     yield from check.at_most(
-        np.where(stops(run) == 1, previous(held, initial_mw), np.nan),
+        np.where(chosen_stops(run), previous(held, initial_mw), np.nan),
         fleet.get("shutdown_mw", np.inf),
         "stops from {} MW with its reserve, above its shutdown_mw of {}",
     )

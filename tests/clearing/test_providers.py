@@ -229,11 +229,10 @@ def test_a_battery_responds_only_as_far_as_its_power_and_energy_allow(keys, most
         frequency = {"loss_mw": loss_mw, "rocof_hz_per_s": 1, "nadir_hz": 2}
         case = with_battery([50], response_mw=40, response_s=1, inertia_s=5, **keys)
         inertia_s = (25 * loss_mw - 40) / 100
-        return case.replace(
-            {"stability.frequency": frequency, "generator.Cheap.inertia_s": inertia_s}
-        )
+        spinner = {"rating_mva": 100, "inertia_s": inertia_s}
+        return case.replace({"stability.frequency": frequency, "condenser.C": spinner})
 
-    no_charging = {"demand.mw": 0, "generator.Dear": None, "generator.Cheap.availability": 0}
+    no_charging = {"demand.mw": 0, "generator.Dear": None, "generator.Cheap": None}
     result = verified(holding(most - 0.05).replace(no_charging))
     assert any(
         "but ha" in f or "but holds" in f for f in faults_after(result, "B", 0, response_mw=40)
