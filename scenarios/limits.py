@@ -9,8 +9,13 @@ UNPACKED_BYTES = 200 * MEGABYTE
 
 ROWS = 2_000_000
 CELLS = 20_000_000
+CASE_ENTRIES = 100_000_000
+"""That the code in a MATPOWER case works on, over all its statements."""
 
 BUSES = 100_000
+BUSES_WITH_CRITERIA = 5_000
+FAULT_VALUES = 100_000_000
+"""A criterion's faults, times the inverters, times the number of buses and inverters."""
 BRANCHES = 200_000
 UNITS = 20_000
 INTERVALS = 1_000_000

@@ -5,6 +5,7 @@ arithmetic are carried out, and any other statement is refused. None is ever ski
 """
 
 import re
+from collections import defaultdict
 
 import numpy as np
 
@@ -64,7 +65,11 @@ def _fields(variables: dict[str, Value], outputs: list[str]) -> dict[str, Value]
 
 
 class _Script(Evaluator):
-    edits = 0
+    def __init__(self, cursor: Cursor) -> None:
+        super().__init__(cursor)
+        self.edits = 0
+        self._within: defaultdict[str, set[str]] = defaultdict(set)
+        """The full names of each struct's fields, which an assignment to it removes."""
 
     def header(self) -> list[str]:
         """The names of the function's outputs. A script with no header leaves `mpc`."""
@@ -105,18 +110,25 @@ class _Script(Evaluator):
     def _assign(self, name: str) -> None:
         value = None if self.cursor.take(r"struct\b(?:\(\))?") else self.expression()
         self.edits += "." in name and name in self.variables
-        for old in [old for old in self.variables if old == name or old.startswith(f"{name}.")]:
-            del self.variables[old]
+        for old in name, *self._within.pop(name, ()):
+            self.variables.pop(old, None)
+        for dot in re.finditer(r"\.", name):
+            self._within[name[: dot.start()]].add(name)
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False  # Another name may share it, so an edit must copy it.
         if value is not None:
             self.variables[name] = value
 
     def _edit(self, name: str) -> None:
-        table = self.numbers(self.variables[name]).copy()
+        table = self.numbers(self.variables[name])
+        if not table.flags.writeable:
+            self.count(table.size)
+            table = table.copy()
         part = self.subscripts(table)
         self.cursor.expect("=", "=")
         value = self.numbers(self.expression())
         if value.size != 1 and value.shape != table[part].shape:
             raise self.cursor.refusal(f"the two sides of = differ in size. {ADVICE}")
-        table[part] = value
+        table[part] = value.copy()
         self.variables[name] = table
         self.edits += 1

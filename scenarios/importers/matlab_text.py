@@ -10,8 +10,10 @@ SPACE = r"[ \t\v]"
 
 STRING = r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
 
+# Some case files have C's comments. After a value, `//` might be meant to divide, and is refused.
+_REMARK = r"[%#]|\.\.\.|(?<![^;,\[{])[ \t]*+//"
 # A quote straight after a value transposes it, and opens no string.
-_STRING_OR_REMARK = re.compile(rf"(?<![\w)\]}}.'])(?:{STRING})|(?P<remark>[%#]|\.\.\.)")
+_STRING_OR_REMARK = re.compile(rf"(?<![\w)\]}}.'])(?:{STRING})|(?P<remark>{_REMARK})")
 
 
 class Cursor:
@@ -60,7 +62,7 @@ class Cursor:
 
 
 def _code_in(line: str) -> str:
-    if re.search(r"[%#]|\.\.\.", line):
+    if re.search(r"[%#]|\.\.\.|//", line):
         for found in _STRING_OR_REMARK.finditer(line):
             if found["remark"]:
                 return line[: found.start()] + ("\v" if found["remark"] == "..." else "\n")

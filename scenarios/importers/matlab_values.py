@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import limits
 from .matlab_text import SPACE, STRING, Cursor
 
 Value = np.ndarray | str
 """Text, or a two-dimensional array. An array with any text in it holds objects."""
 
-NAME = r"[A-Za-z][A-Za-z0-9_]*+(?:\.[A-Za-z][A-Za-z0-9_]*+)*+"
+NAME = r"[A-Za-z][A-Za-z0-9_]*+(?:\.[A-Za-z][A-Za-z0-9_]*+){0,20}+"
 ADVICE = "Run the case in MATPOWER, write it out with savecase, and use that file."
 
 _NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+"
@@ -39,6 +40,7 @@ class Evaluator:
     def __init__(self, cursor: Cursor) -> None:
         self.cursor = cursor
         self.variables: dict[str, Value] = {}
+        self._work = 0
 
     def expression(self, in_table: bool = False) -> Value:
         value = self._product(in_table)
@@ -55,7 +57,15 @@ class Evaluator:
         self.cursor.expect(",", "a comma and the columns")
         columns = self._subscript(table.shape[1])
         self.cursor.expect(r"\)", "a closing bracket")
+        self.count(len(rows) * len(columns))
         return np.ix_(rows, columns)
+
+    def count(self, entries: int) -> None:
+        """A short statement can work on a whole table, so the file's size bounds nothing."""
+        self._work += entries
+        if self._work > limits.CASE_ENTRIES:
+            cause = f"the code works on more than the limit of {limits.CASE_ENTRIES:,} entries."
+            raise self.cursor.refusal(f"{cause} {ADVICE}")
 
     def numbers(self, value: Value) -> np.ndarray:
         if isinstance(value, str) or value.dtype == object:
@@ -101,7 +111,9 @@ class Evaluator:
         if (in_table and cursor.peek(SPACE)) or not cursor.take(r"\("):
             return self.lookup(name)
         if name in _FUNCTIONS and name not in self.variables:
-            return _FUNCTIONS[name](self.numbers(self._bracketed()))
+            argument = self.numbers(self._bracketed())
+            self.count(argument.size)
+            return _FUNCTIONS[name](argument)
         table = self.numbers(self.lookup(name))
         return table[self.subscripts(table)]
 
@@ -149,7 +161,9 @@ class Evaluator:
 
     def _places(self, size: int) -> np.ndarray:
         places = self.numbers(self.expression()).ravel()
-        if not 0 < len(set(places)) == len(places) or not np.isin(places - 1, range(size)).all():
+        self.count(len(places))
+        within = (places >= 1) & (places <= size) & (places == places.round())
+        if not 0 < len(set(places)) == len(places) or not within.all():
             cause = f"subscripts must be different whole numbers from 1 to {size}."
             raise self.cursor.refusal(f"{cause} {ADVICE}")
         return places.astype(int) - 1
@@ -160,4 +174,5 @@ class Evaluator:
         entrywise = {"*": 1 in (a.size, b.size), "/": b.size == 1, "^": a.size == b.size == 1}
         if not entrywise.get(operator, a.shape == b.shape or 1 in (a.size, b.size)):
             raise self.cursor.refusal(f"only arithmetic entry by entry can be read. {ADVICE}")
+        self.count(max(a.size, b.size))
         return _OPERATORS[operator[-1]](a, b)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stabmarket.scenarios import ScenarioError
+from stabmarket.scenarios import ScenarioError, limits
 from stabmarket.scenarios.importers.matlab import read_fields
 
 
@@ -25,6 +25,8 @@ def field(source):
         ("[1 2\n%{\n5 6\n%{\n%}\n7 8\n%}\n3 4]", [[1, 2], [3, 4]]),
         ("[1 2 % \x85 5 6 \u2028 7 8\n3 4]", [[1, 2], [3, 4]]),
         ("[1e3 -2.5E-2 +.5 7. Inf -inf]", [[1000, -0.025, 0.5, 7, math.inf, -math.inf]]),
+        ("[ // it's [9]\n1 2; // 5 6 ...\n  // 7 8\n3 4]", [[1, 2], [3, 4]]),
+        ("{'http://a', '; // b'}", [["http://a", "; // b"]]),
         ("[1 -2]", [[1, -2]]),
         ("[1 - 2, 1-2, 1- 2, (1 -2)]", [[-1, -1, -1, -1]]),
         ("[50/4 2 * 3 sqrt(16) pi (2)]", [[12.5, 6, 4, math.pi, 2]]),
@@ -45,6 +47,8 @@ def test_values(written, value):
         ("[a, b, c, d, e, ...\n f] = idx_bus;\nmpc.x(:, f) = 0;", [[1, 0, 3], [4, 0, 6]]),
         ("define_constants; mpc.x(:, PD) = 0;", [[1, 2, 0], [4, 5, 0]]),
         ("old = mpc.x; mpc.x(:, :) = 0; mpc.x = old;", [[1, 2, 3], [4, 5, 6]]),
+        ("mpc.x(1, 1) = 0; y = mpc.x; mpc.x(1, 2) = 0; mpc.x = y;", [[0, 2, 3], [4, 5, 6]]),
+        ("// mpc.x = 7;\nmpc.x = 8; // https://example.org", [[8]]),
         ("mpc.x = 7;\nend\n", [[7]]),
         ("return\nmpc.x = 7;", [[1, 2, 3], [4, 5, 6]]),
     ],
@@ -79,6 +83,7 @@ def test_the_index_functions_give_matpowers_columns():
         ("mpc.y = [1 2.3.4];", "entry 2 of this row"),
         ("mpc.y = [1 2i];", "entry 2 of this row"),
         ("mpc.y = [1 2", "cut short"),
+        ("mpc.x = 7 // 2;", "a number should come next"),
         ("%{", "never ends"),
         pytest.param("mpc.y = " + "(" * 5000, "nested too deeply", id="brackets"),
     ],
@@ -97,3 +102,21 @@ def test_other_code_is_refused_with_its_line(code, cause):
 def test_any_table_is_read_back_exactly(rows, between, ending):
     written = ending.join(between.join(map(repr, row)) for row in rows)
     assert np.array_equal(field(f"mpc.x = [{written}]"), rows)
+
+
+def test_an_assignment_replaces_its_own_fields_and_no_others():
+    many = "".join(f"mpc.v{n} = {n};\n" for n in range(2000))
+    code = "mpc.a.b.c = 1; mpc.ab = 2; mpc.a = 3; mpc.d.e = 4; mpc.d = struct;"
+    fields, _ = read_fields(many + code, "case.m")
+    assert fields.keys() == {"a", "ab", *(f"v{n}" for n in range(2000))}
+
+
+@pytest.mark.parametrize(
+    "code", ["y = mpc.x + 1;", "y = abs(mpc.x);", "mpc.x(:, :) = 0;", "y = mpc.x; y(1, 1) = 0;"]
+)
+def test_work_on_whole_tables_is_limited_but_an_edit_costs_its_own_size(monkeypatch, code):
+    monkeypatch.setattr(limits, "CASE_ENTRIES", 1000)
+    table = f"mpc.x = [{'1 ' * 100}];\n"
+    assert field(table + "mpc.x(1, 1) = 0;" * 20).sum() == 99
+    with pytest.raises(ScenarioError, match=r"line 2: .* the limit of 1,000 entries"):
+        field(table + code * 20)
