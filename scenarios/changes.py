@@ -1,14 +1,13 @@
 """Changes to a scenario by dotted key, from Python or from `--set`."""
 
 import re
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from .document import Document, Origin, entry_name
+from .document import Document, Origin, entry_name, parse_toml
 from .errors import ScenarioError, refuse, suggest
 from .fields import Table, composed
 from .settings import UNIT_TABLES, Settings
@@ -46,8 +45,8 @@ def parse_value(text: str, key: str = "") -> Any:
     if text == "null":
         return None
     try:
-        (value,) = tomllib.loads(f"value = {text}").values()
-    except (ValueError, RecursionError):
+        (value,) = parse_toml(f"value = {text}").values()
+    except ValueError:
         return text
     return text if _TEXT_KEY.fullmatch(key) and not isinstance(value, str) else value
 

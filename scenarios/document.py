@@ -1,5 +1,6 @@
 """The TOML of a scenario file, and where in it each key stands."""
 
+import math
 import re
 import tomllib
 import unicodedata
@@ -18,10 +19,26 @@ Document = dict[str, Any]
 Steps = Sequence[str | int]
 """The way to a value in a document: keys of tables and places in lists."""
 
-_HEADER = re.compile(r"\s*(\[\[?)\s*([\w.-]+)\s*\]\]?\s*(#.*)?$")
+_HEADER = re.compile(r"\s*(\[\[?)\s*([\w.-]{1,200})\s*\]\]?\s*(#.*)?$")
 _ASSIGNMENT = re.compile(r"\s*([\w.-]+)\s*=")
 _ENCODING = re.compile(rb"""(?:\A|[\r\n])[ \t]*encoding *= *["']([\w-]+)["']""")
 _DEEPEST = 20
+_TOO_DEEP = f"its tables and lists nest more than {_DEEPEST} deep"
+_LONGEST_KEY = 200
+"""A message shows no more of a key. A longer one is given no line, which would cost its length."""
+
+_STRING = r""" "(?:[^"\\\n]|\\.)*+"? | '[^'\n]*+'? """
+_LONG_KEY_OR_TEXT = re.compile(
+    rf"""(?P<key> (?: \. [ \t]*+ (?:[\w-]++ | (?>{_STRING})) [ \t]*+ ){{{_DEEPEST + 1}}} )
+    | "{{3}} (?: [^"\\] | \\[\s\S] | "(?!"") )*+ "{{0,5}}
+    | '{{3}} (?: [^'] | '(?!'') )*+ '{{0,5}}
+    | {_STRING} | \#.*""",
+    re.VERBOSE,
+)
+
+
+class _TooDeep(ValueError):
+    """TOML that nests further than any scenario does."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +62,7 @@ class Origin:
         return replace(self, rows=rows)
 
     def describe(self, key: str, cause: str) -> str:
-        return f"{self.place(key)}: {key}: {cause}"
+        return f"{self.place(key)}: {key[:_LONGEST_KEY]}: {cause}"
 
     def refuse(self, problems: Iterable[Problem]) -> None:
         refuse(self.describe(*problem) for problem in problems)
@@ -67,21 +84,33 @@ class Origin:
 
 
 def _outwards(key: str) -> list[str]:
-    parts = key.split(".")
+    parts = key.split(".", _LONGEST_KEY)
     return [".".join(parts[:length]) for length in range(len(parts), 0, -1)]
+
+
+def parse_toml(text: str) -> Document:
+    """Long keys are looked for first, since tomllib's work grows as the square of their parts."""
+    for found in _LONG_KEY_OR_TEXT.finditer(text):
+        if found["key"]:
+            line = text.count("\n", 0, found.start()) + 1
+            raise _TooDeep(f"{_TOO_DEEP}, in the dotted key at line {line}")
+    with suppress(RecursionError):
+        if not _too_deep(document := tomllib.loads(text)):
+            return document
+    raise _TooDeep(_TOO_DEEP)
 
 
 def read_document(file: File) -> tuple[Document, Origin]:
     text = _text(file)
     try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        document = parse_toml(text)
+    except _TooDeep as error:
+        raise ScenarioError(f"{file.label}: {error}") from None
+    except ValueError as error:
         cause = f"this is not valid TOML. {error}{_advice(text, str(error))}"
         if file.label.endswith((".m", ".json")):
             cause = "this is not a scenario file. `stabmarket import` can make one from it"
         raise ScenarioError(f"{file.label}: {cause}") from None
-    if _too_deep(document):
-        raise ScenarioError(f"{file.label}: its tables and lists nest more than {_DEEPEST} deep")
     document.pop("encoding", None)
     lines = {dotted(document, steps): f"{file.label}, line {n}" for steps, n in _key_lines(text)}
     return document, Origin(file.label, lines)
@@ -94,8 +123,8 @@ def _text(file: File) -> str:
         return decode(file.data, file.label, declared and declared[1].decode(), "encoding")
     except ScenarioError:
         text = plain_line_ends(file.data.decode("utf-8-sig", "replace"))
-        with suppress(ValueError, RecursionError):
-            if not declared and "\ufffd" not in repr(tomllib.loads(text)):
+        with suppress(ValueError):
+            if not declared and "\ufffd" not in repr(parse_toml(text)):
                 return text
         raise
 
@@ -124,7 +153,7 @@ def dotted(document: Any, steps: Steps) -> str:
     for step in steps:
         if isinstance(step, int):
             listed = isinstance(document, list) and step < len(document)
-            parts.append(entry_name(document, step) if listed else str(step + 1))
+            parts.append(entry_name(document, step, _LONGEST_KEY) if listed else str(step + 1))
             document = document[step] if listed else None
         else:
             parts.append(step)
@@ -132,9 +161,9 @@ def dotted(document: Any, steps: Steps) -> str:
     return ".".join(parts)
 
 
-def entry_name(entries: list[Any], place: int) -> str:
+def entry_name(entries: list[Any], place: int, longest: float = math.inf) -> str:
     name = entries[place].get("name") if isinstance(entries[place], dict) else None
-    usable = isinstance(name, str) and name.strip() and name.isprintable()
+    usable = isinstance(name, str) and len(name) <= longest and name.strip() and name.isprintable()
     return composed(str(name if usable else place + 1))
 
 

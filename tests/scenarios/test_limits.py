@@ -73,3 +73,24 @@ def test_a_scenario_never_runs_code(sample, monkeypatch, strategy):
         strategy_for(loaded.generators[1], loaded.source)
     assert "planted" not in sys.modules
     assert not (sample.folder / "ran").exists()
+
+
+@pytest.mark.parametrize("part", ["a.", "'a' . ", '"a\\"".'])
+@pytest.mark.parametrize("form", ["{}z = 1", "[{}z]", "[[{}z]]", "x = {{ {}z = 1 }}"])
+def test_a_long_dotted_key_is_refused_before_it_is_parsed(sample, monkeypatch, form, part):
+    monkeypatch.delattr("tomllib.loads")
+    sample.write("scenario.toml", "format = 1\n" + form.format(part * 10_000))
+    assert "nest more than 20 deep, in the dotted key at line 2" in sample.refusal()
+
+
+@pytest.mark.parametrize("quote", ["'", '"', "'''", '"""'])
+def test_dots_in_text_and_comments_are_no_key(sample, quote):
+    dots = "a." * 50
+    sample.edit("scenario.toml", '"Café"', f"{quote}{dots}{quote} # {dots}")
+    assert sample.load().name == dots
+
+
+def test_a_long_name_is_not_copied_into_each_of_its_keys(sample):
+    unit = f'[[generator]]\nname = "{"x" * 1000}"\nnonsense = 1\n'
+    sample.write("scenario.toml", f"format = 1\n{unit}")
+    assert "line 4: generator.1.nonsense: unknown key" in sample.refusal()
