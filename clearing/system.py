@@ -11,6 +11,7 @@ from ..scenarios import Scenario
 from ..scenarios.forecasts import as_forecast
 from ..scenarios.network import Network
 from ..scenarios.settings import Time
+from ..scenarios.sizes import check_size
 from ..scenarios.uncertainty import Uncertainty
 from .declarations import Converter, Machine, Store
 
@@ -60,6 +61,7 @@ class System:
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
+        check_size(scenario)
         settings = scenario.settings
         frequency = settings.stability.frequency
         bus = [scenario.network.position[cast(int, unit.bus)] for unit in scenario.units]

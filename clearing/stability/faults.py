@@ -9,6 +9,9 @@ import numpy as np
 from .criterion import Criterion, Cut, Lesson, Reading
 from .grid import Grid, OperatingPoint
 
+AT_ONCE = 20_000_000
+"""The most matrix entries to hold for several faults, each of which has a matrix of its own."""
+
 
 def solve_faults(
     grid: Grid, counted: np.ndarray, faults: np.ndarray
@@ -18,6 +21,10 @@ def solve_faults(
     This is Newton's method on which inverters are at their current limit. The currents are
     concave in the dips, so from none at their limit the dips only rise, and the set only grows.
     """
+    if len(faults) > 1 and len(faults) * grid.system.laplacian.size > AT_ONCE:
+        halves = (solve_faults(grid, counted, half) for half in np.array_split(faults, 2))
+        currents, dips = map(np.concatenate, zip(*halves, strict=True))
+        return currents, dips
     machines = grid.admittance(counted * grid.is_machine)
     injecting = counted.astype(float)
     injecting[grid.following] = 1

@@ -1,6 +1,7 @@
 """The criteria's indices in every interval of a run, for a given set of counted units."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -18,13 +19,16 @@ class Measures:
     def __init__(self, run: Run, counted: np.ndarray) -> None:
         self._run = run
         fleet, base = run.fleet, run.network.base_mva
-        self._lines = indices.laplacian(run.network)
         self._counted = np.where(fleet.gfl, 1.0, counted)
         self._size = self._counted * np.where(fleet.sg, fleet.rating_mva, run.offered_mw) / base
         self._susceptance = self._size / fleet.get("reactance_pu", np.inf)
         self._mws, self._generates = fleet["inertia_s"] * fleet.rating_mva, fleet["capacity_mw"] > 0
         self._gain = (self._size * fleet["fault_gain"])[:, ~fleet.sg]
         self._limit = (self._size * fleet["fault_limit_pu"])[:, ~fleet.sg]
+
+    @cached_property
+    def _lines(self) -> np.ndarray:
+        return indices.laplacian(self._run.network)
 
     def values(self, intervals: Iterable[int]) -> np.ndarray:
         """The indices as [interval, criterion]: NaN outside `intervals`, or for damaged cells."""
@@ -93,7 +97,7 @@ class Measures:
 
     def _at_buses(self, t: int, units: np.ndarray) -> np.ndarray:
         return np.bincount(
-            self._run.fleet.bus[units], self._susceptance[t, units], len(self._lines)
+            self._run.fleet.bus[units], self._susceptance[t, units], len(self._run.network.buses)
         )
 
     def _places(self, buses: tuple[int, ...] | None) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Typical stability data for sources that have none, and criteria to measure with it."""
 
+from .. import limits
 from ..errors import listed
 from .draft import Draft, Keys, tidy
 
@@ -55,6 +56,9 @@ def add_criteria(draft: Draft, nominal_hz: float) -> None:
         draft.notes.append("Left out: the network criteria, since the source has no network.")
     elif any(branch.x_pu < 0 for branch in network.branches):
         draft.notes.append("Left out: the network criteria, since some reactances are negative.")
+    elif len(network.buses) > limits.BUSES_WITH_CRITERIA:
+        most = limits.BUSES_WITH_CRITERIA
+        draft.notes.append(f"Left out: the network criteria, which allow up to {most:,} buses.")
     else:
         criteria = {"equilibrium": {}, "voltage": {}}
     if largest := max((unit["capacity_mw"] for unit in draft.generators), default=0):
