@@ -1,13 +1,13 @@
 """Spreads demand over the buses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
 
 from .errors import Problem, figure, suggest
 from .horizon import Horizon, read_only
-from .network import Network
+from .network import Bus, Network
 from .settings import Demand, Settings
 
 
@@ -44,11 +44,12 @@ def demand_problems(settings: Settings, network: Network) -> Iterator[Problem]:
             )
         elif total <= 0 and value != 0:
             yield key, f"there is no bus load to spread it over: load_mw adds up to {figure(total)}"
-    total = sum(bus.load_mw for bus in network.buses)
-    if demand.mw is None and not demand.area_mw and total < 0:
+    frequency, total = settings.stability.frequency, _total(network.buses)
+    exports = demand.mw is None and not demand.area_mw and total < 0
+    if exports and frequency and frequency.damping_per_hz:
         yield (
-            "network.case" if settings.network.case else "network.buses",
-            f"demand must not be negative, but load_mw adds up to {figure(total)}",
+            "stability.frequency.damping_per_hz",
+            f"must be 0, since it is a share of demand, and load_mw adds up to {figure(total)}",
         )
 
 
@@ -57,9 +58,13 @@ def _groups(
 ) -> Iterator[tuple[str, float | str, list[int], float]]:
     """Each demand's key and value, the places of its buses, and their load in the network."""
     if demand.mw is not None:
-        total = sum(bus.load_mw for bus in network.buses)
-        yield "demand.mw", demand.mw, list(range(len(network.buses))), total
+        yield "demand.mw", demand.mw, list(range(len(network.buses))), _total(network.buses)
     for area, value in demand.area_mw.items():
         members = [i for i, bus in enumerate(network.buses) if bus.area == area]
-        total = sum(network.buses[i].load_mw for i in members)
-        yield f"demand.area_mw.{area}", value, members, total
+        yield f"demand.area_mw.{area}", value, members, _total(network.buses[i] for i in members)
+
+
+def _total(buses: Iterable[Bus]) -> float:
+    """Loads and exports that cancel leave 0, and not a rounding error to divide by."""
+    total = sum(bus.load_mw for bus in buses)
+    return total if abs(total) > 1e-9 else 0.0

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from ...scenarios import Scenario
 from ...scenarios.errors import listed
 from ...scenarios.importers.matlab import COLUMNS
+from ...scenarios.importers.matpower import UNLIMITED_MVA
 from ...scenarios.network import Branch, Network
 from . import matlab
 from .matpower_costs import cost_row, energy_bids, for_a_battery, is_approximated
 from .snapshot import NOMINAL_KV, Snapshot, Tables, check_network
 
 _PQ, _PV, _REF = 1, 2, 3
+_NEARLY_0 = 1e-9
 
 Rows = Iterator[dict[str, float]]
 """Entries by MATPOWER's names for the columns. Those left out are 0."""
@@ -23,6 +27,7 @@ class Case:
         self._snapshot = Snapshot.of(scenario, tables, interval)
         self._bids = energy_bids(tables, interval, list(self._snapshot.units.index))
         self._bids |= {b.name: for_a_battery(self._bids[b.name]) for b in scenario.settings.battery}
+        self._units = _with_matpowers_loads(self._snapshot.units)
         self._offset = max(0, 1 - min(self._network.position))
 
     def text(self, name: str | None = None) -> str:
@@ -63,6 +68,17 @@ class Case:
             yield f"MATPOWER numbers buses from 1, so {self._offset} is added to every bus number."
         if curved := [name for name, bid in self._bids.items() if is_approximated(bid)]:
             yield f"Bids with steps and a quadratic price are written as chords: {listed(curved)}."
+        moved = (self._units.q_mvar - self._snapshot.units.q_mvar).abs() > 1e-3
+        if moved.any():
+            yield (
+                "MATPOWER holds a dispatchable load at the power factor of its limits, so QG is "
+                f"not the scheduled reactive power for {listed(moved.index[moved])}."
+            )
+        if (raised := self._units.max_mw != self._snapshot.units.max_mw).any():
+            yield (
+                f"PMAX is {_NEARLY_0:g} and not 0 for {listed(raised.index[raised])}, since "
+                "MATPOWER refuses a dispatchable load unless one of its reactive limits is 0."
+            )
 
     def _preamble(self) -> list[str]:
         scenario, interval = self._scenario, self._interval
@@ -96,7 +112,7 @@ class Case:
             }
 
     def _generators(self) -> Rows:
-        for unit in self._snapshot.units.itertuples():
+        for unit in self._units.itertuples():
             yield {
                 "GEN_BUS": unit.bus + self._offset,
                 "PG": unit.p_mw,
@@ -113,14 +129,14 @@ class Case:
     def _branch(self, branch: Branch) -> dict[str, float]:
         low, high = branch.min_angle_deg, branch.max_angle_deg
         if low == high == 0:  # MATPOWER would read that as no limits.
-            high = 1e-9
+            high = _NEARLY_0
         return {
             "F_BUS": branch.from_bus + self._offset,
             "T_BUS": branch.to_bus + self._offset,
             "BR_R": branch.r_pu,
             "BR_X": branch.x_pu,
             "BR_B": branch.b_pu,
-            "RATE_A": branch.rating_mva,
+            "RATE_A": branch.rating_mva if branch.rating_mva < UNLIMITED_MVA else 0,
             "TAP": branch.tap if branch.tap != 1 or branch.shift_deg else 0,
             "SHIFT": branch.shift_deg,
             "BR_STATUS": 1,
@@ -142,6 +158,17 @@ class Case:
                 "PMIN": line.min_mw,
                 "PMAX": line.max_mw,
             }
+
+
+def _with_matpowers_loads(units: pd.DataFrame) -> pd.DataFrame:
+    """To MATPOWER, a unit that can only draw is a load, with one power factor from 0 to PMIN."""
+    draws = (units.min_mw < 0) & (units.max_mw == 0)
+    has_factor = (units.min_mvar == 0) | (units.max_mvar == 0)
+    at_factor = units.p_mw / units.min_mw * (units.min_mvar + units.max_mvar)
+    return units.assign(
+        q_mvar=units.q_mvar.mask(draws & has_factor, at_factor),
+        max_mw=units.max_mw.mask(draws & ~has_factor, _NEARLY_0),
+    )
 
 
 def _table(field: str, rows: Rows) -> Iterator[str]:

@@ -8,6 +8,9 @@ from ..network import Branch, Bus, Network
 from ..units import DcLine
 from .matpower_case import Case, Row
 
+UNLIMITED_MVA = 1e10
+"""To MATPOWER, a rating from this up is none."""
+
 _ISOLATED = 4
 _LEAST_REACTANCE = 1e-6
 
@@ -154,7 +157,7 @@ def _branch(row: Row) -> Branch:
         r_pu=row["BR_R"],
         x_pu=row["BR_X"] or _LEAST_REACTANCE,
         b_pu=row["BR_B"],
-        rating_mva=0.0 if math.isinf(row.limit("RATE_A")) else row["RATE_A"],
+        rating_mva=row["RATE_A"] if row.limit("RATE_A") < UNLIMITED_MVA else 0.0,
         tap=row["TAP"],
         shift_deg=row["SHIFT"],
         min_angle_deg=low if low > -360 else None,

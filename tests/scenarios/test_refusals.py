@@ -263,7 +263,8 @@ def test_keys_that_disagree_are_refused(refusal, changes, cause):
 
 def test_demand_needs_load_to_be_spread_over(refusal):
     assert "line 9: demand.mw: there is no bus load" in refusal({}, "buses.csv", "80", "0")
-    assert "must not be negative" in refusal({"demand": None}, "buses.csv", "80", "-80")
+    damped = {"demand": None, "stability.frequency": {"loss_mw": 1, "damping_per_hz": 0.01}}
+    assert "damping_per_hz: must be 0" in refusal(damped, "buses.csv", "80", "-80")
 
 
 def test_a_dc_line_does_not_join_an_island(refusal):

@@ -104,3 +104,26 @@ def test_any_text_stays_text(text):
 def test_an_interval_outside_the_run_is_refused(awkward, interval):
     with pytest.raises(ResultError, match=f"no interval {interval}: .* its last is 0"):
         awkward("dc").to_matpower(interval)
+
+
+@pytest.mark.parametrize(
+    ("worth", "mvar", "expected"),
+    [
+        (100, (-25, 0), [-30, -15, 0]),
+        (100, (0, 10), [-30, 6, 0]),
+        (1, (-25, 0), [0, 0, 0]),
+        (100, (-25, 10), [-30, 0, 1e-9]),
+    ],
+)
+def test_a_dispatchable_load_keeps_its_power_factor(tables_of, worth, mvar, expected):
+    """The line lets it draw 30 of its 50 MW, so PG and QG are 0.6 of their limits."""
+    limits = {"min_mw": -50, "min_mvar": mvar[0], "max_mvar": mvar[1], "must_run": True}
+    grid = scenario(
+        network={"model": "dc"},
+        buses=[bus(1), bus(2)],
+        branches=[branch(1, 2, 0.1, rating_mva=30)],
+        generator=[generator("G", 20, bus=1), generator("Load", worth, 0, bus=2, **limits)],
+    )
+    text = run(grid).to_matpower(0)
+    assert tables_of(text)["gen"][1, [1, 2, 8]] == pytest.approx(expected)
+    assert ("not the scheduled reactive power for Load" in text) == bool(expected[1])

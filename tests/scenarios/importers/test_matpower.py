@@ -196,3 +196,24 @@ def test_a_power_flow_case_gets_a_stated_cost(case, imported):
 def test_refusals(case, imported, changes, cause):
     with pytest.raises(ScenarioError, match=rf"case\.m.*{cause}"):
         imported(case(**changes))
+
+
+def test_a_grid_may_export_more_than_it_uses(case, imported):
+    """Bus 7 gives 2 MW. Only G1 can take it, and saves 10 for each MWh."""
+    tables = {"bus": f"{bus(10, 3)};{bus(7, mw=-2)}", "gen": f"10 0 0 50 -50 1 100 1 50 -50;{G2}"}
+    result = on_dc(imported(case(**tables))[0])
+    assert result.schedule.p_mw.tolist() == pytest.approx([-2, 0])
+    assert result.summary["total_cost"] == pytest.approx(-20)
+
+
+@pytest.mark.parametrize(("written", "rating"), [("9.9e9", 9.9e9), ("1e10", 0), ("1e12", 0)])
+def test_a_rating_from_1e10_up_is_none(case, written, rating):
+    network, _ = read_network(case(branch=line(rating=written)), "case.m")
+    assert network.branches[0].rating_mva == rating
+
+
+def test_a_grid_too_large_for_network_criteria_is_given_none(case, imported, monkeypatch):
+    monkeypatch.setattr("stabmarket.scenarios.limits.BUSES_WITH_CRITERIA", 1)
+    scenario, notes = imported(case(), stability=True)
+    assert list(scenario.settings.stability.criteria) == ["frequency"]
+    assert "Left out: the network criteria, which allow up to 1 buses" in notes
