@@ -84,6 +84,7 @@ class _Importer:
         elif kind == "SYNC_COND":
             keys = always_on
         elif kind == "STORAGE":
+            self.draft.notes.append(self._storage_note(row, name))
             return
         else:
             raise row.refusal("Unit Type", f'"{kind}" is not a type that RTS-GMLC has')
@@ -107,6 +108,21 @@ class _Importer:
             outturn = self._share(row, self._mw(name, "PMax MW", "REAL_TIME"), "outturn")
             keys["availability"] = outturn if self.outturn else keys["availability"]
         return keys
+
+    def _storage_note(self, row: Record, name: str) -> str:
+        """A battery forms the grid, which the source does not say of its storage."""
+        keys = {"bus": row["Bus ID"], "capacity_mw": row["PMax MW"]}
+        for store in self.folder.table("storage", optional=True):
+            if store.text("GEN UID") == name and store.has("Max Volume GWh"):
+                keys.setdefault("energy_mwh", 1000 * store["Max Volume GWh"])
+        if row.has("Storage Roundtrip Efficiency"):
+            keys["efficiency"] = row["Storage Roundtrip Efficiency"] / 100
+        given = ", ".join(f"{key} = {figure(value)}" for key, value in keys.items())
+        needed = listed(key for key in ("energy_mwh", "reactance_pu") if key not in keys)
+        return (
+            f"Left out: storage unit {name}. To add it, write a [[battery]], which is "
+            f"grid-forming, with a name, {given}, and your own {needed}."
+        )
 
     def _mw(self, name: str, parameter: str, simulation: str = "DAY_AHEAD") -> np.ndarray:
         file = self.folder.series_file(simulation, name, parameter)
@@ -176,7 +192,6 @@ class _Importer:
             "SYNC_COND": "Assumed: the synchronous condensers always run, at no cost",
             "CSP": "Approximated: CSP is a synchronous generator that follows its solar inflow up "
             "to its capacity, with no heat store or heat-rate curve",
-            "STORAGE": "Left out: storage, which a scenario cannot hold",
         }
         for kind, treatment in treatments.items():
             if kind in self.kinds:

@@ -87,3 +87,10 @@ def test_refusals(rts, imported, file, old, new, cause):
 
 def test_the_source_is_credited(rts, imported):
     assert "DOE/NREL/ALLIANCE" in imported(rts)[0].settings.credits[0]
+
+
+def test_the_note_on_storage_gives_its_keys_as_a_battery(rts, imported):
+    rts["SourceData/storage.csv"] = "GEN UID,Storage,Max Volume GWh\ntower,salt,1\nbattery,a,0.15\n"
+    notes = imported(rts)[1]
+    assert "storage unit battery. To add it, write a [[battery]]" in notes
+    assert "bus = 2, capacity_mw = 50, energy_mwh = 150, and your own reactance_pu." in notes
