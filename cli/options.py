@@ -70,6 +70,7 @@ def scenario_from(
     *,
     plugins: list[Path] | None = None,
 ) -> "Scenario":
+    from ..market.spelling import as_registered
     from ..scenarios import load
     from ..scenarios.changes import parse_change
 
@@ -80,4 +81,4 @@ def scenario_from(
             load_plugin(path)
     limits = {"solver.gap": gap, "solver.time_limit_s": seconds}
     given = {key: value for key, value in limits.items() if value is not None}
-    return load(source, dict(map(parse_change, changes or [])) | given)
+    return as_registered(load(source, dict(map(parse_change, changes or [])) | given))

@@ -20,6 +20,7 @@ from .measures import system_measures
 from .model import StabilityMarket
 from .plugins import loaded
 from .result import FORMAT, Result
+from .spelling import as_registered
 
 
 def run(
@@ -38,6 +39,7 @@ def run(
     `progress` is called with the intervals done and their total.
     """
     began = time.perf_counter()
+    scenario = as_registered(scenario)
     market = StabilityMarket(scenario, solver=solver, route=route)
     code = (plugin["sha256"] for plugin in loaded())
     identity = " ".join([scenario.fingerprint(), version("stabmarket"), solver, route, *code])

@@ -28,7 +28,8 @@ def setting_problems(settings: Settings) -> Iterator[Problem]:
 
 def _market(settings: Settings) -> Iterator[Problem]:
     market = settings.market
-    if market.price_scope == "horizon" and market.pricing not in ("marginal_unit", "none"):
+    rule = market.pricing.casefold()
+    if market.price_scope == "horizon" and rule not in ("marginal_unit", "none"):
         yield "market.price_scope", f'must be "interval" under the rule {market.pricing}'
     if market.split_by_criterion:
         if market.price_scope == "horizon":

@@ -4,7 +4,7 @@ import math
 import sys
 import unicodedata
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, get_args
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
 import numpy as np
 from pydantic import (
@@ -15,6 +15,7 @@ from pydantic import (
     Field,
     SerializationInfo,
     SerializerFunctionWrapHandler,
+    ValidationInfo,
     field_validator,
     model_serializer,
 )
@@ -60,6 +61,12 @@ def _storable(value: Any) -> Any:
     raise ValueError("must hold only finite numbers, plain text, true, false, lists and tables")
 
 
+def _words(annotation: Any) -> list[str]:
+    """Those from which a key of this type must choose."""
+    lists = (kind for kind in (annotation, *get_args(annotation)) if get_origin(kind) is Literal)
+    return [word for kind in lists for word in get_args(kind) if isinstance(word, str)]
+
+
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Hours = Annotated[float, Field(ge=0, le=1_000_000)]
@@ -101,10 +108,14 @@ class Table(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _from_python(cls, value: Any) -> Any:
-        """Strict typing should not tell a list from a tuple, or NumPy's numbers from Python's."""
+    def _from_python(cls, value: Any, info: ValidationInfo) -> Any:
+        """Strict typing should not tell a list from a tuple, NumPy's numbers from Python's, or
+        one letter case from another in a word that is chosen from a list."""
         if isinstance(value, np.generic):
-            return value.item()
+            value = value.item()
+        if isinstance(value, str) and info.field_name:
+            words = _words(cls.model_fields[info.field_name].annotation)
+            return next((word for word in words if word.casefold() == value.casefold()), value)
         return tuple(value) if isinstance(value, list) else value
 
     @classmethod

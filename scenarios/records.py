@@ -120,7 +120,7 @@ def _kind(annotation: Any) -> Any:
 def _typed(key: str, kind: Any, cell: str, value: float | None) -> Any:
     if kind is bool:
         return _FLAGS.get(cell.casefold(), cell)
-    if kind is Literal or (key == "strategy" and cell.isalpha()):
+    if key == "strategy" and cell.isalpha():
         return cell.casefold()
     if kind in (tuple, dict):
         return parse_value(cell)
