@@ -1,10 +1,11 @@
 """The result tables: their columns, and their form as CSV."""
 
-import re
 from pathlib import Path
 
 import pandas as pd
 
+from ..scenarios.tables.writing import shield as guarded
+from ..scenarios.tables.writing import unshield
 from .folders import ResultError
 from .measures import MEASURE_COLUMNS
 
@@ -45,19 +46,12 @@ TEXT = frozenset(_TEXT.split())
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 
-_LIKE_A_FORMULA = re.compile(r"^(?=[=+\-@\t\r'])")
-
-
-def guarded(cell: object) -> object:
-    """A cell that a spreadsheet will not take for a formula."""
-    return _LIKE_A_FORMULA.sub("'", cell) if isinstance(cell, str) else cell
-
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Write a CSV file in which a spreadsheet will take no text for a formula."""
     text = [name for name in table if pd.api.types.is_string_dtype(table[name].dtype)]
     table = table.assign(**{name: table[name].map(guarded) for name in text})
-    table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+    table.rename(columns=guarded).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
 
 
 def read_table(path: Path, text: frozenset[str] = TEXT) -> pd.DataFrame:
@@ -65,17 +59,17 @@ def read_table(path: Path, text: frozenset[str] = TEXT) -> pd.DataFrame:
     try:
         table = pd.read_csv(
             path,
-            dtype=dict.fromkeys(text, str),
+            dtype=dict.fromkeys([*text, *map(guarded, text)], str),
             keep_default_na=False,
             na_values=[""],
             **_EXACT_FLOATS,
-        )
+        ).rename(columns=unshield)
     except FileNotFoundError:
         raise ResultError(f"{path} is missing") from None
     except ValueError as error:
         raise ResultError(f"{path}: not a readable table: {error}") from None
     for name in text.intersection(table.columns):
-        table[name] = table[name].fillna("").str.removeprefix("'")
+        table[name] = table[name].fillna("").map(unshield)
     return table
 
 

@@ -25,7 +25,9 @@ def stacked(name: str, points: Path, keys: Sequence[str], store: Store) -> Itera
     """A header, then the table's rows at each point that is done, behind the point's own cells."""
     front, headed = ["point", *keys, "replication"], False
     with points.open(encoding="utf-8-sig", newline="") as file:
-        for point in csv.DictReader(file):
+        reader = csv.DictReader(file)
+        front = [key if key in (reader.fieldnames or ()) else str(guarded(key)) for key in front]
+        for point in reader:
             if point["status"] == Status.DONE:
                 header, *rows = store.rows(point["fingerprint"], name)
                 if not headed:
@@ -49,7 +51,7 @@ def _points(plan: Plan, fingerprints: Sequence[str], store: Store) -> Iterator[I
             "fingerprint": fingerprint,
         }
         if not point.number:
-            yield row.keys()
+            yield map(guarded, row)
         yield map(guarded, row.values())
 
 

@@ -2,22 +2,26 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable
 
-# A spreadsheet takes text that starts so for a formula, unless an apostrophe goes before it.
-_FORMULA_START = tuple("=+-@'")
+# A spreadsheet that splits on semicolons or tabs starts a cell after each, and after each line
+# break, whatever quotes are around it. An apostrophe there stops it from seeing a formula.
+_RISK = r"""(?<![^;\t\r\n]){0}(?=[ "']*+[=+\-@])|^{0}(?=['\t\r])"""
+_BARE, _SHIELDED = re.compile(_RISK.format("")), re.compile(_RISK.format("'"))
 
 
 def format_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> bytes:
     """CSV that `read_table` reads back exactly. None is a blank cell."""
     text = io.StringIO()
-    csv.writer(text).writerows([_shield(cell) for cell in row] for row in (header, *rows))
+    csv.writer(text).writerows(map(shield, row) for row in (header, *rows))
     return text.getvalue().encode()
 
 
-def _shield(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_START) else cell
+def shield(cell: object) -> object:
+    """A cell in which a spreadsheet will find no formula."""
+    return _BARE.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def unshield(cell: str) -> str:
-    return cell[1:] if cell[:1] == "'" and cell[1:].startswith(_FORMULA_START) else cell
+    return _SHIELDED.sub("", cell) if "'" in cell else cell
