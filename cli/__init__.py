@@ -24,6 +24,7 @@ from .serve import serve
 from .simulate import simulate
 from .study import study
 from .sweep import sweep
+from .terminal import allow_any_text
 from .verify import verify
 
 app = typer.Typer(
@@ -74,6 +75,7 @@ def _options(
 
 
 def main() -> None:
+    allow_any_text()
     app(prog_name="stabmarket")
 
 

@@ -1,5 +1,6 @@
 """Where results go when the user does not say."""
 
+import os
 import re
 from itertools import count
 from pathlib import Path
@@ -16,9 +17,21 @@ def default_folder(name: str) -> Path:
 
 def folder_for_run(scenario: "Scenario") -> Path:
     """The scenario's default folder, numbered so as never to replace a run of other inputs."""
+    from ..market.folders import is_vacant
+
     first = default_folder(scenario.name)
     folders = (first.with_name(f"{first.name}-{n}") if n > 1 else first for n in count(1))
-    return next(folder for folder in folders if not folder.exists() or holds(folder, scenario))
+    return next(folder for folder in folders if is_vacant(folder) or holds(folder, scenario))
+
+
+def journal_for(out: Path) -> Path:
+    """Beside the results folder, or inside it if nothing may be written beside it."""
+    from ..market.folders import SCRATCH
+
+    out = out.resolve()
+    if out.exists() and not (out.name and os.access(out.parent, os.W_OK)):
+        return out / f"{SCRATCH}journal"
+    return out.with_name(f".{out.name}.journal")
 
 
 def holds(folder: Path, scenario: "Scenario") -> bool:

@@ -32,10 +32,16 @@ def explained_exits(command: Callable[..., None]) -> Callable[..., None]:
             code = _code_for(error)
             if code is None:
                 raise
-            tell(f"Error: {error}")
+            tell(f"Error: {error}{_advice(error)}")
             raise typer.Exit(code) from None
 
     return wrapper
+
+
+def _advice(error: Exception) -> str:
+    from ..market.folders import IF_LOCKED
+
+    return f". {IF_LOCKED}" if isinstance(error, PermissionError) else ""
 
 
 def _code_for(error: Exception) -> Exit | None:

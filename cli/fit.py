@@ -52,10 +52,11 @@ def fit(
 def _folder_for(scenario: "Scenario") -> Path:
     """Numbered, so as never to replace anything but fits of these very inputs."""
     from ..market.fits import holds_fits
+    from ..market.folders import is_vacant
 
     first = default_folder(scenario.name)
     folders = (first.with_name(f"{first.name}-fit" + f"-{n}" * (n > 1)) for n in count(1))
-    return next(f for f in folders if not f.exists() or (holds_fits(f) and holds(f, scenario)))
+    return next(f for f in folders if is_vacant(f) or (holds_fits(f) and holds(f, scenario)))
 
 
 def _show(criterion: str, errors: "pd.DataFrame") -> None:

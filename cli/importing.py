@@ -1,6 +1,5 @@
 """`stabmarket import`."""
 
-import shlex
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -36,6 +35,7 @@ def import_(
 ) -> None:
     """Write MATPOWER, pglib-uc or RTS-GMLC data as an editable scenario."""
     from ..market.limits import suggest_limits
+    from ..reports.words import command_line
     from ..scenarios import import_scenario
 
     notes = import_scenario(
@@ -49,4 +49,4 @@ def import_(
     )
     for note in notes:
         typer.echo(f"- {note}")
-    typer.echo(f"Edit {out / 'scenario.toml'}, then: stabmarket run {shlex.quote(str(out))}")
+    typer.echo(f"Edit {out / 'scenario.toml'}, then: stabmarket run {command_line([str(out)])}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .destination import folder_for_run, holds
+from .destination import folder_for_run, holds, journal_for
 from .options import (
     Changes,
     Gap,
@@ -64,7 +64,7 @@ def run(
         tell(f"Note: {out} holds a run of other inputs, which this one replaces when it ends.")
     tell_notes([*scenario.notes, *notes_on_learning(scenario)])
 
-    journal = out.resolve().with_name(f".{out.resolve().name}.journal")
+    journal = journal_for(out)
     if journal.exists():
         tell(
             "Note: an unfinished run is here. This one goes on from it, if its inputs are the same."

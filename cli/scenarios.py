@@ -1,6 +1,5 @@
 """`stabmarket new` and `stabmarket check`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -17,10 +16,13 @@ def new(
     ] = "three_bus",
 ) -> None:
     """Make an editable, commented copy of a bundled scenario."""
+    from ..reports.words import command_line
     from ..scenarios import new as copy_bundled
 
     copy_bundled(folder, source, name=folder.resolve().name)
-    typer.echo(f"Edit {folder / 'scenario.toml'}, then: stabmarket run {shlex.quote(str(folder))}")
+    typer.echo(
+        f"Edit {folder / 'scenario.toml'}, then: stabmarket run {command_line([str(folder)])}"
+    )
 
 
 def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> None:

@@ -1,6 +1,5 @@
 """`stabmarket simulate`."""
 
-import shlex
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,6 +61,7 @@ def simulate(
     from ..dynamics.study import is_dynamics_study
     from ..market import ResultError
     from ..market.sweeps.crews import cores
+    from ..reports.words import command_line
 
     import_andes()
     if is_dynamics_study(folder):
@@ -75,7 +75,7 @@ def simulate(
         flags = [f"--{key}={value}" for key, value in given.items() if value is not None]
         flags += [f"--converters={converters}"] * bool(converters)
         out = out or default_folder("-".join([job.result.scenario.name[:30], *words]))
-        job.one(interval, out, shlex.join(["stabmarket", "simulate", str(folder), *flags]))
+        job.one(interval, out, command_line(["stabmarket", "simulate", str(folder), *flags]))
     elif event is not None:
         job.event_in_each(event)
     else:

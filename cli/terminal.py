@@ -1,11 +1,30 @@
 """Output. Results go to standard output, and progress and messages to standard error."""
 
+import codecs
+import io
 import math
+import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import typer
+
+_SIGNS = {"≤": "<=", "≥": ">=", "\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "“": '"', "”": '"'}
+
+
+def allow_any_text() -> None:
+    """Spell out what the output's code page lacks, as a redirected one on Windows may."""
+
+    def spell(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        text = error.object[error.start : error.end].translate(str.maketrans(_SIGNS))
+        return text.encode("ascii", "backslashreplace").decode(), error.end
+
+    codecs.register_error("stabmarket", spell)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="stabmarket")
 
 
 def tell(message: str) -> None:

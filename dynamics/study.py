@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from ..market import Result, ResultError, open_result, run
-from ..market.folders import check_writable, finished_summary, mark, read_json
+from ..market.folders import check_free, finished_summary, mark, read_json
 from ..market.result import FORMAT
 from ..market.studies.design import enforcing
-from ..market.sweeps.updates import drawing, updating
+from ..market.sweeps.stored import publishing
+from ..market.sweeps.updates import drawing
 from ..market.tables import read_table, write_table
 from ..scenarios import Scenario
 from . import dq
@@ -87,12 +88,8 @@ def open_dynamics_study(folder: Path) -> DynamicsStudy:
 
 
 def _claim(folder: Path) -> None:
-    check_writable(folder)
-    if folder.is_dir() and any(folder.iterdir()) and not is_dynamics_study(folder):
-        raise ResultError(
-            f"{folder} holds files that are not the dynamics study's. Choose a new or empty folder"
-        )
     path = mark(folder, "dynamics")
+    check_free(folder, "the dynamics study's", path)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("This folder belongs to `stabmarket study dynamics`.\n", encoding="utf-8")
 
@@ -131,14 +128,11 @@ def _summary(secured: Result, tables: Tables) -> dict[str, Any]:
 
 def _publish(tables: Tables, summary: dict[str, Any], folder: Path) -> None:
     earlier = _read_summary(folder)["tables"] if (folder / "summary.json").is_file() else []
-    with updating(folder, last="summary.json") as new:
+    with publishing(folder, earlier) as new:
         for name, table in tables.items():
             write_table(table, new / f"{name}.csv")
         text = json.dumps(summary, indent=2, ensure_ascii=False)
         (new / "summary.json").write_text(text + "\n", encoding="utf-8")
-    for path in list(folder.glob("*.csv")):
-        if path.stem in earlier and path.stem not in tables:
-            path.unlink()
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:

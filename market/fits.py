@@ -12,11 +12,13 @@ from ..clearing.fitting.fit import Fit
 from ..clearing.stability import criteria_of
 from ..clearing.system import System
 from ..scenarios import Scenario, ScenarioError
-from .folders import ResultError, check_writable, replacing
+from .folders import check_free, replacing
 from .tables import write_table
 
 _VARIANT = ["criterion", "method", "rows"]
 _COEFFICIENT = ["place", "row", "quantity", "unit", "value"]
+
+_SIGNS = "errors.csv", "coefficients.csv", "scenario"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +38,7 @@ class Fits:
         """Write both tables and the scenario, in place of any earlier fits there."""
         folder = Path(folder)
         check_replaceable(folder)
-        with replacing(folder) as new:
+        with replacing(folder, folder / "errors.csv") as new:
             write_table(self.errors, new / "errors.csv")
             write_table(self.coefficients, new / "coefficients.csv")
             self.scenario.save(new / "scenario")
@@ -71,15 +73,11 @@ def fit(scenario: Scenario, *, progress: Callable[[int, int], object] | None = N
 
 def check_replaceable(folder: Path) -> None:
     """Refuse a place that holds anything but earlier fits."""
-    check_writable(folder)
-    if folder.is_dir() and any(folder.iterdir()) and not holds_fits(folder):
-        raise ResultError(
-            f"{folder} holds files that are not a fit's. Choose a new or empty folder"
-        )
+    check_free(folder, "a fit's", *(folder / name for name in _SIGNS))
 
 
 def holds_fits(folder: Path) -> bool:
-    return all((folder / name).exists() for name in ("errors.csv", "coefficients.csv", "scenario"))
+    return all((folder / name).exists() for name in _SIGNS)
 
 
 def _errors(found: Fit) -> Iterator[dict[str, Any]]:

@@ -2,10 +2,11 @@
 
 import json
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,18 @@ KINDS = {
     "valuation": "valuation",
 }
 """Each mark, with what a message calls it."""
+
+PAGE = "report.html"
+DRAWN = Path("figures", ".drawn")
+"""Lists a report's figures. Any others are the user's."""
+
+SCRATCH = ".stabmarket-"
+"""How the name of work in progress begins, inside the folder that it is for."""
+
+LITTER = ".ds_store", "thumbs.db", "desktop.ini"
+"""What file browsers leave in a folder."""
+
+IF_LOCKED = "If a program such as Excel has it open, close it and give the same command again"
 
 
 class ResultError(ValueError):
@@ -66,56 +79,103 @@ def finished_summary(folder: Path, kind: str) -> Path:
     return path
 
 
+def is_vacant(folder: Path) -> bool:
+    """Whether nothing of anyone's is at this place."""
+    if not folder.is_dir():
+        return not folder.exists()
+    names = (path.name.casefold() for path in folder.iterdir())
+    return all(name in LITTER or name.startswith(SCRATCH) for name in names)
+
+
 def check_replaceable(folder: Path) -> None:
     """Refuse a place that holds anything but an earlier run."""
-    check_writable(folder)
     if kind := kind_in(folder):
         raise ResultError(f"{folder} holds a {KINDS[kind]}. Choose another folder for a run")
-    earlier_run = all((folder / name).exists() for name in ("summary.json", "scenario"))
-    if folder.is_dir() and any(folder.iterdir()) and not earlier_run:
+    check_free(folder, "a run's", folder / "summary.json", folder / "scenario")
+
+
+def check_free(folder: Path, whose: str, *signs: Path) -> None:
+    """Refuse a place in use, unless it has all these signs, or a killed write was bringing them."""
+    check_writable(folder)
+    places = folder, *folder.glob(f"{SCRATCH}*/new")
+    found = (any((p / sign.relative_to(folder)).exists() for p in places) for sign in signs)
+    if not (is_vacant(folder) or all(found)):
         raise ResultError(
-            f"{folder} holds files that are not a run's. Choose a new or empty folder"
+            f"{folder} holds files that are not {whose}. Choose a new or empty folder"
         )
 
 
 def check_writable(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise ResultError(f"{folder} is a file. Choose a folder for the results")
-    nearest = next(path for path in folder.resolve().parents if path.exists())
+    nearest = next(path for path in (folder, *folder.resolve().parents) if path.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise ResultError(f"{folder} cannot be written, since {nearest} is not a writable folder")
 
 
-@contextmanager
-def replacing(folder: Path, stale: Collection[str] = ()) -> Iterator[Path]:
-    """Yield an empty folder that takes the place of `folder` if the block ends well.
+def report_files(folder: Path) -> list[Path]:
+    """A folder's page, and the figures that were drawn for it."""
+    page, listing = (
+        path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+        for path in (folder / PAGE, folder / DRAWN)
+    )
+    shown = re.findall(r'<figure id="(.+?)">', page)
+    names = {*listing.splitlines(), *(f"{n}.{kind}" for n in shown for kind in ("png", "svg"))}
+    figures = (path for path in folder.glob("figures/*") if path.name in names)
+    return [folder / PAGE, folder / DRAWN, *figures]
 
-    Files in the old folder that the new one lacks are the user's own, and are kept, except those
-    at the relative paths in `stale`.
+
+@contextmanager
+def replacing(folder: Path, last: Path | None, stale: Collection[Path] = ()) -> Iterator[Path]:
+    """Yield an empty folder whose files move into `folder` if the block ends well.
+
+    They take the place of those of the same name, and of the `stale` ones. The folder and its other
+    files never move. The file `last` is absent meanwhile, so that no reader takes a part for whole.
     """
-    folder = folder.resolve()
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    staging = Path(tempfile.mkdtemp(prefix=f".{folder.name}-", dir=folder.parent))
+    is_new = not folder.exists()
+    folder.mkdir(parents=True, exist_ok=True)
+    staging = folder / Path(tempfile.mkdtemp(prefix=SCRATCH, dir=folder)).name
     new, old = staging / "new", staging / "old"
     try:
         new.mkdir()
         yield new
-        if folder.exists():
-            _copy_missing(folder, new, {folder / name for name in stale})
-            folder.rename(old)
-        new.rename(folder)
-    finally:
-        if old.exists() and not folder.exists():
-            old.rename(folder)
-        shutil.rmtree(staging)
+    except BaseException:
+        shutil.rmtree(staging, ignore_errors=True)
+        _remove_if_empty([folder] * is_new)
+        raise
+    paths = {folder / path.relative_to(new): path for path in sorted(new.rglob("*"))}
+    leaving = sorted({*paths, *stale}, key=lambda path: (path != last, path))
+    moves = [(path, old / path.relative_to(folder)) for path in leaving]
+    moves += [(paths[path], path) for path in reversed(leaving) if path in paths]
+    try:
+        for path in (path for path, staged in paths.items() if staged.is_dir()):
+            path.mkdir(exist_ok=True)
+        _move_all_or_none(moves)
+    except OSError as error:
+        raise ResultError(
+            f"{error.filename} cannot be replaced ({error.strerror}). {IF_LOCKED}. "
+            f"The new files are kept in {new}"
+        ) from None
+    shutil.rmtree(staging, ignore_errors=True)
+    _remove_if_empty({path.parent for path in stale} - {folder, *paths})
 
 
-def _copy_missing(source: Path, target: Path, stale: set[Path]) -> None:
-    for path in set(source.iterdir()) - stale:
-        copy, is_folder = target / path.name, path.is_dir() and not path.is_symlink()
-        if is_folder and copy.is_dir():
-            _copy_missing(path, copy, stale)
-        elif is_folder:
-            shutil.copytree(path, copy, symlinks=True)
-        elif not copy.exists():
-            shutil.copy2(path, copy, follow_symlinks=False)
+def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
+    begun = []
+    try:
+        for source, target in moves:
+            if source.is_file():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                begun.append((source, target))
+                source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                target.replace(source)
+        raise
+
+
+def _remove_if_empty(folders: Collection[Path]) -> None:
+    for folder in folders:
+        with suppress(OSError):
+            folder.rmdir()

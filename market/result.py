@@ -12,7 +12,15 @@ from ..clearing.verifier import Fault, verify
 from ..scenarios import Scenario, load
 from .ac.check import AcCheck
 from .ac.matpower import Case
-from .folders import KINDS, ResultError, check_replaceable, kind_in, read_json, replacing
+from .folders import (
+    KINDS,
+    ResultError,
+    check_replaceable,
+    kind_in,
+    read_json,
+    replacing,
+    report_files,
+)
 from .measures import unit_measures
 from .tables import COLUMNS, NEWER_TABLES, read_table, read_times, write_table
 
@@ -104,12 +112,8 @@ class Result:
         """Write the run's folder, in place of any earlier run there."""
         folder = Path(folder)
         check_replaceable(folder)
-        stale = [
-            "report.html",
-            "figures",
-            *(f"{name}.csv" for name in (*NEWER_TABLES, *ADDED_LATER)),
-        ]
-        with replacing(folder, stale=stale) as new:
+        stale = [folder / f"{name}.csv" for name in (*NEWER_TABLES, *ADDED_LATER)]
+        with replacing(folder, folder / "summary.json", stale + report_files(folder)) as new:
             for name, table in self.tables.items():
                 write_table(table, new / f"{name}.csv")
             text = json.dumps(dict(self.summary), indent=2, ensure_ascii=False)

@@ -1,6 +1,9 @@
 """Numbers and lists as they are written in a sentence."""
 
 import math
+import re
+import shlex
+import sys
 from collections.abc import Iterable
 
 WARNING = "Warning: "
@@ -73,6 +76,19 @@ def agreeing(n: int, one: str, several: str) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def command_line(words: Iterable[str]) -> str:
+    """A command to paste. It takes double quotes where it can, since cmd.exe knows no others."""
+    return " ".join(map(_quoted, words))
+
+
+def _quoted(word: str) -> str:
+    if shlex.quote(word) == word or (sys.platform != "win32" and re.search(r"[$`!\\]", word)):
+        return shlex.quote(word)
+    # Windows reads a backslash as an escape only on the way to a quote.
+    escaped = re.sub(r'(\\+)(?="|\Z)', r"\1\1", word).replace('"', '\\"')
+    return f'"{escaped}"'
 
 
 def printable(text: object) -> str:

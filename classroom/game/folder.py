@@ -47,7 +47,7 @@ class Folder:
 
     def keep_forms(self, number: int, forms: Mapping[Path, bytes]) -> None:
         kept = self.kept_forms(number)
-        with replacing(kept, stale=[name.parts[0] for name in files_in(kept)]) as new:
+        with replacing(kept, None, [kept / name for name in files_in(kept)]) as new:
             _write(new, forms)
 
     def hand_out(self, rules: Rules, before: Rules | None) -> None:

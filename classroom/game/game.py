@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from ...clearing import NoSecureSchedule, SolverError
 from ...market import Result, ResultError, run
-from ...market.folders import check_writable, replacing
+from ...market.folders import check_writable, is_vacant, replacing
 from ...scenarios import Scenario, ScenarioError, load
 from ...scenarios.changes import plain
 from .folder import Folder
@@ -53,7 +53,7 @@ class Game:
         """Draw private costs and open round 1. Anyone who guesses the seed knows every cost."""
         folder = Path(folder)
         check_writable(folder)
-        if folder.exists() and any(folder.iterdir()):
+        if not is_vacant(folder):
             raise ResultError(f"{folder} is not empty. Choose a new folder for a game")
         base, period = _with_every_row(scenario)
         seed = secrets.randbits(128) if seed is None else seed
@@ -62,7 +62,7 @@ class Game:
             record = Record.model_validate(given | {"rounds": [Round(changes=[period])]})
         except ValidationError as error:
             raise ScenarioError(first_problem(error)) from None
-        with replacing(folder) as new:
+        with replacing(folder, Folder(folder).record) as new:
             base.save(Folder(new).scenario)
             record.write(Folder(new).record)
             cls(new, progress=progress).change_rules({})

@@ -12,7 +12,7 @@ from .worker import warm_up
 
 ASSETS = Path(__file__).parent / "assets"
 FRONT_END = "/_front_end"
-INSTALL = "Install stabmarket with its `web` extra: in a clone, run pip install '.[web]'"
+INSTALL = 'Install stabmarket with its `web` extra: in a clone, run pip install ".[web]"'
 
 offered: dict[str, Scenario] = {}
 """The scenarios in the page's list. Solara finds the page by name, and passes it nothing."""

@@ -34,7 +34,7 @@ def import_andes() -> Any:
     except ImportError as error:
         raise ResultError(
             f"time-domain checks need ANDES, which could not be imported ({error}). Install "
-            "stabmarket with its `dynamics` extra, or run: pip install 'andes==2.0.*'"
+            'stabmarket with its `dynamics` extra, or run: pip install "andes==2.0.*"'
         ) from None
     return andes
 

@@ -13,7 +13,7 @@ from ...agents.strategies.action import LEVERS, TRUTHFUL, Action
 from ...clearing.solvers import SOLVERS
 from ...reports.learning.view import view_of
 from ...scenarios import Scenario, load
-from ..folders import ResultError, check_writable, read_json, replacing
+from ..folders import ResultError, check_free, read_json, replacing, report_files
 from ..plugins import loaded
 from ..tables import read_table, write_table
 from .days import ACCOUNT, FIGURES, Days
@@ -52,7 +52,7 @@ class Stored:
     def save(self, folder: str | Path, *, report: bool = True) -> Path:
         """Write the folder, in place of an earlier one of this kind."""
         self.check_replaceable(folder := Path(folder))
-        with replacing(folder, stale=["report.html", "figures"]) as new:
+        with replacing(folder, self.mark(folder), report_files(folder)) as new:
             self.scenario.save(new / "scenario")
             for name in self.tables:
                 write_table(self.tables[name], new / f"{name}.csv")
@@ -70,9 +70,7 @@ class Stored:
 
     @classmethod
     def check_replaceable(cls, folder: Path) -> None:
-        check_writable(folder)
-        if folder.is_dir() and any(folder.iterdir()) and not cls.mark(folder).is_file():
-            raise ResultError(f"{folder} holds other files. Choose a new or empty folder")
+        check_free(folder, f"those of stored {cls.kind}", cls.mark(folder))
 
     @classmethod
     def read(cls, folder: Path) -> Self:

@@ -1,7 +1,6 @@
 """What a comparison and a valuation have in common: a folder, workers, tables and a page."""
 
 import json
-import shlex
 import shutil
 import tempfile
 import weakref
@@ -14,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from ...agents.strategies import strategy_for
+from ...reports.words import command_line
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.errors import suggest
 from ..plugins import loaded
@@ -81,7 +81,7 @@ def command(name: str, rules: Iterable[str], options: Iterable[str], solver: str
     words = ["stabmarket", name, "scenario", "--rules", ",".join(rules), *options]
     for plugin in loaded():
         words += ["--plugin", Path(plugin["file"]).name]
-    return shlex.join(words + ["--solver", solver] * (solver != "highs"))
+    return command_line(words + ["--solver", solver] * (solver != "highs"))
 
 
 def table(rows: Iterable[dict[str, Any]], keys: str) -> pd.DataFrame:

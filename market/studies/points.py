@@ -2,7 +2,6 @@
 
 import hashlib
 import pickle
-import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 
+from ...reports.words import command_line
 from ...scenarios import Scenario
 from ..sweeps.jobs import VERSION, Job, Outcome, Status, fingerprint
 from ..sweeps.store import Store
@@ -62,7 +62,7 @@ class Point:
         words = ["stabmarket", "run", "scenario", *(["--solver", solver] * (solver != "highs"))]
         for key, value in self.changes.items():
             words += ["--set", f"{key}={as_text(value)}"]
-        return "" if self.calculation else shlex.join(words)
+        return "" if self.calculation else command_line(words)
 
 
 @dataclass(frozen=True)

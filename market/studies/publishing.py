@@ -1,7 +1,6 @@
 """Writes the studies' tables and `summary.json`, from the points in the store."""
 
 import json
-import shlex
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...reports.words import command_line
 from ..folders import ResultError
 from ..sweeps.jobs import VERSION
 from ..sweeps.store import Store
@@ -51,16 +51,13 @@ def publish(agenda: Agenda, store: Store, folder: Path) -> None:
     tables["points"] = pd.DataFrame(rows, columns=_POINT_COLUMNS.split())
     summary = _summary(agenda, everything) | {"studies": entries}
 
-    stale = set(table_names(earlier_summary(folder))).difference(tables)
-    with publishing(folder) as new:
+    stale = table_names(earlier_summary(folder))
+    with publishing(folder, stale) as new:
         for name, table in tables.items():
             write_table(table, new / f"{name}.csv")
         agenda.scenario.save(new / "scenario")
         text = json.dumps(summary, indent=2, ensure_ascii=False)
         (new / "summary.json").write_text(text + "\n", encoding="utf-8")
-    for path in list(folder.glob("*.csv")):
-        if path.stem in stale:
-            path.unlink()
 
 
 def _row(study: str, ended: Ended, solver: str) -> dict[str, Any]:
@@ -104,5 +101,5 @@ def _summary(agenda: Agenda, ended: list[Ended]) -> dict[str, Any]:
         "solver": agenda.solver,
         "versions": {package: ", ".join(sorted(found)) for package, found in versions.items()},
         "notes": list(scenario.notes),
-        "command": shlex.join(["stabmarket", "study", *names, *options]),
+        "command": command_line(["stabmarket", "study", *names, *options]),
     }

@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any, Self
 
+from ...reports.words import command_line
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.changes import plain
 from ...scenarios.limits import SWEEP_POINTS
@@ -86,7 +86,7 @@ class Plan:
             words += ["--timeout", str(timeout)]
         for plugin in in_force():
             words += ["--plugin", Path(plugin.file).name]
-        return shlex.join(words)
+        return command_line(words)
 
 
 def wind_levels(scenario: Scenario) -> list[float]:

@@ -15,7 +15,7 @@ from zipfile import BadZipFile, ZipFile
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from ..folders import ResultError, check_writable, mark
+from ..folders import ResultError, check_free, mark
 from ..result import Result, open_result
 from ..tables import read_table
 from .jobs import FINAL, OUTCOME_FILE, Outcome
@@ -33,11 +33,7 @@ class Store:
     @classmethod
     def check_claimable(cls, folder: Path) -> None:
         """Refuse a place that holds anything but an earlier one of this kind."""
-        check_writable(folder)
-        if folder.is_dir() and not mark(folder, cls.KIND).is_file() and any(folder.iterdir()):
-            raise ResultError(
-                f"{folder} holds files that are not a {cls.KIND}'s. Choose a new or empty folder"
-            )
+        check_free(folder, f"a {cls.KIND}'s", mark(folder, cls.KIND))
 
     @classmethod
     @contextmanager

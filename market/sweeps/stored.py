@@ -1,20 +1,20 @@
 """A finished sweep, read from its folder as it is needed."""
 
 import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..folders import ResultError
+from ..folders import ResultError, replacing, report_files
 from ..result import Result
 from .audit import audit
 from .jobs import Status
 from .store import Store
 from .tables import Tables, read_sweep_summary
-from .updates import drawing, erase_report, updating
+from .updates import drawing
 
 
 class Sweep:
@@ -81,12 +81,10 @@ def open_sweep(folder: str | Path) -> Sweep:
     return Sweep(Path(folder))
 
 
-@contextmanager
-def publishing(folder: Path) -> Iterator[Path]:
-    """Yield an empty folder for new tables. The sweep cannot be opened until all are in place."""
-    with updating(folder, last="summary.json") as new:
-        yield new
-        erase_report(folder)
+def publishing(folder: Path, dropped: Collection[str] = ()) -> AbstractContextManager[Path]:
+    """An empty folder for new tables, which outdate the report and the tables named `dropped`."""
+    stale = [path for path in folder.glob("*.csv") if path.stem in dropped]
+    return replacing(folder, folder / "summary.json", stale + report_files(folder))
 
 
 def draw_report(sweep: Sweep, folder: Path) -> None:

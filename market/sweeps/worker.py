@@ -134,4 +134,5 @@ def _python(*arguments: str) -> subprocess.Popen[bytes]:
         stdout=subprocess.PIPE,
         env=os.environ | _REPEATABLE,
         start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # The same, on Windows.
     )

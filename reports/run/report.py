@@ -1,11 +1,11 @@
 """The page for one run."""
 
-import shlex
 from pathlib import Path
 
 from ..dynamics.section import dynamics_sections
 from ..page import Section, write_page
 from ..results import Summary, Tables
+from ..words import command_line
 from . import dispatch, fitted, money, providers, security
 from .findings import run_findings
 from .view import Run
@@ -36,7 +36,7 @@ def repeating_command(summary: Summary) -> str:
     for option, default in ("solver", "highs"), ("route", "split"):
         if summary.get(option, default) != default:
             command += [f"--{option}", summary[option]]
-    return shlex.join(command)
+    return command_line(command)
 
 
 def _sections(run: Run) -> list[Section]:

@@ -248,4 +248,4 @@ def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "ipyvue", None)
     done = CliRunner().invoke(app, ["serve", "--port", "0"])
     assert done.exit_code == 2
-    assert "pip install '.[web]'" in done.stderr
+    assert 'pip install ".[web]"' in done.stderr
