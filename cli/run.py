@@ -92,21 +92,23 @@ def run(
 
 def _summarise(result: "Result") -> None:
     from ..reports import run_findings
+    from ..reports.accounts import accounts, profit_name
 
     show_sentences(run_findings(result.tables, result.summary))
-    accounts = result.settlement
-    shown = accounts.nlargest(MOST_UNITS_SHOWN, ["stability_revenue", "true_cost"]).sort_index()
-    money = ["energy_revenue", "stability_revenue", "true_cost", "profit"]
-    money[2:2] = [column for column in ("make_whole", "stability_charge") if accounts[column].any()]
+    table = accounts(result.settlement, result.measures)
+    shown = table.nlargest(MOST_UNITS_SHOWN, ["stability_revenue", "cost"]).sort_index()
+    columns = "energy_revenue stability_revenue make_whole stability_charge true_cost fixed_cost"
+    seldom = "make_whole", "stability_charge", "fixed_cost"
+    money = [column for column in columns.split() if column not in seldom or table[column].any()]
     rows = [
         [
             account["unit"],
-            *(f"{round(account[column]):,}" for column in money),
+            *(f"{round(account[column]):,}" for column in [*money, "profit"]),
             "" if math.isnan(account["cost_recovery"]) else f"{account['cost_recovery']:.1%}",
         ]
         for account in shown.to_dict("records")
     ]
-    header = [column.replace("_", " ") for column in [*money, "cost_recovery"]]
+    header = [name.replace("_", " ") for name in [*money, profit_name(table), "cost_recovery"]]
     show_table([result.summary["currency"], *header], rows)
-    if len(shown) < len(accounts):
-        typer.echo(f"... and {len(accounts) - len(shown)} more units in settlement.csv")
+    if len(shown) < len(table):
+        typer.echo(f"... and {len(table) - len(shown)} more units in settlement.csv")

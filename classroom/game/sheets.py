@@ -63,10 +63,12 @@ def sheet(rules: Rules, team: Team, before: Rules | None) -> list[Tab]:
 
 def _costs(rules: Rules, team: Team) -> Tab:
     par = rules.record.rounds[rules.number - 1].par[team.name]
+    has_fixed = any(unit.fixed_cost_per_year for unit in rules.public.units)
     lines = [
         f"Team {team.name}, round {rules.number}: your private costs",
         "The operator sees only bids, and picks the cheapest schedule that keeps the grid stable.",
         "Your profit is what you are paid less your true costs. Your score is profit less par.",
+        *["Fixed costs are left out of both, since no bid can change them."] * has_fixed,
         f"Your par is {number(par)} {rules.currency}: your profit if every team bid guide prices.",
         "If your form is missing, late or faulty, your units bid their guide prices.",
     ]

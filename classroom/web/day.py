@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...market.measures.units import fixed_costs
 from ...market.settlement import totals
+from ...reports.accounts import accounts
 from ...scenarios import Scenario
 from .choices import Choices
 
@@ -38,10 +40,11 @@ class Day:
         return rows[rows.interval <= interval]
 
     def accounts(self, interval: int) -> pd.DataFrame:
-        """The settlement, were the run to end with this interval."""
+        """Each unit's account, were the run to end with this interval."""
         make_whole = self.scenario.settings.market.make_whole
-        accounts = totals(self.up_to("payments", interval), self.scenario.times, make_whole)
-        return accounts.assign(stability_charge=accounts.get("stability_charge", 0.0))
+        payments = self.up_to("payments", interval)
+        fixed = fixed_costs(self.scenario, payments.interval.nunique())
+        return accounts(totals(payments, self.scenario.times, make_whole), fixed)
 
     def clock(self, interval: int) -> str:
         times = self.scenario.times

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...market.horizon import Horizon
+from ...reports.accounts import cost_name
 from ...reports.words import MISSING, number
 from .colours import colours
 from .day import Day
@@ -46,7 +47,7 @@ def accounts(day: Day, interval: int) -> dict[str, Any]:
     """Lengths are percentages of the chart. What is negative runs left from zero."""
     table = day.accounts(interval)
     revenue = table[list(REVENUES)].to_numpy(dtype=float)
-    cost = (table.true_cost + table.stability_charge).to_numpy()
+    cost = (table.cost + table.stability_charge).to_numpy()
     up, down = revenue.clip(min=0).cumsum(axis=1), revenue.clip(max=0).cumsum(axis=1)
     starts = np.where(revenue < 0, down, up - revenue)
     low = min(down.min(), cost.min(), 0.0)
@@ -76,7 +77,7 @@ def accounts(day: Day, interval: int) -> dict[str, Any]:
         "span": span(day, interval),
         "rows": rows,
         "make_whole": day.scenario.settings.market.make_whole,
-        "charged": bool(table.stability_charge.any()),
+        "costs": cost_name(table) + ", and charges" * bool(table.stability_charge.any()),
     }
 
 

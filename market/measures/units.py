@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...reports.accounts import accounts, beyond_rounding
+from ...reports.accounts import accounts
 from ...scenarios import Scenario
 from .opportunity import lost_opportunity
 from .takers import Tables
@@ -21,21 +21,21 @@ FIND_PIVOTAL = "marginal_unit", "vcg", "shapley"
 def unit_measures(scenario: Scenario, tables: Tables) -> pd.DataFrame:
     """A row a unit, with the columns in `MEASURE_COLUMNS`."""
     names = [unit.name for unit in scenario.units]
-    account = accounts(tables["settlement"]).set_index("unit").loc[names]
-    years = len(tables["intervals"]) * scenario.hours / HOURS_A_YEAR
+    fixed = fixed_costs(scenario, len(tables["intervals"]))
+    running, whole = (
+        accounts(tables["settlement"], counted).set_index("unit").loc[names]
+        for counted in (None, fixed)
+    )
     owner = pd.Series([unit.owner or unit.name for unit in scenario.units], names)
-    fixed = pd.Series([unit.fixed_cost_per_year * years for unit in scenario.units], names)
-    whole_cost = account.true_cost + fixed
-    paid = account.stability_revenue.clip(lower=0)
+    paid = running.stability_revenue.clip(lower=0)
     table = pd.DataFrame(
         {
             "owner": owner,
-            "fixed_cost": fixed,
-            "missing_money": account.missing,
-            "loss": account.loss,
-            "loss_with_fixed": beyond_rounding(fixed - account.profit, whole_cost),
-            "recovery_with_fixed": (account.profit + account.true_cost)
-            / whole_cost.where(whole_cost > 0),
+            "fixed_cost": whole.fixed_cost,
+            "missing_money": running.missing,
+            "loss": running.loss,
+            "loss_with_fixed": whole.loss,
+            "recovery_with_fixed": 1 + whole.profit / whole.cost.where(whole.cost > 0),
             **_pivotal_hours(scenario, tables, owner),
             "owner_share": paid.groupby(owner).transform("sum") / (paid.sum() or float("nan")),
         }
@@ -43,6 +43,13 @@ def unit_measures(scenario: Scenario, tables: Tables) -> pd.DataFrame:
     numbers = table.columns.drop("owner")
     table[numbers] = table[numbers].astype(float).round(6) + 0.0
     return table.rename_axis("unit").reset_index()[MEASURE_COLUMNS.split()]
+
+
+def fixed_costs(scenario: Scenario, intervals: int) -> pd.DataFrame:
+    """Each `unit` and its `fixed_cost` over so many intervals."""
+    years = intervals * scenario.hours / HOURS_A_YEAR
+    rows = [(unit.name, unit.fixed_cost_per_year * years) for unit in scenario.units]
+    return pd.DataFrame(rows, columns=["unit", "fixed_cost"])
 
 
 def pivotal_rows(scenario: Scenario, tables: Tables) -> pd.DataFrame | None:

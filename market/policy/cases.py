@@ -113,10 +113,10 @@ def _contracts(scenario: Scenario, fees: Mapping[str, float]) -> Case:
 
 
 def _contracts_at_cost(scenario: Scenario, secure: Result | None) -> Case:
-    """A contract for each provider that energy leaves short, at the fee that covers the gap."""
+    """A contract for each provider that energy leaves short of its true and fixed costs."""
     refusal = "there is no secure run to set its fees by"
     if secure is not None:
-        short = accounts(secure.settlement).set_index("unit").missing_on_energy
+        short = accounts(secure.settlement, secure.measures).set_index("unit").missing_on_energy
         offers = secure.bids[secure.bids.unit.isin(secure.stability_prices.unit)]
         least = offers.unit.map({unit.name: unit.min_mw for unit in scenario.generators})
         available = (offers.available_mw >= least) | (least.isna() & (offers.available_mw > 0))

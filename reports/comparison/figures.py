@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from ..accounts import cost_name
 from ..criteria import State, criterion
 from ..drawing.axes import quantity
 from ..drawing.bars import CAPPED, ENERGY, STABILITY, Part, stacked_bars
@@ -48,19 +49,17 @@ def cost_of_stability(runs: Runs) -> Chart:
 
 def cost_recovery(runs: Runs) -> Chart | None:
     table = pd.concat({label: run.units for label, run in runs.items()}, names=["run", "unit"])
-    table = table[table.true_cost > 0]
+    table = table[table.cost > 0]
     if table.empty:
         return None
-    sums = table.groupby("unit", sort=False)[["missing", "stability_revenue", "true_cost"]].sum()
+    sums = table.groupby("unit", sort=False)[["missing", "stability_revenue", "cost"]].sum()
     names = sums.index[sums.index.isin(sums.nlargest(MOST_UNITS, list(sums)).index)]
     panels: Panels = {}
     for name in names:
         unit = table.xs(name, level="unit").reindex(list(runs))
-        panels[name] = {
-            part: 100 * unit[column] / unit.true_cost for part, column in _RECOVERED.items()
-        }
+        panels[name] = {part: 100 * unit[column] / unit.cost for part, column in _RECOVERED.items()}
     caption = (
-        "A bar that stops short of the line at 100% does not cover the unit's true cost. "
+        f"A bar that stops short of the line at 100% does not cover the unit's {cost_name(table)}. "
         "The scales differ from unit to unit, and make-whole payments are not counted."
     )
     if (table[list(_RECOVERED.values())] < 0).any(axis=None):
@@ -69,7 +68,7 @@ def cost_recovery(runs: Runs) -> Chart | None:
         caption += f" Bars are cut off at {MOST_TIMES_COST:.0%}."
     if len(names) < len(sums):
         caption += f" Of {len(sums)} units, the {len(names)} with most missing money are shown."
-    title, label = "Cost recovery, by unit", "Revenue (% of true cost)"
+    title, label = "Cost recovery, by unit", f"Revenue (% of {cost_name(table)})"
     blanks = {name: [_why_no_bar(run, name) for run in runs.values()] for name in names}
     return _chart("cost_recovery", title, caption, panels, label, blanks, break_even=100)
 
@@ -123,7 +122,7 @@ def _chart(
                 times = min(max(ax.get_xlim()[1] / break_even, 1.1), MOST_TIMES_COST)
                 ax.set_xlim(max(ax.get_xlim()[0], -times * break_even), times * break_even)
         if break_even:
-            sheet.key["True cost"] = stroke(RED, linewidth=1.3)
+            sheet.key["Break-even"] = stroke(RED, linewidth=1.3)
 
     return Chart(name, title, caption, draw)
 

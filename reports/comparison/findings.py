@@ -29,7 +29,10 @@ def findings(runs: Runs) -> list[str]:
     }
     if one_currency(runs):
         sentences += [_spread(runs, subject, measure) for subject, measure in measures.items()]
-    return [printable(sentence) for sentence in [*sentences, _losers(runs)]]
+    sentences.append(_losers(runs))
+    if fixed := [label for label, run in runs.items() if run.units.fixed_cost.any()]:
+        sentences.append(f"Losses count the fixed costs that units have in {listed(fixed, 3)}.")
+    return [printable(sentence) for sentence in sentences]
 
 
 def _warnings(runs: Runs) -> Iterator[str]:

@@ -120,5 +120,8 @@ def _profits(runs: Runs) -> Table:
         [unit, *(number(run.units.profit.get(unit)) for run in runs.values())] for unit in units
     ]
     header = ["Unit", *(f"{label} ({run.currency})" for label, run in runs.items())]
-    note = "Profit includes any make-whole payment. A dash marks a unit that a run lacks."
+    note = (
+        "Profit is after any make-whole payment and fixed cost. "
+        "A dash marks a unit that a run lacks."
+    )
     return Table("Each unit's profit", header, lines, note)

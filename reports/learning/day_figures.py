@@ -34,7 +34,7 @@ def profits(view: Days) -> Chart:
     table = view.profits
     shown = view.gains.abs().fillna(0).nlargest(MOST_PANELS).index
     lines = {owner: (table[owner].loc[1:], table[owner][0]) for owner in table if owner in shown}
-    caption = "An owner's profit is that of all its units, with any make-whole payment."
+    caption = "An owner's profit is that of all its units, with any make-whole and no fixed cost."
     if len(lines) < table.shape[1]:
         caption += f" The {len(lines)} owners whose profit changed most are shown."
     title = f"Each owner's profit ({view.summary['currency']} a day)"

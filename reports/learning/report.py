@@ -63,7 +63,7 @@ def _habits(view: Days) -> Table:
         for unit, habit in view.habits.iterrows()
     ]
     header = ["Unit", "Commonest action", "Days", "Truthful profit", "Mean profit", "Change"]
-    note = f"Money is in {view.summary['currency']} a day."
+    note = f"Money is in {view.summary['currency']} a day. Profit is before any fixed cost."
     return Table(capitalised(view.period), header, lines, note, text_columns=2)
 
 
@@ -87,7 +87,7 @@ def _gains(view: Deviations) -> Table:
     ]
     note = (
         f"Money is in {view.summary['currency']} for the run. Each gain assumes that nobody else "
-        "deviates, so the gains do not add up."
+        "deviates, so the gains do not add up. Profit is before any fixed cost."
     )
     return Table("Gains from deviating alone", header, lines, note, text_columns=2)
 

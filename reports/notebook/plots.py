@@ -67,7 +67,7 @@ class Plots:
         return _drawn(providers.revenue_by_service(self._run) or _NO_SERVICES)
 
     def revenue_and_cost(self) -> Figure:
-        """Each unit's revenue against its true cost."""
+        """Each unit's revenue against its true cost and any fixed cost."""
         return _drawn(money.revenue_and_cost(self._run) or "No unit had a cost or a revenue.")
 
 

@@ -70,7 +70,10 @@ def incumbents(view: Valuation) -> Table:
     ]
     lines = [[str(unit), *map(number, row)] for unit, row in rows.iterrows()]
     title = f"The incumbents, with the entrant at bus {view.best_bus}, in {view.money_label}"
-    note = f"The rule is {rule(view.lead_rule).name}. incumbents.csv has every bus and rule."
+    note = (
+        f"The rule is {rule(view.lead_rule).name}. Profit is before any fixed cost. "
+        "incumbents.csv has every bus and rule."
+    )
     return Table(title, header, lines, note)
 
 

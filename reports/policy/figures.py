@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..accounts import cost_name
 from ..drawing.axes import quantity
 from ..drawing.bars import CAPPED, ENERGY, MAKE_WHOLE, ROW_INCHES, STABILITY, Part, stacked_bars
 from ..drawing.sheet import Chart, Sheet, stroke
@@ -58,9 +59,9 @@ def shortfalls(view: Comparison) -> Chart | None:
         "Lost opportunity": ({Part("", BLUE): done.lost_opportunity_cost}, view.money_label),
     }
     caption = (
-        "Both are before make-whole, and their scales differ. A loss is running cost that revenue "
-        "does not cover. Lost opportunity is what units would gain by scheduling themselves, "
-        "if they were paid the published prices."
+        f"Both are before make-whole, and their scales differ. A loss is {cost_name(done)} that "
+        "revenue does not cover. Lost opportunity is what units would gain by scheduling "
+        "themselves, if they were paid the published prices."
     )
     return _chart("shortfalls", "Losses and lost opportunity", caption, panels)
 

@@ -62,7 +62,8 @@ def _recovery(view: Comparison) -> Iterator[str]:
     plain, whole = view.secured, view.made_whole.loc[view.secured.index]
     short = plain[plain.loss > 0]
     if short.empty:
-        yield "Every unit covers its running costs, with no make-whole."
+        costs = "running and fixed" if plain.fixed_cost.any() else "running"
+        yield f"Every unit covers its {costs} costs, with no make-whole."
     else:
         covering = plain.index.drop(short.index)
         yield (
@@ -75,8 +76,8 @@ def _recovery(view: Comparison) -> Iterator[str]:
         yield f"The lowest bills that leave no unit at a loss are, in order: {listed(ranking)}."
     if plain.fixed_cost.any():
         yield (
-            f"Fixed costs add {view.money(plain.fixed_cost.max())}. Counting them, and with "
-            f"make-whole, the units' loss {_spread(view, whole.loss_with_fixed)}."
+            f"Losses count {view.money(plain.fixed_cost.max())} of fixed costs. With make-whole, "
+            f"the units' loss {_spread(view, whole.loss)}."
         )
 
 

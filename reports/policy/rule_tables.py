@@ -1,5 +1,6 @@
 """The tables in a comparison of rules."""
 
+from ..accounts import profit_name
 from ..criteria import criterion
 from ..page import Table
 from ..words import capitalised, exact, listed, number
@@ -19,7 +20,9 @@ def headlines(view: Comparison) -> Table | None:
         "insecure_hours": "Hours insecure",
     }
     rows = view.done.assign(made_whole=view.made_whole.consumer_bill)
-    return tabulated(f"In {view.money_label}", "Case", rows, columns)
+    note = "The units' loss counts their fixed costs, and the true cost does not."
+    note *= bool(rows.fixed_cost.any())
+    return tabulated(f"In {view.money_label}", "Case", rows, columns, note)
 
 
 def bill(view: Comparison) -> Table:
@@ -41,8 +44,8 @@ def bill(view: Comparison) -> Table:
 def measures(view: Comparison) -> Table:
     columns = {
         "units_at_a_loss": "Units at a loss",
-        "missing_money": "Missing money",
-        **({"loss_with_fixed": "Loss with fixed costs"} if view.done.fixed_cost.any() else {}),
+        "loss": "Missing money",
+        **({"running_loss": "The same without fixed cost"} if view.done.fixed_cost.any() else {}),
         "lost_opportunity_cost": "Lost opportunity",
         "pivotal_hours": "Hours with a pivotal unit",
         "stability_hhi": "Concentration of stability payments",
@@ -58,8 +61,8 @@ def measures(view: Comparison) -> Table:
 
 
 def profits(view: Comparison) -> Table:
-    title = f"Each unit's profit without make-whole, in {view.money_label}"
-    return _by_unit(view, title, "profit", "units", "Fixed costs are not taken off.")
+    title = f"Each unit's {profit_name(view.done)}, without make-whole, in {view.money_label}"
+    return _by_unit(view, title, "profit", "units", "")
 
 
 def deviations(view: Comparison) -> Table | None:

@@ -61,15 +61,24 @@ class Comparison(Appraisal):
     def by_unit(self, column: str, table: str = "units") -> pd.DataFrame:
         """A row for each unit and a column for each finished case, without make-whole."""
         rows = self.tables[table]
-        rows = rows[rows.make_whole == 0] if "make_whole" in rows else rows
+        if table == "units":
+            rows = rows.assign(profit=rows.profit - rows.fixed_cost)[rows.make_whole == 0]
         names = dict(zip(self.done.case, self.done.index, strict=True))
         wide = rows.pivot(index="unit", columns="case", values=column)
         wide = wide.reindex(index=rows.unit.unique(), columns=[c for c in names if c in wide])
         return wide.rename(columns=names)
 
     def _settled(self, make_whole: int) -> pd.DataFrame:
-        cases = self.tables["cases"]
+        """The cases, in which a `loss` counts fixed costs, and a `running_loss` does not."""
+        cases, units = (self.tables[name] for name in ("cases", "units"))
         cases = cases[cases.make_whole == make_whole]
+        if len(units):  # These columns come with the first case that finishes.
+            losers = units.case[(units.make_whole == make_whole) & (units.loss_with_fixed > 0)]
+            cases = cases.assign(
+                loss=cases.loss_with_fixed,
+                running_loss=cases.loss,
+                units_at_a_loss=[(losers == case).sum() for case in cases.case],
+            )
         named = zip(cases.rule, cases.practice, cases.limit, strict=True)
         return cases.set_axis([_case_name(*case) for case in named])
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..accounts import KINDS
+from ..accounts import KINDS, cost_name, profit_name
 from ..drawing.axes import rows
 from ..drawing.bars import ROW_INCHES, stacked_bars
 from ..drawing.heat import PriceScale, blank_key, cells
 from ..drawing.sheet import Chart, Sheet
 from ..drawing.style import INK, RED
 from ..page import Table
-from ..words import count, number, percent
+from ..words import capitalised, count, number, percent
 from .dispatch import by_interval, clock_of
 from .parts import RECEIPTS
 from .view import Run
@@ -59,7 +59,7 @@ def revenue_and_cost(run: Run) -> Chart | None:
     active = run.units[run.units.active | (run.units.profit.abs() >= 0.005)]
     if active.empty:
         return None
-    largest = active.nlargest(MOST_ROWS, ["loss", "stability_revenue", "true_cost"])
+    largest = active.nlargest(MOST_ROWS, ["loss", "stability_revenue", "cost"])
     units = active[active.index.isin(largest.index)]
     has_outgoings = bool((units[list(RECEIPTS.values())] < -0.005).any(axis=None))
 
@@ -68,19 +68,17 @@ def revenue_and_cost(run: Run) -> Chart | None:
         shown = units.rename(index=sheet.shortened)
         parts = {part: shown[column] for part, column in RECEIPTS.items()}
         stacked_bars(sheet, ax, parts, f"{run.currency} over {run.duration}")
-        (sheet.key["True cost"],) = ax.plot(
-            units.true_cost, range(len(units)), "D", color=INK, mec="white", ms=7, clip_on=False
+        (sheet.key[capitalised(cost_name(units))],) = ax.plot(
+            units.cost, range(len(units)), "D", color=INK, mec="white", ms=7, clip_on=False
         )
         if has_outgoings:
             ax.axvline(0, color=INK, linewidth=0.8)
-            net = units.profit + units.true_cost
+            net = units.profit + units.cost
             (sheet.key["Net revenue"],) = ax.plot(
                 net, range(len(units)), "|", color=RED, ms=15, mew=2, clip_on=False
             )
         left, right = ax.get_xlim()
-        ax.set_xlim(
-            min(left, 1.04 * units.true_cost.min()), max(right, 1.04 * units.true_cost.max())
-        )
+        ax.set_xlim(min(left, 1.04 * units.cost.min()), max(right, 1.04 * units.cost.max()))
         for row, unit in enumerate(units.itertuples()):
             colour, weight = (RED, "bold") if unit.missing else (INK, "normal")
             text, beside = percent(unit.cost_recovery), ax.get_yaxis_transform()
@@ -94,8 +92,8 @@ def revenue_and_cost(run: Run) -> Chart | None:
             "that stops short of its diamond is a loss."
         )
     caption += (
-        " Recovery is energy and stability revenue as a share of true cost, and is a dash for a "
-        "unit with no cost."
+        f" Recovery is energy and stability revenue as a share of {cost_name(units)}, and is a "
+        "dash for a unit with no cost."
     )
     if idle := len(run.units) - len(active):
         caption += f" Left out: {count(idle, 'unit')} with no output, cost or revenue."
@@ -115,7 +113,8 @@ def settlement_table(run: Run) -> Table:
         "stability_revenue": "Stability revenue",
         **{column: heading for column, heading in _WHERE_ANY.items() if units[column].any()},
         "true_cost": "True cost",
-        "profit": "Profit",
+        **({"fixed_cost": "Fixed cost"} if units.fixed_cost.any() else {}),
+        "profit": capitalised(profit_name(units)),
     }
     lines = [
         [

@@ -91,6 +91,8 @@ def losses(run: Run) -> str:
             f"Losses{after} came to {run.money(lost.sum())}, borne by {len(lost)} units: "
             f"{ranked(run, lost)}."
         )
+    if fixed := units.fixed_cost.sum():
+        verdict += f" That counts {run.money(fixed)} of fixed costs."
     if len(rescued):
         verdict += (
             f" Stability payments covered what {listed(rescued, MOST_NAMED)} would have lost on "
@@ -104,10 +106,6 @@ def losses(run: Run) -> str:
 def measures(run: Run) -> Iterator[str]:
     if (table := run.measures) is None:
         return
-    if table.fixed_cost.any():
-        short = table.loss_with_fixed[table.loss_with_fixed > 0]
-        verdict = f"{ranked(run, short)} fell short" if len(short) else "no unit fell short"
-        yield f"Counting {run.money(table.fixed_cost.sum())} of fixed costs, {verdict}."
     if len(missed := table.lost_opportunity_cost[table.lost_opportunity_cost > 0]):
         yield (
             "By scheduling themselves against the published prices, units could have done better "

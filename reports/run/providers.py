@@ -97,11 +97,11 @@ def stored_energy(run: Run) -> Chart | None:
 def measures_table(run: Run) -> Table | None:
     if (table := run.measures) is None:
         return None
+    table = table.assign(missing=run.units.missing)
     columns: dict[str, tuple[str, Callable[[float], str]]] = {}
-    columns["missing_money"] = "Missing money", number
+    columns["missing"] = "Missing money", number
     if table.fixed_cost.any():
-        columns["fixed_cost"] = "Fixed cost", number
-        columns["recovery_with_fixed"] = "Recovery with fixed cost", percent
+        columns["missing_money"] = "The same without fixed cost", number
     columns["lost_opportunity_cost"] = "Lost opportunity", number
     if table.pivotal_hours.notna().any():
         columns["pivotal_hours"] = "Hours pivotal", number

@@ -28,7 +28,7 @@ class Run(Results):
     @cached_property
     def units(self) -> pd.DataFrame:
         """Each unit's description and account."""
-        account = accounts(self.tables["settlement"]).set_index("unit")
+        account = accounts(self.tables["settlement"], self.tables.get("measures")).set_index("unit")
         return self.tables["units"].set_index("unit").join(account)
 
     @cached_property

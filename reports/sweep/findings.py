@@ -38,8 +38,8 @@ def findings(sweep: Sweep) -> list[str]:
     sentences = [WARNING + warning for warning in _unfinished(sweep)]
     if len(sweep.done):
         sentences += [WARNING + warning for warning in (*_doubts(sweep), *_insecurity(sweep))]
-        sentences += [_scope(sweep), RELAXATION * ("soc" in sweep.models), _rescues(sweep)]
-        sentences += [*stories(sweep, _still_short), *_ranges(sweep)]
+        sentences += [_scope(sweep), RELAXATION * ("soc" in sweep.models), _fixed(sweep)]
+        sentences += [_rescues(sweep), *stories(sweep, _still_short), *_ranges(sweep)]
         sentences += [_pivotal(sweep), _criteria(sweep)]
     return [printable(sentence) for sentence in sentences if sentence]
 
@@ -113,6 +113,11 @@ def _scope(sweep: Sweep) -> str:
     )
     share = low if low == high else f"{low} to {high}"
     return f"With a capacity of {capacity}, wind output is {share} of the energy served."
+
+
+def _fixed(sweep: Sweep) -> str:
+    units = listed(sweep.accounts.unit[sweep.accounts.fixed_cost > 0].unique(), MOST_NAMED)
+    return f"Cost recovery and missing money count the fixed costs of {units}." * bool(units)
 
 
 def _rescues(sweep: Sweep) -> str:

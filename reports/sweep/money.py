@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ..accounts import cost_name
 from ..drawing.axes import rows
 from ..drawing.bars import ENERGY, MAKE_WHOLE, ROW_INCHES, STABILITY, Part, stacked_bars
 from ..drawing.heat import NO_RESULT
@@ -23,7 +24,7 @@ def cost_recovery(sweep: Sweep) -> Chart | None:
     costly, colours = sweep.units[sweep.units.costly > 0], unit_colours(sweep.units)
     if costly.empty:
         return None
-    largest = costly.nlargest(MOST_UNITS, ["missing", "stability_revenue", "true_cost"]).index
+    largest = costly.nlargest(MOST_UNITS, ["missing", "stability_revenue", "cost"]).index
     panels = {
         unit: [
             Line("Energy alone", 100 * sweep.account(unit, "energy_recovery"), GREY, _ENERGY_ALONE),
@@ -37,17 +38,20 @@ def cost_recovery(sweep: Sweep) -> Chart | None:
         ]
         for unit in costly.index[costly.index.isin(largest)]
     }
+    cost = cost_name(sweep.accounts)
     caption = (
-        "Below 100%, a unit's revenue does not cover the cost of running it. A triangle marks "
+        f"Below 100%, a unit's revenue does not cover its {cost}. A triangle marks "
         "where it falls short even with stability payments, however narrowly. Make-whole payments "
         "are not counted, and units with no cost at any point are left out."
     )
+    if sweep.totals.stability_charge.any():
+        caption += " The second line is net of any charge for stability."
     if len(panels) < len(costly):
         caption += (
             f" Of {len(costly)} units, {len(panels)} are shown, chosen by missing money, then "
             "stability revenue, then cost."
         )
-    trend = Trend("Revenue (% of true cost)", panels, "Did not run, or no cost", break_even=100)
+    trend = Trend(f"Revenue (% of {cost})", panels, "Did not run, or no cost", break_even=100)
     return trend_chart(sweep, "cost_recovery", "Cost recovery", caption, trend)
 
 
@@ -57,8 +61,9 @@ def missing_money(sweep: Sweep) -> Chart:
         Line("With stability payments", sweep.totals.missing, RED),
     ]
     caption = (
-        "Missing money is the sum of the units' shortfalls of revenue against true cost, before "
-        "any make-whole payment. One unit's profit does not offset another's shortfall."
+        "Missing money is the sum of the units' shortfalls of revenue against "
+        f"{cost_name(sweep.accounts)}, before any make-whole payment. One unit's profit does not "
+        "offset another's shortfall."
     )
     if sweep.totals.stability_charge.any():
         caption += " The second line also counts the charges on grid-following plant."

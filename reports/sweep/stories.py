@@ -13,7 +13,7 @@ MOST_NAMED = 5
 MOST_STORIES = 10
 
 _TOTALS = "total_cost", "cost_of_stability", "consumer_bill"
-_ACCOUNTS = "energy_revenue", "stability_revenue", "make_whole", "true_cost"
+_ACCOUNTS = "energy_revenue", "stability_revenue", "make_whole", "true_cost", "fixed_cost"
 
 
 def stories(sweep: Sweep, otherwise: Callable[[Sweep], str]) -> Iterator[str]:

@@ -42,6 +42,7 @@ def thresholds(sweep: Sweep) -> Table | None:
     header = ["Unit", *map(brief, sweep.other_keys), "On energy alone", "With stability payments"]
     note = "Nothing is known between the points. " + _cut(len(lines), "settlement.csv")
     title = "Where each unit recovers its costs"
+    title += ", fixed costs included" * bool(sweep.accounts.fixed_cost.any())
     return Table(title, header, lines[:MOST_ROWS], note, len(header)) if lines else None
 
 

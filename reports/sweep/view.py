@@ -112,13 +112,13 @@ class Sweep(Results):
 
     @cached_property
     def accounts(self) -> pd.DataFrame:
-        return accounts(self.table("settlement"))
+        return accounts(self.table("settlement"), self.tables.get("measures"))
 
     @cached_property
     def units(self) -> pd.DataFrame:
         """Each unit's kind, and its sums over the finished points."""
-        sums = self.accounts.assign(costly=self.accounts.true_cost > 0).groupby("unit")[
-            ["energy_mwh", "true_cost", "missing", "stability_revenue", "costly", "active"]
+        sums = self.accounts.assign(costly=self.accounts.cost > 0).groupby("unit")[
+            ["energy_mwh", "cost", "missing", "stability_revenue", "costly", "active"]
         ]
         return (
             self.table("units").drop_duplicates("unit").set_index("unit")[["kind"]].join(sums.sum())

@@ -4,7 +4,7 @@
     <div class="sm-legend">
       <span><i class="energy"></i>energy</span><span><i class="stability"></i>stability</span>
       <span v-if="view.make_whole"><i class="make-whole"></i>make-whole</span>
-      <span><i class="cost"></i>true cost{{ view.charged ? " and charges" : "" }}</span>
+      <span><i class="cost"></i>{{ view.costs }}</span>
       <b>Profit, {{ view.currency }}</b>
     </div>
     <div class="sm-scroll">

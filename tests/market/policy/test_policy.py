@@ -18,7 +18,9 @@ from stabmarket.cli import app
 from stabmarket.market import ResultError, plugins, run
 from stabmarket.market.policy import appraising, compare, entry, open_appraisal
 from stabmarket.market.pricing import RULES
+from stabmarket.reports.policy import rule_tables
 from stabmarket.reports.policy.report import write_policy_report
+from stabmarket.reports.policy.view import Comparison
 from stabmarket.scenarios import ScenarioError
 from support import generator, scenario
 
@@ -112,6 +114,19 @@ def test_make_whole_without_a_solve_is_that_of_a_run():
     assert real["make_whole_payment"] == pytest.approx(1100 - 200 - 0.5 * 500)
     known = {key: value for key, value in real["measures"].items() if value is not None}
     assert settled[list(known)].to_dict() == pytest.approx(known)
+
+
+def test_losses_and_contracts_count_fixed_costs():
+    """Paid as bid, A earns nothing towards 100. On energy, B is short of 900 and C of 50."""
+    fixed = {"A": 100, "C": 50}
+    case = CASE.replace({f"generator.{u}.fixed_cost_per_year": 8760 * c for u, c in fixed.items()})
+    found = compare(case, ["pay_as_bid"], practice=True, report=False)
+    assert found.summary["contracts"] == {"A": 100, "B": 900, "C": 50}
+    says(found, "Units lose money under pay as bid and redispatch. Their loss is 150 GBP in each")
+    says(found, "No unit does under contracts + marginal unit")
+    view = Comparison(found.tables, found.summary)
+    assert rule_tables.measures(view).rows[0][:4] == ["Pay as bid", "2", "150", "0"]
+    assert [row[1] for row in rule_tables.profits(view).rows] == ["-100", "0", "-50"]
 
 
 def test_a_floor_is_set_by_the_secure_schedule_and_a_refusal_is_named():
