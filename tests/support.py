@@ -10,6 +10,7 @@ import tomlkit
 from stabmarket.scenarios import load
 
 ROOT = Path(__file__).resolve().parents[1]
+CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="reads data from ../shared")

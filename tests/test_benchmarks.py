@@ -14,7 +14,7 @@ from hypothesis import given
 from random_systems import examples, seeds
 from stabmarket.scenarios import load
 from stabmarket.scenarios.units import Generator
-from support import ROOT, SHARED, generator, needs_shared, scenario, write_scenario
+from support import CASES, ROOT, SHARED, generator, needs_shared, scenario, write_scenario
 
 with pytest.MonkeyPatch.context() as patch:
     patch.syspath_prepend(ROOT)
@@ -55,9 +55,8 @@ def test_a_day_worked_by_hand(tmp_path):
         np.testing.assert_allclose(np.transpose(found["prices"]), [prices, prices], atol=0.02)
 
 
-@needs_shared
-def test_the_enumeration_gives_the_shared_answers():
-    folder = SHARED / "cases" / "seven_bus_dc"
+def test_the_enumeration_gives_the_reference_answers():
+    folder = CASES / "seven_bus_dc"
     case = load(folder, {"time.intervals": 2})
     expected = pd.read_csv(folder / "expected.csv", index_col="interval").head(2)
     found = enumerate_run(case)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from stabmarket.scenarios import ScenarioError, bundled, load, new
-from support import SHARED, branch, bus, generator, needs_shared, scenario, write_scenario
+from support import CASES, branch, bus, generator, scenario, write_scenario
 
 ONE_UNIT = {"generator": [generator("A", 10)], "demand": {"mw": 50}}
 
@@ -69,9 +69,8 @@ def test_new_suggests_a_bundled_name(tmp_path):
         new(tmp_path, "IEEE-39")
 
 
-@needs_shared
 def test_ieee39_has_the_numbers_of_the_reference_case():
-    assert load("ieee39", {"credits": None}) == load(SHARED / "cases" / "ieee39")
+    assert load("ieee39", {"credits": None}) == load(CASES / "ieee39")
 
 
 def test_with_no_network_everything_is_at_bus_one():

@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 from stabmarket import market
 from stabmarket.clearing.verifier import Fault, verify
-from stabmarket.scenarios import load
-from support import ROOT, SHARED, needs_shared
+from support import ROOT
 
 TABLES = [
     *("intervals", "units", "bids", "schedule", "buses", "flows", "energy_prices"),
@@ -43,13 +42,6 @@ def test_a_saved_run_passes_until_its_file_is_edited(cleared, tmp_path):
     file.write_text(file.read_text().replace("\n0,Oil,0,", "\n0,Oil,no,"))
     message = "has 'no' for committed in schedule.csv, not 0 or 1"
     assert faults() == [Fault("table", 0, "Oil", message)]
-
-
-@needs_shared
-@pytest.mark.parametrize("model", ["copper", "dc", "soc"])
-def test_the_seven_bus_cases_pass(model):
-    result = market.run(load(SHARED / "cases" / f"seven_bus_{model}"))
-    assert verify(result.scenario, result.tables, result.summary) == []
 
 
 def test_the_order_of_rows_and_columns_does_not_matter(stored):

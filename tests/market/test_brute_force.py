@@ -5,13 +5,11 @@ import pytest
 
 from stabmarket.market import run
 from stabmarket.scenarios import load
-from support import SHARED, needs_shared
-
-pytestmark = needs_shared
+from support import CASES
 
 
 def assert_agrees(result, case):
-    expected = pd.read_csv(SHARED / "cases" / case / "expected.csv", index_col="interval")
+    expected = pd.read_csv(CASES / case / "expected.csv", index_col="interval")
     expected = expected.loc[: result.scenario.intervals - 1]
     found = result.stability_prices.pivot(index="interval", columns="unit", values="price")
     found["cost"] = result.intervals.cost
@@ -23,14 +21,14 @@ def assert_agrees(result, case):
 @pytest.mark.parametrize("solver", ["highs", "scip", "gurobi"])
 @pytest.mark.parametrize("case", ["seven_bus_copper", "seven_bus_dc", "seven_bus_soc"])
 def test_seven_buses(case, solver):
-    assert_agrees(run(load(SHARED / "cases" / case), solver=solver), case)
+    assert_agrees(run(load(CASES / case), solver=solver), case)
 
 
 @pytest.mark.parametrize(
     ("case", "solver"), [("seven_bus_soc", "scip"), ("seven_bus_copper", "gurobi")]
 )
 def test_the_model_handed_whole_to_a_solver(case, solver):
-    scenario = load(SHARED / "cases" / case, {"time.intervals": 2})
+    scenario = load(CASES / case, {"time.intervals": 2})
     assert_agrees(run(scenario, solver=solver, route="whole"), case)
 
 
