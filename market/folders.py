@@ -26,9 +26,6 @@ DRAWN = Path("figures", ".drawn")
 SCRATCH = ".stabmarket-"
 """How the name of work in progress begins, inside the folder that it is for."""
 
-LITTER = ".ds_store", "thumbs.db", "desktop.ini"
-"""What file browsers leave in a folder."""
-
 IF_LOCKED = "If a program such as Excel has it open, close it and give the same command again"
 
 
@@ -79,12 +76,16 @@ def finished_summary(folder: Path, kind: str) -> Path:
     return path
 
 
+def is_litter(name: str) -> bool:
+    """Whether it is hidden, or of the sort that file browsers and spreadsheets leave about."""
+    return name.startswith((".", "~$", "__MACOSX")) or name.lower() in ("thumbs.db", "desktop.ini")
+
+
 def is_vacant(folder: Path) -> bool:
-    """Whether nothing of anyone's is at this place."""
+    """Whether the place holds nothing that the user would see."""
     if not folder.is_dir():
         return not folder.exists()
-    names = (path.name.casefold() for path in folder.iterdir())
-    return all(name in LITTER or name.startswith(SCRATCH) for name in names)
+    return all(is_litter(path.name) for path in folder.iterdir())
 
 
 def check_replaceable(folder: Path) -> None:

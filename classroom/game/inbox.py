@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...market.folders import is_litter
 from ...reports.words import listed, printable
 from ...scenarios import ScenarioError
 from ...scenarios.files import read_file
@@ -58,12 +59,7 @@ def read_returns(folder: Path, rules: Rules, late: Sequence[str] = ()) -> Return
 def files_in(folder: Path) -> list[Path]:
     """Paths within a folder, without the files that systems and spreadsheets leave about."""
     paths = (path.relative_to(folder) for path in folder.rglob("*") if not path.is_dir())
-    return sorted(
-        path
-        for path in paths
-        if not any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
-        and path.name.casefold() not in ("thumbs.db", "desktop.ini")
-    )
+    return sorted(path for path in paths if not any(map(is_litter, path.parts)))
 
 
 def contents(folder: Path) -> Iterator[tuple[Path, bytes]]:
