@@ -1,9 +1,14 @@
-PYTHON ?= python3
 VENV ?= .venv
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := $(VENV)/Scripts
+else
+PYTHON ?= python3
 BIN := $(VENV)/bin
+endif
 PACKAGES := agents classroom clearing cli dynamics market reports scenarios
 
-.PHONY: demo test manual keys lint
+.PHONY: demo test manual lowest keys lint
 
 demo: $(VENV)/.installed
 	$(BIN)/stabmarket run ieee39 --out out/ieee39
@@ -14,6 +19,10 @@ test: $(VENV)/.installed-dev
 # Runs the notebooks, and every command and snippet in the docs.
 manual: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto tests/manual
+
+# Runs a sample of the tests on the lowest versions that pyproject.toml allows.
+lowest:
+	$(PYTHON) tests/lowest.py
 
 # Writes docs/keys.md from the docstrings of the scenario schema.
 keys: $(VENV)/.installed
@@ -26,13 +35,13 @@ lint: $(VENV)/.installed-dev
 	mkdir -p build/typing && ln -sfn ../.. build/typing/stabmarket
 	MYPYPATH=build/typing $(BIN)/mypy $(PACKAGES:%=-p stabmarket.%)
 
-$(BIN)/python:
+$(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/python
+$(VENV)/.installed: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
+	echo installed > $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@
+$(VENV)/.installed-dev: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	echo installed > $@
