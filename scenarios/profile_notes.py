@@ -20,6 +20,7 @@ def profile_notes(settings: Settings, horizon: Horizon) -> Iterator[str]:
     yield from _unused_ends(settings, horizon, horizon.profiles)
     for use in profile_uses(settings):
         profile = horizon.profile(str(use.value))
+        yield from profile.unit_notes
         yield from _resampling(profile, horizon)
         yield from profile.fills(horizon.slots(profile))
         yield from _scale(use, profile)

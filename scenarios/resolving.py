@@ -16,7 +16,7 @@ from .files import Folder
 from .grid import ONE_BUS, read_network
 from .horizon import Horizon, find_horizon
 from .network import Network
-from .profiles import read_profiles
+from .profile_reading import profiles_of
 from .series_checks import series_problems
 from .settings import UNIT_TABLES, Settings
 from .sources import Sources
@@ -63,9 +63,7 @@ def resolve(inputs: Inputs) -> tuple[Settings, Network, Horizon, Inputs, tuple[s
         network, network_notes = read_network(settings, sources.read, folder.held, origin)
         origin.refuse([*bus_problems(settings, network), *demand_problems(settings, network)])
     with _collecting(problems):
-        given = settings.profiles
-        profiles = read_profiles(given, settings.time, folder.held, origin) if given else None
-        horizon = find_horizon(settings.time, profiles, origin)
+        horizon = find_horizon(settings.time, profiles_of(settings, folder.held, origin), origin)
         origin.refuse(series_problems(settings, horizon))
     refuse(problems)
     size = len(horizon.times) * (len(network.buses) + len(settings.units))

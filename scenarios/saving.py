@@ -7,9 +7,10 @@ from .fields import Table
 from .horizon import Horizon
 from .locating import SCENARIO_FILE
 from .network import Branch, Bus, Network
+from .profiles.quantities import saved_heading
 from .series_checks import profile_uses
 from .settings import UNIT_TABLES, Settings
-from .tables import format_table, tidy
+from .tables import format_table
 from .zones import clock
 
 
@@ -65,5 +66,5 @@ def _format_profiles(settings: Settings, horizon: Horizon) -> bytes:
         timeline = horizon.profiles.tables[0].timeline
         times = [timeline.local(each) for each in range(horizon.start, horizon.end, horizon.step)]
     names = dict.fromkeys(str(use.value) for use in profile_uses(settings))
-    columns = {tidy(name): horizon.series(name).tolist() for name in names}
+    columns = {saved_heading(name): horizon.series(name).tolist() for name in names}
     return format_table(["time", *columns], zip(map(clock, times), *columns.values(), strict=True))

@@ -15,6 +15,7 @@ def _known_zone(name: str) -> str:
 
 
 Zone = Annotated[str, AfterValidator(_known_zone)]
+UnitName = Literal["W", "kW", "MW", "GW", "TW", "Wh", "kWh", "MWh", "GWh", "TWh"]
 
 
 class TableFormat(Table):
@@ -70,6 +71,8 @@ class ProfileFile(TableFormat):
     """The table: times, and a column for each profile."""
     time_column: Name | None = None
     """The column of times or dates. Left out, it is found [by its heading](data.md#times)."""
+    clock_column: Name | None = None
+    """The column of clock times that goes with the dates. Left out, it is found by its heading."""
     period_column: Name | None = None
     """The column that numbers each day's periods from 1. Left out, it is found by its heading."""
     period_minutes: Annotated[int, Field(gt=0, le=24 * 60)] | None = None
@@ -78,8 +81,12 @@ class ProfileFile(TableFormat):
     """The order of day, month and year. Left out, as the dates show."""
     zone: Zone | None = None
     """The [zone](data.md#zones) of times that have no offset."""
-    stamps: Literal["start", "end"] = "start"
-    """`"end"` if each time ends its period, as `24:00` does."""
+    stamps: Literal["start", "end"] | None = None
+    """`"end"` if each time ends its period, as `24:00` does. Left out, they start their periods
+    unless [the file shows otherwise](data.md#starts-and-ends)."""
+    column_units: dict[Name, UnitName] = Field(default_factory=dict)
+    """The [unit](data.md#power-and-energy) of each column that is named, as in `{ load = "kWh" }`.
+    `"MW"` takes the numbers as they stand. Any other column is in the unit of its heading."""
     blank_times: Literal["refuse", "drop"] = "refuse"
     """`"drop"` leaves out rows with no time."""
     repeats: Literal["refuse", "first", "last", "mean"] = "refuse"
@@ -87,6 +94,10 @@ class ProfileFile(TableFormat):
     gaps: Literal["refuse", "hold", "interpolate"] = "refuse"
     """`"hold"` the value before, or `"interpolate"` in a straight line. This fills missing rows,
     blank cells and marks such as `n/a`, but no other text."""
+
+    def __hash__(self) -> int:
+        """What was read from a file is kept under its settings, and a dict has no hash."""
+        return hash(self.file)
 
 
 class DerivedProfile(Table):
@@ -100,7 +111,8 @@ class DerivedProfile(Table):
     divide_by: Name | None = None
     """A column to divide by, such as installed capacity."""
     scale: float | None = None
-    """A factor: 0.01 for percentages, or 1000 for GW. Left out, 1."""
+    """A factor: 0.01 for percentages, or 1000 for GW. It takes the place of
+    [a heading's unit](data.md#power-and-energy). Left out, 1."""
     peak: Positive | None = None
     """Scales it so that this is its greatest value in the whole file. 1 makes shares."""
     trough: NonNegative | None = None

@@ -39,6 +39,11 @@ def instants_showing(time: datetime, zone: tzinfo) -> list[int]:
     return sorted({early, late}) if early <= late else []
 
 
+def instants_ending(time: datetime, zone: tzinfo) -> list[int]:
+    """When the zone's clocks run up to this time, whether or not they are then changed."""
+    return [moment + 1 for moment in instants_showing(time - MICROSECOND, zone)]
+
+
 def clock(time: datetime) -> str:
     """A time in ISO 8601, as short as it can be."""
     return time.isoformat(" ", "auto" if time.second or time.microsecond else "minutes")

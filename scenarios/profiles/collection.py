@@ -1,7 +1,7 @@
 """All of a scenario's profile files, set side by side by instant."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from ..document import Origin
 from ..errors import Problem, ScenarioError, figure, listed, suggest
@@ -11,6 +11,7 @@ from ..sources import DerivedProfile, ProfileSettings
 from ..tables import find_heading, folded
 from ..zones import MINUTE, clock
 from .profile import Profile, derive
+from .quantities import in_megawatts, saved_heading
 from .timetable import Timetable, read_timetable
 
 
@@ -18,6 +19,8 @@ from .timetable import Timetable, read_timetable
 class Profiles:
     tables: tuple[Timetable, ...]
     derived: dict[str, Profile] = field(default_factory=dict)
+    shares: frozenset[str] = frozenset()
+    """The folded names of the profiles that are used as shares, and not as MW."""
 
     @property
     def label(self) -> str:
@@ -34,11 +37,11 @@ class Profiles:
         if found := find_heading(name, self.derived):
             return self.derived[found[0]]
         table, heading = self.column(name)
-        return Profile(table, (heading,), table.columns[heading].values)
+        (values,), notes = in_megawatts(table, [heading], None, folded(name) in self.shares)
+        return Profile(table, (heading,), values, unit_notes=notes)
 
     def column(self, name: str) -> tuple[Timetable, str]:
-        found = [(table, h) for table in self.tables for h in find_heading(name, table.columns)]
-        found = [each for each in found if each[1] == name] or found
+        found = self._headed(name) or self._headed(saved_heading(name))
         if not found:
             names = [*self.derived, *(heading for t in self.tables for heading in t.columns)]
             cause = f'there is no profile column "{name}" in {self.label}. {suggest(name, names)}'
@@ -54,18 +57,32 @@ class Profiles:
             raise ScenarioError(refusal)
         return table, heading
 
+    def _headed(self, name: str) -> list[tuple[Timetable, str]]:
+        found = [(table, h) for table in self.tables for h in find_heading(name, table.columns)]
+        return [each for each in found if each[1] == name] or found
+
 
 def read_profiles(
-    given: ProfileSettings, time: Time, files: Mapping[str, File], origin: Origin
+    given: ProfileSettings,
+    time: Time,
+    files: Mapping[str, File],
+    origin: Origin,
+    shares: Collection[str] = (),
+    is_saved: bool = False,
 ) -> Profiles:
-    """A lone file's clocks are those of `time.zone`. Among several, each must say its own."""
+    """A lone file's clocks are those of `time.zone`. Among several, each must say its own.
+
+    `shares` names the profiles that are not MW. `is_saved` says that the first file was saved with
+    results, so needs no converting.
+    """
     zone, step = None if given.extra else time.zone, time.interval_minutes * MINUTE
-    profiles = Profiles(
-        tuple(
-            files[each.file].parsed(read_timetable, each, key, zone, step)
-            for key, each in given.files.items()
-        )
+    first, *others = (
+        files[each.file].parsed(read_timetable, each, key, zone, step)
+        for key, each in given.files.items()
     )
+    if is_saved:
+        first = replace(first, units=dict.fromkeys(first.columns, "MW") | first.units)
+    profiles = Profiles((first, *others), shares=frozenset(map(folded, shares)))
     origin.refuse(_alignment_problems(profiles, time))
     origin.refuse(_add_derived(profiles, given.derived))
     return profiles
@@ -103,4 +120,4 @@ def _derived(profiles: Profiles, rule: DerivedProfile) -> Profile:
     tables, headings = zip(*map(profiles.column, names), strict=True)
     if len(set(tables)) > 1:
         raise ScenarioError(f"its columns must all be in one file, but {listed(names)} are not")
-    return derive(tables[0], headings, rule)
+    return derive(tables[0], headings, rule, folded(rule.name) in profiles.shares)

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import ScenarioError, figure, listed
 from ..sources import DerivedProfile
 from ..tables import place
+from .quantities import in_megawatts
 from .timetable import Timetable
 
 
@@ -19,6 +20,7 @@ class Profile:
     """The columns that it is made from. Any divisor is the last."""
     values: np.ndarray
     rule: DerivedProfile | None = None
+    unit_notes: tuple[str, ...] = ()
 
     def means(self, start: int, step: int, length: int) -> np.ndarray:
         """Its mean over each of `length` intervals, each row holding until the next."""
@@ -64,9 +66,11 @@ class Profile:
                 yield f"{table.name}: {setting} filled {heading} at {times}."
 
 
-def derive(table: Timetable, headings: tuple[str, ...], rule: DerivedProfile) -> Profile:
+def derive(
+    table: Timetable, headings: tuple[str, ...], rule: DerivedProfile, is_share: bool
+) -> Profile:
     """The peak and trough are those of the whole file, so every stretch of it is scaled alike."""
-    columns = [table.columns[heading].values for heading in headings]
+    columns, notes = in_megawatts(table, headings, rule, is_share)
     with np.errstate(all="ignore"):
         values = (
             np.sum(columns[:-1], axis=0) / columns[-1]
@@ -77,7 +81,7 @@ def derive(table: Timetable, headings: tuple[str, ...], rule: DerivedProfile) ->
         values[~np.isfinite(values)] = np.nan
         if rule.peak is not None and not np.isnan(values).all():
             values = _stretch(values, rule.trough, rule.peak)
-    return Profile(table, headings, values, rule)
+    return Profile(table, headings, values, rule, notes)
 
 
 def _stretch(values: np.ndarray, trough: float | None, peak: float) -> np.ndarray:

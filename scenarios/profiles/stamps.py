@@ -10,6 +10,7 @@ _MONTHS = (
     *("august", "september", "october", "november", "december"),
 )
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2}
+_ZONE_HOURS |= {"wet": 0, "west": 1, "eet": 2, "eest": 3}
 
 _DATE = r"""
     (?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\ +)?
@@ -23,6 +24,7 @@ _CLOCK = r"""
     \ *(?:(?:utc|gmt)?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>[0-5]\d)? | (?P<zone>[a-z]{1,4}))?
 """
 _STAMP = re.compile(f"{_DATE} (?:(?:t|,?\\ +) {_CLOCK})?", re.VERBOSE | re.ASCII)
+_BRACKETED = re.compile(r"\((?:([a-z]{3,4})|[a-z]{3}/[a-z]{4})\)$")
 _BASIC = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:[t ](\d\d)(\d\d)(\d\d)?|$)")
 
 
@@ -35,28 +37,51 @@ class Stamp(NamedTuple):
     parts: re.Match[str]
 
 
+def has_date(text: str) -> bool:
+    return bool(_STAMP.match(_plain(text)))
+
+
+def date_in(text: str) -> str:
+    """A time without its clock, or any other text as it is."""
+    parts = _STAMP.fullmatch(plain := _plain(text))
+    return plain[: parts.end("c")] if parts else text
+
+
+def order_in(texts: Mapping[int, str], key: str) -> str | None:
+    """The order that these dates prove, if they need one."""
+    return _proven_order({row: _split(row, text, key) for row, text in texts.items()}, key)
+
+
 def read_stamps(
     texts: Mapping[int, str], order: str | None, key: str, ends: bool
-) -> list[datetime]:
+) -> dict[int, datetime]:
     """The time in each row. `ends` says that they end their periods, as 24:00 does."""
     stamps = {row: _split(row, text, key) for row, text in texts.items()}
     order = order or _proven_order(stamps, key)
-    times = []
+    times = {}
     for row, stamp in stamps.items():
         if stamp.parts["hour"] == "24" and not ends:
             cause = f'ends a period. If every time does, set {key}.stamps = "end".'
             raise BadStamp(row, f'"{stamp.text}" {cause}')
+        if stamp.parts["hour"] == "25":
+            cause = f"name their column in {key}.period_column, and set {key}.period_minutes = 60."
+            raise BadStamp(row, f'"{stamp.text}" is not a time. If the hours are counted, {cause}')
         try:
-            times.append(_with_clock(_date(stamp.parts, order), stamp.parts))
+            times[row] = _with_clock(_date(stamp.parts, order), stamp.parts)
         except (ValueError, KeyError):
             manner = f" in the order {order}" if order else ""
             raise BadStamp(row, f'"{stamp.text}" is not a real date and time{manner}') from None
     return times
 
 
+def _plain(text: str) -> str:
+    """(CET) is an offset, but (CET/CEST) says nothing of which applies."""
+    text = _BRACKETED.sub(r"\1", " ".join(text.casefold().split()))
+    return _BASIC.sub(_extended, text.rstrip())
+
+
 def _split(row: int, text: str, key: str) -> Stamp:
-    plain = _BASIC.sub(_extended, " ".join(text.casefold().split()))
-    if parts := _STAMP.fullmatch(plain):
+    if parts := _STAMP.fullmatch(_plain(text)):
         return Stamp(text, parts)
     if re.fullmatch(r"\d{5}([.,]\d*)?", text):
         cause = "seems to be a spreadsheet's serial number. Format the column as dates and save it."

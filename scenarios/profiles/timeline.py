@@ -1,5 +1,6 @@
 """Lays a file's rows on evenly spaced slots, and finds its gaps and repeats."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sized
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from ..sources import ProfileFile
 from ..tables import Sheet, place
 from ..zones import MICROSECOND, MINUTE, clock, instant, time_at
 from .instants import Placed
+from .time_columns import TimeColumns
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,8 @@ class Timeline:
     """The file's row for each slot, or 0 for a gap."""
     offsets: np.ndarray | None
     """Each slot's UTC offset in microseconds, if the times have any."""
+    lengths: np.ndarray
+    """The length of each slot's row. Where rows differ in length, the longer fill several slots."""
 
     @property
     def end(self) -> int:
@@ -47,19 +51,21 @@ class Timeline:
 
 
 def lay_out(
-    placed: Placed, sheet: Sheet, column: str, given: ProfileFile, lone_step: int
-) -> tuple[Timeline, dict[int, int]]:
-    """The timeline, and the slot of each row that is kept. A lone row lasts `lone_step`."""
+    placed: Placed, sheet: Sheet, columns: TimeColumns, given: ProfileFile, lone_step: int
+) -> tuple[Timeline, dict[int, range]]:
+    """The timeline, and the slots of each row that is kept. A lone row lasts `lone_step`."""
     instants = {row: instant(time) for row, time in placed.times.items()}
     first_rows = {moment: row for row, moment in reversed(instants.items())}
     moments = sorted(first_rows)
     spacings = Counter(after - before for before, after in pairwise(moments))
-    step = placed.step or min(spacings, key=lambda s: (-spacings[s], s), default=lone_step)
+    usual = min(spacings, key=lambda s: (-spacings[s], s), default=lone_step)
+    lengths = placed.lengths or dict.fromkeys(instants, usual)
+    step = math.gcd(*set(lengths.values()))
     refuse(
-        f"{place(sheet.label, row, column)}: {cause}"
-        for row, cause in _problems(placed.times, instants, first_rows, step, given, sheet.key)
+        f"{place(sheet.label, row, columns.time)}: {cause}"
+        for row, cause in _problems(placed.times, instants, first_rows, lengths, given, sheet.key)
     )
-    length = (moments[-1] - moments[0]) // step + 1
+    length = (moments[-1] + lengths[first_rows[moments[-1]]] - moments[0]) // step
     if length > limits.ROWS or length * len(sheet.columns) > limits.CELLS:
         most = f"{limits.ROWS:,} rows or {limits.CELLS:,} cells"
         raise ScenarioError(f"{sheet.label}: filling its gaps would pass the limit of {most}")
@@ -67,33 +73,35 @@ def lay_out(
     kept = (
         {moment: row for row, moment in instants.items()} if given.repeats == "last" else first_rows
     )
-    rows = np.zeros(length, dtype=int)
-    rows[[(moment - moments[0]) // step for moment in kept]] = list(kept.values())
     slots = {
-        row: (moment - moments[0]) // step
+        row: range(first := (moment - moments[0]) // step, first + lengths[row] // step)
         for row, moment in instants.items()
         if given.repeats == "mean" or kept[moment] == row
     }
-    start = moments[0] - step if given.stamps == "end" else moments[0]
+    rows = np.zeros(length, dtype=int)
+    for row in kept.values():
+        rows[slots[row].start : slots[row].stop] = row
+    start = moments[0] - step if columns.are_ends else moments[0]
     if start < instant(datetime(999, 1, 1)) or start + length * step > instant(
         datetime(9999, 6, 1)
     ):
         raise ScenarioError(f"{sheet.label}: its rows reach outside the years 1000 to 9998")
-    return Timeline(start, step, rows, _offsets(placed.times, rows)), slots
+    utc = {row: time.utcoffset() for row, time in placed.times.items()}
+    offsets = {row: offset // MICROSECOND for row, offset in utc.items() if offset is not None}
+    by_slot = _by_slot(offsets, rows) if offsets else None
+    return Timeline(start, step, rows, by_slot, _by_slot(lengths, rows)), slots
 
 
-def _offsets(times: dict[int, datetime], rows: np.ndarray) -> np.ndarray | None:
-    """A gap takes the offset of the row before it."""
-    offsets = [times[row].utcoffset() for row in rows[rows > 0].tolist()]
-    known = [offset // MICROSECOND for offset in offsets if offset is not None]
-    return np.array(known)[np.cumsum(rows > 0) - 1] if known else None
+def _by_slot(values: dict[int, int], rows: np.ndarray) -> np.ndarray:
+    """A gap takes the value of the row before it."""
+    return np.array([values[row] for row in rows[rows > 0].tolist()])[np.cumsum(rows > 0) - 1]
 
 
 def _problems(
     times: dict[int, datetime],
     instants: dict[int, int],
     first_rows: dict[int, int],
-    step: int,
+    lengths: dict[int, int],
     given: ProfileFile,
     key: str,
 ) -> Iterator[tuple[int, str]]:
@@ -106,20 +114,33 @@ def _problems(
         cause = f"{clock(times[row])} is repeated from row {first_rows[instants[row]]}"
         advice = f'To merge repeats, set {key}.repeats to "first", "last" or "mean".'
         if all(time.time() == datetime.min.time() for time in times.values()):
-            hint = f" If a column numbers each day's rows, name it in {key}.period_column."
+            hint = (
+                f" If a column numbers each day's rows, name it in {key}.period_column, "
+                f"or if it has their clock times, in {key}.clock_column."
+            )
         yield row, f"{cause}{_first_of(repeats, 'repeats')}.{hint} {advice}"
 
     pairs = list(pairwise(first_rows[moment] for moment in sorted(first_rows)))
+    step = math.gcd(*set(lengths.values()))
+    clashes = [(first_rows[instants[row]], row) for row in repeats]
+    clashes = [(a, b) for a, b in clashes if lengths[a] != lengths[b]]
     if odd := [(a, b) for a, b in pairs if (instants[b] - instants[a]) % step]:
         before, row = odd[0]
         found, usual = figure((instants[row] - instants[before]) / MINUTE), figure(step / MINUTE)
         cause = f"{clock(times[row])} is {found} minutes after row {before}"
         yield row, f"{cause}, but most rows are {usual} minutes apart"
+    elif clashes := clashes or [(a, b) for a, b in pairs if instants[b] < instants[a] + lengths[a]]:
+        before, row = clashes[0]
+        advice = f"List one of them in {key}.ignore_rows."
+        yield (
+            row,
+            f"{clock(times[row])} overlaps row {before}{_first_of(clashes, 'such')}. {advice}",
+        )
     elif given.gaps == "refuse" and (
-        gaps := [p for p in pairs if instants[p[1]] - instants[p[0]] > step]
+        gaps := [p for p in pairs if instants[p[1]] - instants[p[0]] > lengths[p[0]]]
     ):
         before, row = gaps[0]
-        missing = clock(time_at(instants[before] + step, times[before].tzinfo))
+        missing = clock(time_at(instants[before] + lengths[before], times[before].tzinfo))
         jump = f"from {clock(times[before])} to {clock(times[row])}"
         cause = f"{missing} is missing: the rows jump {jump}"
         advice = f'To fill gaps, set {key}.gaps to "hold" or "interpolate".'

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import ScenarioError, listed
+from ..errors import ScenarioError, suggest
 from ..files import File
 from ..sources import ProfileFile
-from ..tables import NumberReader, Sheet, read_table
+from ..tables import NumberReader, Sheet, find_heading, read_table
 from ..zones import instant
-from .instants import BRITAIN, Placed, place_rows
+from .instants import Placed, place_rows, some_rows
 from .time_columns import expected_headings, find_time_columns
 from .timeline import Timeline, lay_out
 
-_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
+_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "n/e", "nan", "null"}
 """What a gap is written as. Other text may be a mistyped number, and is never filled over."""
 
 
@@ -43,6 +43,10 @@ class Timetable:
     timeline: Timeline
     columns: dict[str, Column]
     notes: tuple[str, ...]
+    units: dict[str, str]
+    """The units that its settings give, by heading."""
+    asides: str
+    """The text of the lines that were skipped."""
 
 
 def read_timetable(
@@ -53,37 +57,49 @@ def read_timetable(
         raise ScenarioError(f"{sheet.label}: there are no rows in it")
     timing = find_time_columns(sheet, given)
     placed = place_rows(sheet, timing, given, zone)
-    timeline, slots = lay_out(placed, sheet, timing.time, given, lone_step)
+    timeline, slots = lay_out(placed, sheet, timing, given, lone_step)
 
     names = [name for name in sheet.columns if name not in timing.names]
     numbers = NumberReader(sheet, names)
-    places = np.array([slots.get(row, -1) for row in sheet.rows])
+    cells = [(index, slot) for index, row in enumerate(sheet.rows) for slot in slots.get(row, ())]
+    places = np.array(cells).T
     columns = {name: _column(sheet, name, numbers, places, timeline, given.gaps) for name in names}
-    notes = list(_notes(sheet, placed, timeline, given))
-    if timing.has_settlement_periods and not given.zone and placed.zone == BRITAIN:
-        notes.append(
-            f"settlement periods count from midnight in {BRITAIN}, as {key}.zone is not set"
-        )
+    notes = (*placed.notes, *_notes(sheet, placed, timeline, given))
     told = (*sheet.notes, *(f"{file.name}: {note}." for note in notes))
-    return Timetable(sheet.label, file.name, key, given.gaps, placed.zone, timeline, columns, told)
+    units = dict(_units(sheet, names, given))
+    about = (sheet.label, file.name, key, given.gaps, placed.zone)
+    return Timetable(*about, timeline, columns, told, units, sheet.asides)
+
+
+def _units(sheet: Sheet, names: list[str], given: ProfileFile) -> Iterator[tuple[str, str]]:
+    for name, unit in given.column_units.items():
+        if len(found := find_heading(name, names)) != 1:
+            cause = f"there is no column {name}. {suggest(name, names)}"
+            raise ScenarioError(f"{sheet.label}: {sheet.key}.column_units: {cause}")
+        yield found[0], unit
 
 
 def _column(
-    sheet: Sheet, name: str, numbers: NumberReader, slots: np.ndarray, timeline: Timeline, gaps: str
+    sheet: Sheet,
+    name: str,
+    numbers: NumberReader,
+    places: np.ndarray,
+    timeline: Timeline,
+    gaps: str,
 ) -> Column:
-    """`slots` has the slot of each of the sheet's rows, or -1 for one that was dropped."""
-    cells, length = sheet.columns[name], len(timeline.rows)
+    """`places` has the indices of the rows that are kept, and below each a slot that it fills."""
+    cells, length, (indices, slots) = sheet.columns[name], len(timeline.rows), places
     values, filled = np.full(length, np.nan), np.zeros(length, dtype=bool)
     try:
-        found = np.array(numbers.column(name), dtype=float)
+        found = np.array(numbers.column(name), dtype=float)[indices]
     except ScenarioError as error:
         return Column(values, filled, refusal=str(error))
-    kept, unread = slots >= 0, np.isnan(found)
-    counts = np.bincount(slots[kept & ~unread], minlength=length)
-    totals = np.bincount(slots[kept & ~unread], found[kept & ~unread], minlength=length)
+    unread = np.isnan(found)
+    counts = np.bincount(slots[~unread], minlength=length)
+    totals = np.bincount(slots[~unread], found[~unread], minlength=length)
     np.divide(totals, counts, out=values, where=counts > 0)
 
-    text = {int(slots[i]): str(cells[i]) for i in np.flatnonzero(kept & unread) if cells[i]}
+    text = {slot: str(cells[i]) for i, slot in places.T[unread].tolist() if cells[i]}
     if gaps != "refuse" and counts.any():
         values = _fill(values, gaps)
         filled = (counts == 0) & ~np.isnan(values)
@@ -100,15 +116,11 @@ def _fill(values: np.ndarray, method: str) -> np.ndarray:
 
 
 def _notes(sheet: Sheet, placed: Placed, timeline: Timeline, given: ProfileFile) -> Iterator[str]:
-    if blank := [row for row in sheet.rows if row not in placed.times]:
-        yield f"{sheet.key}.blank_times dropped {_rows(blank)} with no time"
+    if len(set(placed.lengths.values())) > 1:
+        yield "the rows differ in length, and each holds until its own end"
     if repeats := sorted(placed.times.keys() - set(timeline.rows.tolist())):
         verb = "averaged in" if given.repeats == "mean" else "dropped"
-        yield f"{sheet.key}.repeats {verb} {_rows(repeats)} whose time is repeated"
+        yield f"{sheet.key}.repeats {verb} {some_rows(repeats)} whose time is repeated"
     firsts = list(dict.fromkeys(map(instant, placed.times.values())))
     if firsts != sorted(firsts):
         yield "the rows were put in order of time"
-
-
-def _rows(rows: list[int]) -> str:
-    return f"row {rows[0]}" if len(rows) == 1 else f"{len(rows)} rows ({listed(rows, most=3)})"

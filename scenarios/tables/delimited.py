@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -13,6 +14,7 @@ from .sheet import Grid, tidy
 from .writing import unshield
 
 _DELIMITERS = ",;\t|"
+_COMMENTS = re.compile(rf"(?:[ \t]*(?:#.*)?\n){{,{SEARCHED_ROWS}}}")
 
 
 def read_delimited(text: str, label: str, expected: Collection[str], most_rows: int) -> Grid:
@@ -22,12 +24,24 @@ def read_delimited(text: str, label: str, expected: Collection[str], most_rows: 
     for count, most, things in ((lines, limits.ROWS, "rows"), (cells, limits.CELLS, "cells")):
         if count > most:
             raise ScenarioError(f"{label}: {limits.too_many(count, most, things)}")
+    text = _COMMENTS.sub(lambda found: _as_cells(found[0], expected), text, count=1)
     top = text[: limits.MEGABYTE]
     delimiter = max(_DELIMITERS, key=lambda each: _best_header(top, each, expected))
     rows = dict(islice(_rows(text, label, delimiter), SEARCHED_ROWS + most_rows + 1))
     if len(rows) > SEARCHED_ROWS + most_rows:
         raise ScenarioError(f"{label}: there are more rows than the limit of {most_rows:,}")
     return Grid(label, rows, delimiter)
+
+
+def _as_cells(comments: str, expected: Collection[str]) -> str:
+    """Each opening `#` line as one cell, whatever its commas and quotes, unless it is a header."""
+    lines = comments.split("\n")
+    for index, line in enumerate(lines):
+        cells = re.split(f"[{_DELIMITERS}]", line)
+        is_header = index == len(lines) - 2 and likeness(cells, expected)[0]
+        if line.strip() and not is_header:
+            lines[index] = '"' + line.replace('"', '""') + '"'
+    return "\n".join(lines)
 
 
 def _best_header(text: str, delimiter: str, expected: Collection[str]) -> tuple[int, int]:

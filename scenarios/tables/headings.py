@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 
 SEARCHED_ROWS = 100
@@ -23,9 +23,9 @@ def find_heading(name: str, headings: Collection[str]) -> list[str]:
     return [heading for heading in headings if wanted and folded(heading) == wanted]
 
 
-def likeness(cells: Sequence[str], expected: Iterable[str]) -> tuple[int, int]:
-    """How like a header a row is: its number of expected headings, then of filled cells."""
-    return len({*map(folded, cells)} & {*map(folded, expected)}), sum(map(bool, cells))
+def likeness(cells: Sequence[str], expected: Collection[str]) -> tuple[int, int]:
+    """How like a header a row is: its number of expected (folded) headings, then of filled cells."""
+    return sum(cell in expected for cell in {*map(folded, cells)}), sum(map(bool, cells))
 
 
 def header_row(rows: Mapping[int, Sequence[str]], expected: Collection[str]) -> int:

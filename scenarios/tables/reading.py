@@ -27,17 +27,18 @@ def read_table(
     `key` is where `given` is set. A column with no heading goes by its place, as `column 3`.
     Reading may stop, with a refusal, once the file is well past `most_rows`.
     """
+    known = set(map(folded, expected))
     if is_workbook(file):
-        grid = read_workbook(file, given.sheet, key, expected)
+        grid = read_workbook(file, given.sheet, key, known)
     else:
         text = decode(file.data, file.label, given.encoding, f"{key}.encoding")
-        grid = read_delimited(text, file.label, expected, most_rows)
+        grid = read_delimited(text, file.label, known, most_rows)
     ignored = set(given.ignore_rows)
     rows = {row: cells for row, cells in grid.rows.items() if row not in ignored}
     if not rows:
         return Sheet(grid.label, (), {}, grid.delimiter, given, key)
 
-    top = header_row(rows, expected)
+    top = header_row(rows, known)
     header = rows[top]
     titles = {row: cells for row, cells in rows.items() if row < top}
     body = {row: cells for row, cells in rows.items() if row > top}
@@ -53,7 +54,10 @@ def read_table(
         notes.append(f"{file.name}: {key}.ignore_rows left out these rows: {listed(dropped)}.")
     if left_out:
         notes.append(f"{file.name}: {key}.ignore_columns left out {listed(left_out)}.")
-    return Sheet(grid.label, tuple(body), dict(columns), grid.delimiter, given, key, tuple(notes))
+    asides = "\n".join(", ".join(grid.rows[row]) for row in (*titles, *dropped))
+    return Sheet(
+        grid.label, tuple(body), dict(columns), grid.delimiter, given, key, tuple(notes), asides
+    )
 
 
 def _layout_problems(

@@ -37,6 +37,8 @@ class Sheet:
     key: str
     """Where in a scenario `given` is set, such as `read.buses`."""
     notes: tuple[str, ...] = ()
+    asides: str = ""
+    """The lines above the header and the ignored rows, which may name a unit or a zone."""
 
 
 def tidy(cell: str) -> str:
