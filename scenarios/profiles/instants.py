@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta, tzinfo
+from itertools import pairwise
 
 from ..errors import ScenarioError, listed
 from ..sources import ProfileFile
 from ..tables import Sheet, folded, number, place
 from ..zones import MINUTE, clock, instant, time_at, zone_named
 from .clock_changes import in_zone
-from .ranges import read_lengths, split_ranges
+from .ranges import are_ranges, read_lengths, split_ranges
 from .stamps import BadStamp, date_in, read_stamps
 from .time_columns import TimeColumns
 from .time_headings import zone_in
@@ -53,7 +54,10 @@ def some_rows(rows: list[int]) -> str:
 
 
 def _own_zone(sheet: Sheet, columns: TimeColumns, otherwise: str | None) -> str | None:
-    if named := next(filter(None, map(zone_in, columns.names)), None):
+    cells = sheet.columns[columns.names[-1]]
+    of_ranges = are_ranges(cells)
+    labels = [*columns.names, *(re.findall(r"\(.*?\)", cells[0][:200]) if of_ranges else ())]
+    if named := next(filter(None, (zone_in(label, of_ranges) for label in labels)), None):
         return named
     if columns.has_settlement_periods:
         return BRITAIN
@@ -72,7 +76,7 @@ def _inferences(
         what = "settlement periods count from midnight" if zone == BRITAIN else "the times are read"
         yield f"{what} in {zone}, as {key}.zone is not set"
     if columns.clock and not given.clock_column and folded(columns.clock) != "time":
-        yield f"{columns.time} takes its clock from {columns.clock}, as {key}.clock_column is not set"
+        yield f"{columns.time} has its clock in {columns.clock}, as {key}.clock_column is not set"
     if columns.are_ends and not given.stamps:
         yield f"each time in {columns.names[-1]} ends its period, as {key}.stamps is not set"
     if columns.until:
@@ -150,9 +154,11 @@ def _by_clock(
         seconds |= {row for row, text in texts.items() if _REPEAT_MARK.search(text)}
         texts = {row: _REPEAT_MARK.sub("", text) for row, text in texts.items()}
     times, notes = read_stamps(texts, given.date_order, sheet.key, columns.are_ends), []
-    if columns.are_ends and columns.clock and (late := _late_midnights(times)):
+    if columns.are_ends and (late := _late_midnights(times)):
         times |= {row: times[row] + timedelta(days=1) for row in late}
-        notes.append(f"00:00 is read as 24:00 in {some_rows(late)}, beside that day's last hours")
+        notes.append(
+            f"00:00 is read as 24:00 in {some_rows(late)}, to follow that day's last hours"
+        )
 
     _check_offsets(times, zone)
     if zone and not all(time.tzinfo for time in times.values()):
@@ -183,16 +189,18 @@ def _by_clock(
 
 
 def _late_midnights(times: dict[int, datetime]) -> list[int]:
-    """The rows at 00:00, if every one of them is next to the evening of its own date."""
-    found = []
-    every = list(times.values())
-    for index, (row, time) in enumerate(times.items()):
-        if time.time() == datetime.min.time():
-            near = every[max(index - 1, 0) : index + 2]
-            if not any(other.date() == time.date() and other.hour > 12 for other in near):
-                return []
-            found.append(row)
-    return found
+    """The rows at 00:00, if the file is in order only when they end their dates."""
+
+    def in_order(every: Iterable[datetime]) -> bool:
+        """Either way, but for an hour that repeats."""
+        moves = [(instant(b) - instant(a)) / MINUTE for a, b in pairwise(every)]
+        way = 1 if sum(move > 0 for move in moves) * 2 >= len(moves) else -1
+        return all(move * way >= -60 for move in moves)
+
+    late = {
+        row: t + timedelta(days=1) for row, t in times.items() if t.time() == datetime.min.time()
+    }
+    return list(late) if not in_order(times.values()) and in_order((times | late).values()) else []
 
 
 def _blank(sheet: Sheet, columns: TimeColumns) -> set[int]:

@@ -16,7 +16,7 @@ _HOUR = 60 * MINUTE
 _MEGAWATTS = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
 _UNIT = re.compile(
     r"""
-    (?: (?<![^\W_]) | (?-i:(?<=[a-z])(?=[kMGT]W)) )
+    (?: (?<![^\W_]) | (?-i:(?<=[a-z])(?=[kMGT]W)) | (?<=[a-z])(?=[kmgt]wh) )
     (?P<prefix>kilo|mega|giga|tera|[kmgt]|) w(?:att)? (?: [-_ .·]?(?P<hours>h(?:ou)?r?s?) | s )?
     (?![^\W_]) (?: (?:\ ?/\ ?|[_ ]per[_ ]) (?P<per>[^\W_]+) )?
     """,
@@ -55,7 +55,9 @@ def in_megawatts(
     """The values of a profile's columns, with any divisor last, and notes on their units."""
     given = {heading: table.units.get(heading) for heading in headings}
     stated = {heading: None if given[heading] else unit_in(heading) for heading in headings}
-    notes = [_aside(table, h) for h in headings if not (given[h] or stated[h])]
+    is_relative = is_share or (rule and (rule.peak or rule.divide_by))
+    unstated = [h for h in headings if not (given[h] or stated[h] or is_relative)]
+    notes = [_aside(table, heading, (rule and rule.scale) or 1) for heading in unstated]
     if _stands(table, stated, headings, rule, is_share):
         cause = "its scale stands for its unit" if rule and rule.scale else "it makes a share"
         notes += [
@@ -107,19 +109,19 @@ def _stands(
     return True
 
 
-def _aside(table: Timetable, heading: str) -> str | None:
-    """A unit outside the table may be any column's, so it is pointed out and never applied."""
+def _aside(table: Timetable, heading: str, scale: float) -> str | None:
+    """A unit outside the header may be any column's, so it is pointed out and never applied."""
     units = {unit_in(f"({found[0]})") for found in _UNIT.finditer(table.asides) if _is_unit(found)}
-    if "MW" in units or heading.endswith(_CONVERTED):
+    others = sorted(unit for unit in units if unit and np.any(_factor(table, unit) != 1))
+    if not others or any(np.allclose(_factor(table, unit), scale, atol=0) for unit in others):
         return None
-    for unit in sorted(filter(None, units)):
-        cause = f"has no unit in its heading, but a skipped line speaks of {unit}"
-        if _needs_length(table, unit):
-            raise _refusal(table, heading, unit, cause)
-        if np.any(_factor(table, unit) != 1):
-            setting = _setting(table, heading, unit)
-            return f"{heading} {cause}. Its numbers stand as they are, unless {setting}"
-    return None
+    unit = max(others, key=lambda each: _needs_length(table, each))
+    cause = f"has no unit in its heading, but the file speaks of {unit} elsewhere"
+    if _needs_length(table, unit) and "MW" not in units:
+        raise _refusal(table, heading, unit, cause)
+    return (
+        f"{heading} {cause}. Its numbers stand as they are, unless {_setting(table, heading, unit)}"
+    )
 
 
 def _is_unit(found: re.Match[str]) -> bool:

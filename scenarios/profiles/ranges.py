@@ -1,7 +1,7 @@
 """Reads rows that give their end as well as their start, such as 13:00 - 13:15."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta, tzinfo
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ from ..zones import MINUTE, clock, instant, instants_ending, instants_showing
 from .stamps import BadStamp, date_in, has_date, order_in, read_stamps
 
 _BETWEEN = re.compile(r" (?:-|to|bis) | ?[\u2013\u2014] ?|/(?=\d{4}-\d\d-\d\dT)")
+_LABEL = re.compile(r" ?\([^()]*\)$")
 _TIGHT = re.compile(r"(.*?(?<!\S)(\d\d?:\d\d))-(\d\d?:\d\d)")
 
 
@@ -23,7 +24,13 @@ def split_ranges(texts: Mapping[int, str]) -> tuple[dict[int, str], dict[int, st
         texts = {**texts, **{row: f"{found[1]} - {found[3]}" for row, found in tight.items()}}
     parts = {row: _BETWEEN.split(text, maxsplit=1) for row, text in texts.items()}
     ends = {row: each[1] for row, each in parts.items() if each[1:] and _is_range(*each)}
+    # A zone after the end alone is the whole file's, and may say (CET) in summer.
+    ends |= {row: _LABEL.sub("", end) for row, end in ends.items() if ")" not in parts[row][0]}
     return {row: parts[row][0] if row in ends else text for row, text in texts.items()}, ends
+
+
+def are_ranges(cells: Sequence[str]) -> bool:
+    return bool(split_ranges(dict(enumerate(cells[:100])))[1])
 
 
 def _is_range(start: str, end: str) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ..errors import ScenarioError, listed, suggest
 from ..sources import ProfileFile
 from ..tables import Sheet, find_heading, folded
-from .ranges import split_ranges
+from .ranges import are_ranges
 from .stamps import has_date
 from .time_headings import (
     DATES,
@@ -110,7 +110,7 @@ def _beside(sheet: Sheet, given: ProfileFile, time: str, clocks: list[str]) -> T
 def _are_ends(sheet: Sheet, found: TimeColumns) -> bool:
     """By the heading, by the custom of AEMO or NESO, or by the settlement periods beside them."""
     last = found.names[-1]
-    if any(split_ranges(dict(enumerate(sheet.columns[last][:3])))[1].values()) or says_start(last):
+    if are_ranges(sheet.columns[last]) or says_start(last):
         return False
     if any(map(says_end, found.names)):
         if not found.clock and not any(re.search(r":|\dT\d", cell) for cell in sheet.columns[last]):

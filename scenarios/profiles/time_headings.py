@@ -5,12 +5,8 @@ import re
 from ..tables import folded
 
 _FORMS = ("{}", "{}utc", "{}gmt", "utc{}", "local{}")
-_ZONES = {
-    "utc|gmt|^gdatetime$": "UTC",
-    "cet/?cest": "Europe/Brussels",
-    "eet/?eest": "Europe/Athens",
-    "wet/?west": "Europe/Lisbon",
-}
+_OFFSET = re.compile(r"(?i)(?:utc|gmt) ?([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?(?!\d)")
+_EUROPE = {"c": "Europe/Brussels", "e": "Europe/Athens", "w": "Europe/Lisbon"}
 _SPANS = "|hour|hr|interval|period|time|date|datetime|timestamp|utc|gmt|local"
 _START = re.compile(f"({_SPANS})(start(s|ing)?|begin(n|s|ning)?|anfang|from|von)({_SPANS})+")
 _END = re.compile(f"({_SPANS})(end(e|s|ed|ing)?|bis|fin)({_SPANS})+|to|until|he")
@@ -49,8 +45,15 @@ def counts_hours(heading: str) -> bool:
     return bool(is_hour) and (says_start(heading) or says_end(heading))
 
 
-def zone_in(heading: str) -> str | None:
-    return next((zone for mark, zone in _ZONES.items() if re.search(mark, folded(heading))), None)
+def zone_in(heading: str, of_ranges: bool = False) -> str | None:
+    """CET alone may be a fixed offset. Over ranges it is ENTSO-E's, and has summer time."""
+    if offset := _OFFSET.search(heading):
+        return f"{offset[1]}{offset[2]:0>2}:{offset[3] or '00'}"
+    if re.search("utc|gmt|^gdatetime$", folded(heading)):
+        return "UTC"
+    found = re.search(r"([cew])et/?\1est", folded(heading))
+    found = found or (re.search(r"\(([cew])et\)", heading.casefold()) if of_ranges else None)
+    return _EUROPE[found[1]] if found else None
 
 
 def _words(heading: str) -> list[str]:

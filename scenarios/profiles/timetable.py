@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import ScenarioError, suggest
 from ..files import File
 from ..sources import ProfileFile
-from ..tables import NumberReader, Sheet, find_heading, read_table
+from ..tables import NumberReader, Sheet, find_heading, folded, read_table
 from ..zones import instant
 from .instants import Placed, place_rows, some_rows
 from .time_columns import expected_headings, find_time_columns
@@ -46,7 +46,7 @@ class Timetable:
     units: dict[str, str]
     """The units that its settings give, by heading."""
     asides: str
-    """The text of the lines that were skipped."""
+    """Text that may name a unit: the lines that were skipped, and any column of units."""
 
 
 def read_timetable(
@@ -68,7 +68,15 @@ def read_timetable(
     told = (*sheet.notes, *(f"{file.name}: {note}." for note in notes))
     units = dict(_units(sheet, names, given))
     about = (sheet.label, file.name, key, given.gaps, placed.zone)
-    return Timetable(*about, timeline, columns, told, units, sheet.asides)
+    return Timetable(*about, timeline, columns, told, units, "\n".join(_asides(sheet, placed)))
+
+
+def _asides(sheet: Sheet, placed: Placed) -> Iterator[str]:
+    yield sheet.asides
+    dropped = [index for index, row in enumerate(sheet.rows) if row not in placed.times]
+    for name, cells in sheet.columns.items():
+        is_of_units = folded(name).endswith(("unit", "units", "einheit"))
+        yield from set(cells) if is_of_units else {cells[index] for index in dropped}
 
 
 def _units(sheet: Sheet, names: list[str], given: ProfileFile) -> Iterator[tuple[str, str]]:

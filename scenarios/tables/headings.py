@@ -24,7 +24,7 @@ def find_heading(name: str, headings: Collection[str]) -> list[str]:
 
 
 def likeness(cells: Sequence[str], expected: Collection[str]) -> tuple[int, int]:
-    """How like a header a row is: its number of expected (folded) headings, then of filled cells."""
+    """How like a header a row is: its count of the folded `expected`, then of filled cells."""
     return sum(cell in expected for cell in {*map(folded, cells)}), sum(map(bool, cells))
 
 

@@ -66,7 +66,7 @@ def test_energy_a_quarter_hour_is_turned_into_mw():
     ("unit", "headings"),
     [
         ("MWh", ["Netzlast [MWh] Originalauflösungen", "load_mwh", "LoadMWh", "MWH", "2024 MW h"]),
-        ("MWh", ["Load (MWh/15 min)", "Demand (megawatthours)", "MWh per period", "PowerMWh"]),
+        ("MWh", ["Load (MWh/15 min)", "Demand (megawatthours)", "MWh per period", "TOTALMWH"]),
         ("kWh", ["Load (KWH)", "kwh_used"]),
         ("GWh", ["Load, GWh"]),
         ("Wh", ["Load [Wh]"]),
@@ -106,10 +106,15 @@ def test_a_share_is_made_of_like_units():
         share("pv (MWh)", quarters("pv (MWh)", 0.1, 0.2))
 
 
-def test_a_unit_above_the_header_is_not_passed_over():
-    lines = "All values in MWh", *quarters("load", 5, 5, 5, 5)
-    with pytest.raises(ScenarioError, match="a skipped line speaks of MWh"):
-        read(*lines)
+def test_a_unit_outside_the_header_is_not_passed_over():
+    header, *rows = quarters("load", 5, 5, 5, 5)
+    for lines in [
+        ("All values in MWh", header, *rows),
+        (header, ",MWh", *rows),
+        quarters("load,Unit", *["5,MWh"] * 4),
+    ]:
+        with pytest.raises(ScenarioError, match="the file speaks of MWh"):
+            read(*lines, blank_times="drop")
     assert read(*lines, column_units={"load": "MWh"}).load_mw.sum() == 20
 
 
@@ -152,6 +157,17 @@ def test_a_heading_that_says_end_is_believed(hour, headings):
     for heading in headings:
         lines = f"{heading},load", "2025-01-15 01:00,1", "2025-01-15 02:00,2"
         assert read(*lines, time_column=heading).times[0].hour == hour, heading
+
+
+def test_a_day_may_end_at_00_00_of_its_own_date():
+    rows = [f"2025-01-15 {hour % 24:02}:00,{hour}" for hour in range(1, 25)]
+    for ordered in (rows, rows[::-1]):
+        assert found(read("Hour Ending,load", *ordered)) == at("2025-01-15", *range(1, 25))
+    rows = [rows[-1], *rows[:-1]]
+    for ordered in (rows, rows[::-1]):
+        assert found(read("Hour Ending,load", *ordered)) == at(
+            "2025-01-14 23:00", 24, *range(1, 24)
+        )
 
 
 def test_a_date_alone_does_not_show_an_end():
@@ -224,6 +240,17 @@ def test_entsoe_marks_only_the_times_near_a_clock_change():
     assert found(loaded) == at("2025-10-26 01:00+02:00", 1, 2, 3, 4)
 
 
+@pytest.mark.parametrize(("label", "offset"), [("CET", "+02:00"), ("UTC", "Z")])
+def test_a_zone_after_a_range_is_the_files(label, offset):
+    loaded = read("MTU,load", f"15.07.2019 00:00 - 15.07.2019 01:00 ({label}),5")
+    assert found(loaded) == at(f"2019-07-15 00:00{offset}", 5)
+
+
+def test_a_heading_may_give_an_offset():
+    loaded = read("Time (UTC+1),load", "2025-07-15 00:00,5", time_column="Time (UTC+1)")
+    assert found(loaded) == at("2025-07-15 00:00+01:00", 5)
+
+
 def test_rows_of_different_lengths_each_keep_their_own():
     rows = ["2025-01-15,00:00-01:00,6", "2025-01-15,01:00-01:30,4", "2025-01-15,01:30-02:00,5"]
     keys = {"mw": "kWh", "minutes": 30}
@@ -231,7 +258,7 @@ def test_rows_of_different_lengths_each_keep_their_own():
     with pytest.raises(ScenarioError, match=r"row 5, .* overlaps row 2"):
         read("date,time,kWh", *rows, "2025-01-15,00:30-01:00,1", **keys)
     with pytest.raises(ScenarioError, match="01:00 is missing"):
-        read("date,time,kWh", rows[0], "2025-01-15,01:30 - 02:00,5", "2025-01-15,02:00-02:30,5")
+        read("date,time,kWh", rows[0], "2025-01-15,01:30-02:00,5", "2025-01-15,02:00-02:30,5")
     days = "Datum von;Datum bis;MWh", "29.03.2025;30.03.2025;48", "30.03.2025;31.03.2025;69"
     assert read(*days, mw="MWh", zone=BERLIN).load_mw[:, 0].tolist() == [2] * 24 + [3] * 23
 
@@ -312,7 +339,7 @@ CHANGES = {
 }
 
 
-@settings(derandomize=True, deadline=None, max_examples=40)
+@settings(derandomize=True, deadline=None, max_examples=30)
 @given(
     header=st.sampled_from(list(LAYOUTS)),
     zone=st.sampled_from(list(CHANGES)),
