@@ -2,10 +2,14 @@
 
 With `w = |V|^2` at each bus and `c + js = V_i conj(V_j)` for each pair of joined buses, flows are
 linear. The relaxation is `c^2 + s^2 <= w_i w_j`, where the AC equations have equality.
+
+A short branch magnifies any error in those by its admittance. So they are written in the power that
+flows through a pair's shortest branch and the power that it loses, as in the branch flow model.
 """
 
 import cmath
 import math
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
@@ -16,34 +20,56 @@ from .buses import End
 from .form import Flows
 
 
+class Voltages(NamedTuple):
+    """A branch's squared voltages, and the real and imaginary parts of `V_from conj(V_to)`."""
+
+    w_from: Expression
+    w_to: Expression
+    c: Expression
+    s: Expression
+
+
 def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
-    pairs = sorted({_pair(network, branch) for branch in network.branches})
+    shortest = _shortest(network)
     buses.declare_voltages(block, network)
     # These bounds are never reached. They let a cut absorb the rounding error of its duals.
-    reach = 2 * max(bus.max_voltage_pu for bus in network.buses) ** 2
-    block.c = pyo.Var(pairs, bounds=(-reach, reach))
-    block.s = pyo.Var(pairs, bounds=(-reach, reach))
+    reach = {
+        pair: 4 * max(bus.max_voltage_pu for bus in network.buses) ** 2 / abs(_impedance(branch))
+        for pair, branch in shortest.items()
+    }
+    block.series_p, block.series_q, block.loss = (
+        pyo.Var(list(shortest), bounds=lambda _, *pair: (-reach[pair], reach[pair]))
+        for _ in range(3)
+    )
     block.physics = pyo.ConstraintList()
-    for i, j in pairs:
-        block.physics.add(squares_at_most([block.c[i, j], block.s[i, j]], block.w[i], block.w[j]))
+    for pair, branch in shortest.items():
+        own, root = _voltages(block, network, branch, branch), abs(_impedance(branch)) ** 0.5
+        flow = [root * block.series_p[pair], root * block.series_q[pair]]
+        block.physics.add(squares_at_most(flow, block.loss[pair], own.w_from / branch.tap**2))
+        block.physics.add(block.w[network.position[branch.to_bus]] == own.w_to)
 
     ends = []
     for branch in network.branches:
-        _limit_angle(block, network, branch)
-        _cut_off_tip(block, network, branch)
-        for end in _ends(block, network, branch):
+        at = _voltages(block, network, branch, shortest[_pair(network, branch)])
+        _limit_angle(block, branch, at)
+        _cut_off_tip(block, network, branch, at)
+        for end in _ends(network, branch, at):
             ends.append(end)
-            if branch.rating_mva:
-                block.physics.add(norm(end.p, end.q) <= branch.rating_mva / network.base_mva)
+            if rating := branch.rating_mva / network.base_mva:
+                scale = max(1.0, rating / 100)  # A huge rating would set the solver's tolerances.
+                block.physics.add(norm(end.p / scale, end.q / scale) <= rating / scale)
 
     buses.balance(block, network, p, q, ends)
 
 
 def read(block: pyo.Block, network: Network) -> Flows:
-    w, c, s = block.w, block.c, block.s
-    gaps = [1 - pyo.value((c[i, j] ** 2 + s[i, j] ** 2) / (w[i] * w[j])) for i, j in c]
-    ends = (_ends(block, network, branch) for branch in network.branches)
-    return buses.solved(block, ends, gap=max([0.0, *gaps]))
+    shortest, ends, gaps = _shortest(network), [], [0.0]
+    for branch in network.branches:
+        stated = _voltages(block, network, branch, shortest[_pair(network, branch)])
+        at = Voltages(*map(pyo.value, stated))
+        ends.append(_ends(network, branch, at))
+        gaps.append(1 - (at.c**2 + at.s**2) / (at.w_from * at.w_to))
+    return buses.solved(block, ends, gap=max(gaps))
 
 
 def _pair(network: Network, branch: Branch) -> tuple[int, int]:
@@ -51,41 +77,60 @@ def _pair(network: Network, branch: Branch) -> tuple[int, int]:
     return i, j
 
 
-def _product(block: pyo.Block, network: Network, branch: Branch) -> tuple[Expression, Expression]:
-    """The real and imaginary parts of `V_from conj(V_to)`."""
-    pair = _pair(network, branch)
-    forward = pair[0] == network.position[branch.from_bus]
-    return block.c[pair], block.s[pair] if forward else -block.s[pair]
+def _shortest(network: Network) -> dict[tuple[int, int], Branch]:
+    """For each pair of joined buses, the branch of least impedance."""
+    longest_first = sorted(network.branches, key=lambda branch: -abs(_impedance(branch)))
+    return dict(sorted({_pair(network, branch): branch for branch in longest_first}.items()))
 
 
-def _ends(block: pyo.Block, network: Network, branch: Branch) -> list[End]:
+def _impedance(branch: Branch) -> complex:
+    return complex(branch.r_pu, branch.x_pu)
+
+
+def _ratio(branch: Branch) -> complex:
+    return cmath.rect(branch.tap, math.radians(branch.shift_deg))
+
+
+def _voltages(block: pyo.Block, network: Network, branch: Branch, shortest: Branch) -> Voltages:
+    """`loss` is the shortest branch's `|z| |I|^2`, and its series flow is taken behind its tap."""
+    pair, z, ratio = _pair(network, branch), _impedance(shortest), _ratio(shortest)
+    p, q, w = (
+        block.series_p[pair],
+        block.series_q[pair],
+        block.w[network.position[shortest.from_bus]],
+    )
+    behind, drop, turn = w / shortest.tap**2, z.real * p + z.imag * q, z.imag * p - z.real * q
+    far = behind - 2 * drop + abs(z) * block.loss[pair]
+    c = ratio.real * (behind - drop) - ratio.imag * turn
+    s = ratio.imag * (behind - drop) + ratio.real * turn
+    forward = branch.from_bus == shortest.from_bus
+    return Voltages(w, far, c, s) if forward else Voltages(far, w, c, -s)
+
+
+def _ends(network: Network, branch: Branch, at: Voltages) -> list[End]:
     """The branch's from end and to end."""
-    series = 1 / complex(branch.r_pu, branch.x_pu)
+    series, ratio = 1 / _impedance(branch), _ratio(branch)
     own = series + 0.5j * branch.b_pu
-    ratio = cmath.rect(branch.tap, math.radians(branch.shift_deg))
-    c, s = _product(block, network, branch)
 
-    def end(bus: int, own: complex, mutual: complex, s: Expression) -> End:
-        b = network.position[bus]
-        p = own.real * block.w[b] + mutual.real * c + mutual.imag * s
-        q = -own.imag * block.w[b] - mutual.imag * c + mutual.real * s
-        return End(b, p, q)
+    def end(bus: int, own: complex, mutual: complex, w: Expression, s: Expression) -> End:
+        p = own.real * w + mutual.real * at.c + mutual.imag * s
+        q = -own.imag * w - mutual.imag * at.c + mutual.real * s
+        return End(network.position[bus], p, q)
 
     return [
-        end(branch.from_bus, own / branch.tap**2, -series / ratio.conjugate(), s),
-        end(branch.to_bus, own, -series / ratio, -s),
+        end(branch.from_bus, own / branch.tap**2, -series / ratio.conjugate(), at.w_from, at.s),
+        end(branch.to_bus, own, -series / ratio, at.w_to, -at.s),
     ]
 
 
-def _limit_angle(block: pyo.Block, network: Network, branch: Branch) -> None:
+def _limit_angle(block: pyo.Block, branch: Branch, at: Voltages) -> None:
     """Limits within a quarter turn of zero make a convex wedge in `(c, s)`."""
-    c, s = _product(block, network, branch)
     for sign, limit in (1, branch.max_angle_deg), (-1, branch.min_angle_deg):
         if limit is not None and abs(limit) < 90:
-            block.physics.add(sign * (s - math.tan(math.radians(limit)) * c) <= 0)
+            block.physics.add(sign * (at.s - math.tan(math.radians(limit)) * at.c) <= 0)
 
 
-def _cut_off_tip(block: pyo.Block, network: Network, branch: Branch) -> None:
+def _cut_off_tip(block: pyo.Block, network: Network, branch: Branch, at: Voltages) -> None:
     """With both angle limits, `(c, s)` cannot lie near the tip of its wedge.
 
     Along the wedge's middle it reaches at least `|V_i| |V_j| cos(half the wedge)`. Two planes in
@@ -95,8 +140,7 @@ def _cut_off_tip(block: pyo.Block, network: Network, branch: Branch) -> None:
     if low is None or high is None or max(-low, high) >= 90:
         return
     middle, half = math.radians(high + low) / 2, math.radians(high - low) / 2
-    c, s = _product(block, network, branch)
-    along = math.cos(middle) * c + math.sin(middle) * s
+    along = math.cos(middle) * at.c + math.sin(middle) * at.s
     corners, chords = [], []
     for b in _pair(network, branch):
         least, most = network.buses[b].min_voltage_pu, network.buses[b].max_voltage_pu
