@@ -30,8 +30,8 @@ _ATTEMPTS: tuple[tuple[float, dict[str, float]], ...] = (
     (FEASIBILITY, {"static_regularization_constant": 1e-7, "max_step_fraction": 0.8}),
 )
 
-FAR = 1e4
-"""Clarabel's tolerances grow with the largest limit, so one beyond this waits until it matters."""
+LARGEST = 10.0
+"""Clarabel's tolerances grow with the largest limit, so a row with one above this is scaled."""
 
 Shapes = tuple[tuple[str, int], ...]
 Solved = tuple[np.ndarray | None, np.ndarray]
@@ -85,25 +85,22 @@ def _solve(program: Program, tolerance: float) -> ConicSolution:
     matrix = stacked([rows.matrix, sparse.eye_array(len(program.cost), format="csr")])
     lower, upper = np.append(rows.lower, program.lower), np.append(rows.upper, program.upper)
     equal, cost = lower == upper, program.cost / program.cost_scale
-    for far in FAR, np.inf:
-        sides = [equal, (lower > -far) & ~equal, (upper < far) & ~equal]
-        which = np.concatenate([np.flatnonzero(side) for side in sides])
-        sign = np.repeat([1.0, 1.0, -1.0], [side.sum() for side in sides])
-        linear = matrix[which]
-        linear.data *= np.repeat(sign, np.diff(linear.indptr))
-        a = -stacked([linear, cones.matrix]).tocsc()
-        b = np.append(-sign * np.where(sign > 0, lower[which], upper[which]), cones.offset)
-        zeros = int(equal.sum())
-        shapes = ("zero", zeros), ("nonnegative", len(which) - zeros), *cones.shapes
-        left_out = (np.isfinite(lower) & (lower <= -far)) | (np.isfinite(upper) & (upper >= far))
-        solved = _run(cost, a, b, shapes, tolerance) or _loosened(cost, a, b, shapes)
-        if solved and (solved[0] is None or (np.abs(matrix @ solved[0])[left_out] < far).all()):
-            break
+    sides = [equal, np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal]
+    which = np.concatenate([np.flatnonzero(side) for side in sides])
+    sign = np.repeat([1.0, 1.0, -1.0], [side.sum() for side in sides])
+    limits = np.where(sign > 0, lower[which], upper[which])
+    factor = sign / (np.abs(limits) / LARGEST).clip(min=1)
+    linear = matrix[which]
+    linear.data *= np.repeat(factor, np.diff(linear.indptr))
+    a, b = -stacked([linear, cones.matrix]).tocsc(), np.append(-factor * limits, cones.offset)
+    zeros = int(equal.sum())
+    shapes = ("zero", zeros), ("nonnegative", len(which) - zeros), *cones.shapes
+    solved = _run(cost, a, b, shapes, tolerance) or _loosened(cost, a, b, shapes)
     if not solved:
         raise SolverError("Clarabel could neither solve a dispatch nor prove that there is none")
 
     values, duals = solved[0], solved[1] * program.cost_scale
-    by_row = np.bincount(which, sign * duals[: len(which)], minlength=len(lower))
+    by_row = np.bincount(which, factor * duals[: len(which)], minlength=len(lower))
     return ConicSolution(values, by_row[: len(rows)], duals[len(which) :])
 
 
