@@ -67,9 +67,7 @@ class Ledger:
         for name, types in _TYPES.items():
             tables[name] = tables[name].astype(types)
         tables["units"] = _units(scenario)
-        tables["settlement"] = totals(
-            tables["payments"], scenario.times, settings.market.make_whole
-        )
+        tables["settlement"] = totals(tables["payments"], scenario, settings.market.make_whole)
         tables["measures"] = unit_measures(scenario, tables)
         return {name: tables[name][columns.split()] for name, columns in COLUMNS.items()}
 

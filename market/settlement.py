@@ -5,11 +5,13 @@ It is worked out from the schedule and prices as they are stored, so a reader ca
 
 from collections.abc import Collection, Sequence
 
+import numpy as np
 import pandas as pd
 
 from ..agents import Statement, UnitAgent
 from ..clearing.outcome import Outcome
-from ..scenarios.units import Generator
+from ..scenarios import Scenario
+from ..scenarios.units import Battery, Generator
 from .costs import cost_at, interval_cost
 from .pricing.price import Prices, StabilityPrice
 from .records import Rows
@@ -101,18 +103,50 @@ def statements(rows: Rows, agents: Sequence[UnitAgent]) -> list[Statement]:
     ]
 
 
-def totals(payments: pd.DataFrame, times: pd.DatetimeIndex, make_whole: bool) -> pd.DataFrame:
+def totals(payments: pd.DataFrame, scenario: Scenario, make_whole: bool) -> pd.DataFrame:
     """Each unit's account for the run."""
     account = (
         payments.drop(columns=["interval", "traded_mwh"], errors="ignore")
         .groupby("unit", sort=False)
         .sum()
     )
-    shortfall = payments.bid_cost - payments.energy_revenue - payments.stability_revenue
-    daily = shortfall.groupby([payments.unit, times.date[payments.interval]]).sum().clip(lower=0)
-    account["make_whole"] = daily.groupby(level=0).sum() if make_whole else 0.0
+    account["make_whole"] = _make_whole(payments, scenario) if make_whole else 0.0
     revenue = account.energy_revenue + account.stability_revenue
     outlay = account.true_cost + account.get("stability_charge", 0.0)
     account["profit"] = revenue + account.make_whole - outlay
     account["cost_recovery"] = revenue / account.true_cost.where(account.true_cost != 0)
     return (account.round(6) + 0.0).reset_index()
+
+
+def _make_whole(payments: pd.DataFrame, scenario: Scenario) -> pd.Series:
+    """Each unit's shortfall against its bids, summed over the days on which it has one."""
+    earned = payments.energy_revenue.copy()
+    for battery in (unit for unit in scenario.units if isinstance(unit, Battery)):
+        own = payments[payments.unit == battery.name]
+        earned[own.index] = _realised(own, battery.efficiency**0.5)
+    shortfall = payments.bid_cost - earned - payments.stability_revenue
+    daily = shortfall.groupby([payments.unit, scenario.times.date[payments.interval]]).sum()
+    return daily.clip(lower=0).groupby(level=0).sum()
+
+
+def _realised(payments: pd.DataFrame, one_way: float) -> np.ndarray:
+    """A battery's energy revenue, with each purchase moved to the sale that it pairs with.
+
+    A trade pairs with the latest that went the other way, so a sale from the opening charge pairs
+    with the purchase that replaces it. A purchase with no pair is still in the store.
+    """
+    sent, revenue = payments.energy_mwh.to_numpy(), payments.energy_revenue.to_numpy()
+    moved = np.abs(sent) * np.where(sent > 0, 1 / one_way, one_way)
+    realised, left = np.where(sent < 0, 0.0, revenue), moved.copy()
+    unpaired: list[int] = []
+    for now in np.flatnonzero(sent).tolist():
+        while left[now] and unpaired and sent[now] * sent[then := unpaired[-1]] < 0:
+            mwh = min(left[now], left[then])
+            sale, purchase = (now, then) if sent[now] > 0 else (then, now)
+            realised[sale] += revenue[purchase] * mwh / moved[purchase]
+            left[[now, then]] -= mwh
+            if not left[then]:
+                unpaired.pop()
+        if left[now]:
+            unpaired.append(now)
+    return realised

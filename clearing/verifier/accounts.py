@@ -7,6 +7,7 @@ import numpy as np
 from .faults import LAST_DECIMAL, PENNY, Check, Fault, Faults
 from .revenues import OWN_ENERGY_PAYMENTS
 from .run import NEWER_PAYMENTS, PAYMENTS, SYSTEM, Run, total
+from .stores import paired_revenue
 from .tables import HUGE
 
 SUMMARY = "summary.json"
@@ -96,7 +97,10 @@ def _make_whole(run: Run) -> np.ndarray:
     payments = run.payments
     if not run.settings.market.make_whole:
         return np.zeros(len(run.fleet.names))
-    short = payments.bid_cost - payments.energy_revenue - payments.stability_revenue
+    earned = payments.energy_revenue.copy()
+    for b in () if run.is_from_0_3 else np.flatnonzero(run.fleet.battery):
+        earned[:, b] = paired_revenue(run, b)
+    short = payments.bid_cost - earned - payments.stability_revenue
     days = np.array([time.toordinal() for time in run.scenario.times[: len(short)]])
     return np.sum([short[days == day].sum(axis=0).clip(min=0) for day in np.unique(days)], axis=0)
 

@@ -1,5 +1,7 @@
 """Batteries: their charge adds up from their output, and backs the services that they sell."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from .faults import Check, Faults
@@ -40,3 +42,20 @@ def check_stores(run: Run) -> Faults:
             np.minimum(before, stored),
             "needs {} MWh for its response and inertia, but holds {} MWh",
         )
+
+
+def paired_revenue(run: Run, b: int) -> np.ndarray:
+    """A battery's sales in each interval, less what that energy cost to buy or to replace.
+
+    Each thin layer of the store is filled and emptied in turn, and those trades pair off in order.
+    """
+    sent, revenue = run.payments.energy_mwh[:, b], run.payments.energy_revenue[:, b]
+    one_way = np.sqrt(run.fleet["efficiency"][b])
+    added = -np.where(sent > 0, sent / one_way, sent * one_way)
+    level, earned = np.append(0, added.cumsum()), np.where(sent < 0, 0.0, revenue)
+    for bottom, top in pairwise(np.unique(level)):
+        trades = np.flatnonzero(np.diff(level >= top))
+        first, second = trades[: len(trades) // 2 * 2].reshape(-1, 2).T
+        bought, sold = (first, second) if top > 0 else (second, first)
+        earned[sold] += revenue[bought] * (top - bottom) / added[bought]
+    return earned

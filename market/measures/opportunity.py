@@ -1,7 +1,4 @@
-"""Lost opportunity cost: how much better a unit would do by scheduling itself.
-
-Ramps and the notice of a start are left out, so for a unit that has them it is an upper bound.
-"""
+"""Lost opportunity cost: how much better a unit would do by scheduling itself."""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...clearing.bids import EnergyBid
+from ...clearing.declarations import Machine
 from ...clearing.state import History
 from ...reports.accounts import beyond_rounding
 from ...scenarios import Scenario
@@ -60,18 +58,24 @@ def best_profit(unit: Generator | Inverter, seen: Sequence[Prospect], scenario: 
 
 def _best_commitment(unit: Generator, seen: Sequence[Prospect], scenario: Scenario) -> float:
     """Dynamic programming over whether it is on, and for how many intervals it has been so."""
-    hours, whole = scenario.hours, scenario.settings.time.whole_intervals
-    least = {True: whole(unit.min_up_hours), False: whole(unit.min_down_hours)}
+    hours, time = scenario.hours, scenario.settings.time
+    machine, first = Machine.declared_by(unit, 0, time), History.initial(unit, hours)
+    if machine.has_ramps:
+        from .ramping import best_ramping
+
+        return best_ramping(machine, first, seen, time)
+    least = {True: machine.min_up, False: machine.min_down}
     coldest = max((step.threshold for p in seen for step in p.bid.startup_steps), default=0)
-    longest = {True: least[True], False: max(least[False], whole(coldest))}
-    first = History.initial(unit, hours)
+    longest = {True: least[True], False: max(least[False], time.whole_intervals(coldest))}
     profits = {(first.on, min(first.duration, longest[first.on])): 0.0}
     for prospect in seen:
         gain = {True: hours * _best_hour(unit, prospect), False: -math.inf if unit.must_run else 0}
+        if trips := machine.is_out(prospect.available_mw):
+            gain = {True: -math.inf, False: 0}
         later: dict[tuple[bool, float], float] = {}
         for (on, duration), profit in profits.items():
             moves = [(on, duration + 1, profit)]
-            if duration >= least[on] - 1e-9:
+            if duration >= least[on] - 1e-9 or (on and trips):
                 start = 0 if on else prospect.bid.startup(duration * hours)
                 moves.append((not on, 1, profit - start))
             for now_on, since, before in moves:

@@ -28,7 +28,7 @@ class Figures:
     @cached_property
     def tables(self) -> Mapping[str, pd.DataFrame]:
         scenario, tables = self.result.scenario, dict(self.result.tables)
-        tables["settlement"] = totals(tables["payments"], scenario.times, self.make_whole)
+        tables["settlement"] = totals(tables["payments"], scenario, self.make_whole)
         return tables | {"measures": unit_measures(scenario, tables)}
 
     @cached_property

@@ -1,7 +1,7 @@
 """A price-taker's best profit, against trying everything."""
 
 import math
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 
 import numpy as np
 import pytest
@@ -64,6 +64,75 @@ def test_a_machine_finds_the_best_of_all_its_schedules(prices, timings, start, q
     patterns = product([False, True], repeat=len(seen))
     expected = max(profit_of(pattern, unit, bid, hours) for pattern in patterns)
     assert best_profit(unit, seen, HOURLY) == pytest.approx(expected)
+    too_fast_to_bind = unit.model_copy(update={"ramp_mw_per_hour": 100})
+    assert best_profit(too_fast_to_bind, seen, HOURLY) == pytest.approx(expected, abs=1e-3)
+
+
+def allowed(unit, available, outputs):
+    """Whether a course of outputs keeps every limit. None is off, and the first is the past."""
+    spell = unit.initial_hours
+    for t, (was, now) in enumerate(pairwise(outputs)):
+        out, lost = available[t + 1] < unit.min_mw, available[t] - available[t + 1]
+        switches = (was is None) != (now is None)
+        if out and now is None:
+            broken = False
+        elif now is None:
+            stops_early = switches and (spell < unit.min_up_hours or was > unit.shutdown_mw)
+            broken = unit.must_run or stops_early
+        else:
+            rests = unit.must_run or not switches or spell >= unit.min_down_hours
+            broken = now > available[t + 1] or not rests or (switches and now > unit.startup_mw)
+        rise, ramp = (now or unit.min_mw) - (was or unit.min_mw), unit.ramp_mw_per_hour or 99
+        if broken or not (out or -max(ramp, lost) <= rise <= ramp):
+            return False
+        spell = 1 if switches else spell + 1
+    return True
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(
+    hours=st.lists(
+        st.tuples(st.integers(-10, 80), st.sampled_from([50, 50, 50, 30, 10, 0])),
+        min_size=2,
+        max_size=4,
+    ),
+    timings=st.tuples(st.integers(0, 3), st.integers(0, 3), st.integers(1, 4), st.booleans()),
+    ramps=st.tuples(*map(st.sampled_from, ([10, 20], [20, 30, 50], [20, 30, 50]))),
+    kind=st.sampled_from(["ramped", "ramped", "free", "must_run"]),
+)
+def test_a_machine_with_ramps_and_outages_finds_its_best_course(hours, timings, ramps, kind):
+    """Every limit is a multiple of 10 MW, so the best course has only such outputs."""
+    names = "min_up_hours", "min_down_hours", "initial_hours", "initially_on"
+    keys = dict(zip(names, timings, strict=True))
+    keys |= {"must_run": True, "initially_on": True} if kind == "must_run" else {}
+    keys |= {"initial_mw": 40} if keys["initially_on"] else {}
+    limits = dict(zip(("ramp_mw_per_hour", "startup_mw", "shutdown_mw"), ramps, strict=True))
+    unit = Generator(
+        **generator("G", 20, 50, min_mw=20), **keys, **limits if kind != "free" else {}
+    )
+    rules = unit.model_copy(update={"startup_mw": 50, "shutdown_mw": 50} if kind == "free" else {})
+    bid = EnergyBid(20, (Step(30, 35),), 0, 300, 100, (Step(2, 600),))
+    prices, available = zip(*hours, strict=True)
+
+    def profit(outputs):
+        margins = [mw and p * mw - bid.hourly(mw) for p, mw in zip(prices, outputs, strict=True)]
+        past = [unit.initially_on] * int(unit.initial_hours)
+        runs = [(on, len(list(same))) for on, same in groupby([*past, *map(bool, outputs)])]
+        return sum(filter(None, margins)) - sum(bid.startup(n) for on, n in runs[:-1] if not on)
+
+    courses = product([None, 20, 30, 40, 50], repeat=len(hours))
+    past = unit.initial_mw
+    best = max(profit(c) for c in courses if allowed(rules, [past or 0, *available], [past, *c]))
+    seen = [prospect(bid, price, mw=mw) for price, mw in hours]
+    assert best_profit(unit, seen, HOURLY) == pytest.approx(best, abs=1e-4)
+
+
+def test_a_ramp_holds_back_a_machine_with_a_curved_bid():
+    """Alone, the hours would want 20 and 80 MW. 10 MW apart, (40 - 2p) + (160 - 2p - 20) = 0."""
+    unit = Generator(**generator("G", 0, ramp_mw_per_hour=10, initially_on=True))
+    seen = [prospect(EnergyBid(0, quadratic_price=1), price) for price in (40, 160)]
+    expected = 40 * 45 - 45**2 + 160 * 55 - 55**2
+    assert best_profit(unit, seen, HOURLY) == pytest.approx(expected, abs=1e-3)
 
 
 def battery(**keys):

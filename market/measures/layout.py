@@ -1,0 +1,30 @@
+"""The matrices of a small linear program with the same variables in every interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+Values = float | np.ndarray
+
+
+@dataclass(frozen=True)
+class Layout:
+    variables: tuple[str, ...]
+    intervals: int
+
+    def vector(self, **values: Values) -> np.ndarray:
+        """A number for each variable in each interval, which is 0 unless it is given."""
+        parts = [np.broadcast_to(values.get(name, 0.0), self.intervals) for name in self.variables]
+        return np.concatenate(parts, dtype=float)
+
+    def rows(self, *lags: int, **coefficients: Values) -> sparse.csr_array:
+        """A row for each interval, in its own variables or in the sum of those `lags` before it."""
+        n, values = self.intervals, self.vector(**coefficients)
+        used, back = np.flatnonzero(values), np.array(lags or [0])[:, None]
+        column = (used - back)[exists := used % n >= back]
+        used = np.broadcast_to(used, exists.shape)[exists]
+        return sparse.csr_array((values[used], (used % n, column)), shape=(n, values.size))
+
+    def split(self, solution: np.ndarray) -> dict[str, np.ndarray]:
+        return dict(zip(self.variables, solution.reshape(-1, self.intervals), strict=True))
