@@ -44,7 +44,7 @@ class Day:
         make_whole = self.scenario.settings.market.make_whole
         payments = self.up_to("payments", interval)
         fixed = fixed_costs(self.scenario, payments.interval.nunique())
-        return accounts(totals(payments, self.scenario.times, make_whole), fixed)
+        return accounts(totals(payments, self.scenario, make_whole), fixed)
 
     def clock(self, interval: int) -> str:
         times = self.scenario.times

@@ -12,6 +12,8 @@ from .stack import Stack
 
 THRIFT = 0.01
 """Per MWh that is held through a whole window. Nobody pays it: it only breaks ties."""
+URGENCY = 1e-5
+"""Likewise, as a share of the cost of shedding, for each interval that it comes sooner."""
 BURNING = 1e-6
 
 
@@ -30,15 +32,23 @@ def free_to_charge(stack: Stack, dispatch: Program) -> Program:
 
 
 def thrift(stack: Stack) -> np.ndarray:
-    """Small costs that favour a full battery, but not one that is kept full by cycling."""
+    """Small costs that favour a full battery, but not one that is kept full by cycling.
+
+    Serving demand now comes before that, since a later shortage may not come.
+    """
     system, cost = stack.problems[0].interval.system, np.zeros(len(stack.columns))
-    depth = len({problem.interval.index for problem in stack.problems})
+    times = np.array([problem.interval.index for problem in stack.problems])
+    depth = len(set(times))
     weights = (
         np.repeat(stack.weights, len(system.stores)) * THRIFT * system.network.base_mva / depth
     )
     one_way = np.resize([store.one_way for store in system.stores.values()], len(weights))
     cost[battery_columns(stack, "stored")] = -weights
     cost[battery_columns(stack, "charge")] = weights * one_way * system.hours / 2
+    sooner = URGENCY * system.shedding_cost + 2 * THRIFT / depth / one_way.min(initial=1)
+    extra = stack.weights * (times.max() - times) * sooner * system.network.base_mva * system.hours
+    for problem, per_unit in zip(stack.problems, extra, strict=True):
+        cost[stack.columns.of(problem.model.shed.values())] = per_unit
     return cost
 
 
