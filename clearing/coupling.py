@@ -14,9 +14,8 @@ from scipy import sparse
 from .engine.search import precision
 from .engine.stack import Stack
 from .engine.stores import free_to_charge
-from .errors import SolverError
 from .ramps import ROUNDING_MW, Coupling
-from .solvers import solve_conic
+from .solvers.conic import solve_again
 from .solvers.program import Program, Rows
 from .state import State
 
@@ -79,10 +78,8 @@ def _nearest(
     prices = np.array([wanted.get(name, 0.0) for name in stack.couplings])
     cost = dispatch.cost @ values
     for program in [free_to_charge(stack, dispatch)] * bool(system.stores) + [dispatch]:
-        solution = solve_conic(_elastic(program, places, prices, room), 1e-11)
-        if solution.values is None:
-            raise SolverError("Clarabel could not price the ramps and stores of its own dispatch")
-        dispatched, given = np.split(solution.values, [len(values)])
+        solved, solution = solve_again(_elastic(program, places, prices, room), 1e-11)
+        dispatched, given = np.split(solved, [len(values)])
         # One that has room left is at its price, but for the solver's rounding.
         duals = np.where(np.abs(given) < 0.9 * room, prices, solution.row_duals[places])
         if program.cost @ dispatched + duals @ given >= cost - precision(cost):

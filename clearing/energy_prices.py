@@ -9,9 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from .engine.problem import Problem
-from .errors import SolverError
-from .solvers import solve_conic
-from .solvers.conic import ConicSolution
+from .errors import NumericalError
+from .solvers.conic import ConicSolution, solve_again
 from .solvers.program import Program
 
 SLIVER = 1e-5
@@ -39,24 +38,23 @@ def chosen_duals(problem: Problem, program: Program, dearest_running: float) -> 
     sliver = SLIVER * max(1.0, problem.interval.grid.demand) / len(leeway)
     per_mwh = system.network.base_mva * system.hours
 
-    def solved(offers: np.ndarray | float, room: float) -> ConicSolution:
+    def solved(offers: np.ndarray | float, room: float) -> tuple[np.ndarray, ConicSolution]:
         cost, lower, upper = program.cost.copy(), program.lower.copy(), program.upper.copy()
         cost[leeway], lower[leeway], upper[leeway] = offers * per_mwh, -room, room
-        return solve_conic(replace(program, cost=cost, lower=lower, upper=upper), 1e-11)
+        return solve_again(replace(program, cost=cost, lower=lower, upper=upper), 1e-11)
 
     floor = -min(system.shedding_cost, 1e3 * max(100.0, abs(dearest_running)))
-    moved = solved(floor, sliver)
+    shifted, moved = solved(floor, sliver)
     if (stuck := np.isclose(at_buses(problem, moved), floor, rtol=1e-3)).any():
-        moved = solved(np.where(stuck, dearest_running, floor), sliver)
-    if moved.values is None:
-        raise SolverError("Clarabel could not price a schedule that it had dispatched")
-    exact = solved(0.0, room=0.0)
-    if exact.values is None:
+        shifted, moved = solved(np.where(stuck, dearest_running, floor), sliver)
+    try:
+        values, exact = solved(0.0, room=0.0)
+    except NumericalError:  # Without the sliver it may have no interior.
         return moved
 
     # The chosen prices are true duals only if they account for what the sliver saved.
     # If not, it crossed a limit that demand had not quite reached, and the plain ones stand.
     chosen, plain = at_buses(problem, moved), at_buses(problem, exact)
-    saved, supplied = program.cost @ (exact.values - moved.values), moved.values[leeway] * per_mwh
-    unexplained, noise = saved - chosen @ supplied, 1e-10 * (1 + abs(program.cost @ exact.values))
+    saved, supplied = program.cost @ (values - shifted), shifted[leeway] * per_mwh
+    unexplained, noise = saved - chosen @ supplied, 1e-10 * (1 + abs(program.cost @ values))
     return exact if unexplained > max(noise, 0.01 * (plain @ supplied - saved)) else moved

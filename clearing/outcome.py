@@ -13,10 +13,9 @@ from .duals import Duals, duals_at_fixed_commitment, duals_of_relaxation
 from .energy_prices import energy_prices
 from .engine.search import Answer
 from .engine.stores import fullest, thrift
-from .errors import SolverError
 from .interval import Interval
 from .network import Flows
-from .solvers import solve_conic
+from .solvers.conic import solve_again
 from .solvers.program import Program
 from .stability import Criterion, OperatingPoint, Reading
 from .state import State
@@ -174,8 +173,4 @@ def _with_least_losses(auction: Auction, program: Program) -> np.ndarray:
     system = auction.problem.interval.system
     cost = program.cost + thrift(auction.search.stack)
     cost[auction.problem.outputs] += LOSS_AVERSION * system.network.base_mva * system.hours
-    # A schedule that only just fits can be infeasible at the finer tolerance.
-    for tolerance in 1e-12, 1e-9, 1e-7:
-        if (values := solve_conic(replace(program, cost=cost), tolerance).values) is not None:
-            return values
-    raise SolverError("Clarabel could not dispatch the chosen commitment again")
+    return solve_again(replace(program, cost=cost), 1e-12)[0]

@@ -87,7 +87,7 @@ def run(
 
     _summarise(result)
     typer.echo(f"\nReport: {out / 'report.html'}")
-    conclude(result.summary["faults"], result.stability, fitted=is_fitted(scenario))
+    conclude(result.summary["faults"], result.tables, fitted=is_fitted(scenario))
 
 
 def _summarise(result: "Result") -> None:

@@ -1,6 +1,6 @@
 """`stabmarket verify`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -41,14 +41,14 @@ def verify(
     if not is_sweep(folder):
         result = open_result(folder)
         faults = [str(fault) for fault in result.verify()]
-        return conclude(faults, result.stability, fitted=is_fitted(result.scenario))
+        return conclude(faults, result.tables, fitted=is_fitted(result.scenario))
     sweep = open_sweep(folder)
     with_runs = sweep.points.status.isin(["done", "faulty"]).sum()
     typer.echo(f"{with_runs} of the {len(sweep.points)} points have a run to verify.")
     faults = sweep.verify()
     if not (faults or with_runs):
         return None
-    return conclude(faults, sweep.stability, fitted=not faults and _has_fits(sweep))
+    return conclude(faults, sweep.tables, fitted=not faults and _has_fits(sweep))
 
 
 def _verify_appraisal(folder: Path) -> None:
@@ -64,7 +64,8 @@ def _verify_appraisal(folder: Path) -> None:
         raise ResultError(f"{folder} has no finished run to verify")
     typer.echo(f"Verifying its {len(runs)} runs. The tables that are drawn from them are not read.")
     faults = [f"Point {number}: {fault}" for number, run in runs.items() for fault in run.verify()]
-    conclude(faults, pd.concat(run.stability for run in runs.values()))
+    names = "intervals", "stability"
+    conclude(faults, {n: pd.concat(run.tables[n] for run in runs.values()) for n in names})
 
 
 def is_fitted(scenario: "Scenario") -> bool:
@@ -78,9 +79,21 @@ def _has_fits(sweep: "Sweep") -> bool:
     return any(is_fitted(sweep.result(point).scenario) for point in failing)
 
 
-def conclude(faults: Sequence[str], stability: "pd.DataFrame", *, fitted: bool = False) -> None:
+def conclude(
+    faults: Sequence[str], tables: Mapping[str, "pd.DataFrame"], *, fitted: bool = False
+) -> None:
     """Give the verifier's verdict, and exit with it."""
+    from ..reports.results import burnt_mw
+    from ..reports.words import amount, some_of
+
     if not faults:
+        stability, burnt = tables["stability"], burnt_mw(tables["intervals"])
+        if burnt.any():
+            typer.echo(
+                f"Not physical: the soc relaxation burns up to {amount(burnt.max(), 'MW')} as "
+                f"false losses, in {some_of((burnt > 0).sum(), len(burnt), 'interval')}. "
+                "See false_losses_mw in intervals.csv."
+            )
         typer.echo("Verified: the schedule, the indices and the money follow the scenario's model.")
         _admit_insecurity(stability[stability.secure == 0], fitted)
         return
@@ -117,7 +130,7 @@ def _verify_with_ac(folder: Path, csv: Path | None) -> None:
     faults = [str(fault) for fault in result.verify()]
     if faults:
         tell("The AC check is not run, since the stored tables have faults.")
-    conclude(faults, result.stability, fitted=is_fitted(result.scenario))
+    conclude(faults, result.tables, fitted=is_fitted(result.scenario))
     with progress_bar("power flows") as progress:
         table = check.table(result.tables, progress)
     if csv:

@@ -7,6 +7,7 @@ import mesa
 
 from ..agents.units import create_agents
 from ..clearing.bids import Bid
+from ..clearing.errors import solving
 from ..clearing.operator import Operator, Route
 from ..clearing.outcome import Outcome
 from ..clearing.state import State
@@ -48,11 +49,13 @@ class StabilityMarket(mesa.Model):
 
     def step(self) -> None:
         bids = self.collect_bids()
-        without_stability = self.baseline.clear(bids)
-        outcome = self.clear(bids)
-        prices = self.pricing_rule(Cleared(outcome, self.inputs, without_stability))
-        rows = settle(record(outcome, prices), outcome, prices, self.bidders)
-        self.book(Entry(rows, outcome.next_state, without_stability()))
+        with solving(self.operator.system.describe(self.state.now)):
+            without_stability = self.baseline.clear(bids)
+            outcome = self.clear(bids)
+            prices = self.pricing_rule(Cleared(outcome, self.inputs, without_stability))
+            rows = settle(record(outcome, prices), outcome, prices, self.bidders)
+            entry = Entry(rows, outcome.next_state, without_stability())
+        self.book(entry)
 
     def collect_bids(self) -> list[tuple[Bid, ...]]:
         """Every agent's bid, for each interval of the look-ahead window."""
@@ -73,7 +76,8 @@ class StabilityMarket(mesa.Model):
         if self._horizon:
             self._horizon.entries.append(entry)
             if not self.running:
-                self._post_again(self._horizon.priced(self.operator))
+                with solving("the pricing of the whole run"):
+                    self._post_again(self._horizon.priced(self.operator))
 
     def _post(self, entry: Entry) -> None:
         if self.inputs.settings.market.charge_to == "gfl":

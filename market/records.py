@@ -44,6 +44,7 @@ def _interval_row(outcome: Outcome) -> Row:
         "shed_mw": shed_mw(outcome),
         "curtailed_mw": rounded(unused.sum() * base),
         "losses_mw": rounded((p.sum() + outcome.shed.sum()) * base - demand, 5),
+        "false_losses_mw": rounded(outcome.flows.false_losses * base, 5),
         "gap": rounded_gap(outcome),
         "relaxation_gap": rounded(outcome.flows.relaxation_gap, 9),
         "shortfall": int(outcome.eased and insecure),

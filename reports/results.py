@@ -20,6 +20,9 @@ MATERIAL_SHARE = 0.01
 LOOSE = 0.05
 """Bounds that are further apart than this share of a figure are worth a warning."""
 
+BURNT_SHARE = 0.001
+"""False losses are worth a warning above this share of an interval's demand."""
+
 RELAXATION = (
     "The network is a relaxation of AC power flow (soc), so costs are optimistic and the flows "
     "need not be physical."
@@ -46,6 +49,22 @@ class Results:
 def denoised(intervals: pd.DataFrame) -> pd.DataFrame:
     power = intervals[["shed_mw", "curtailed_mw"]]
     return intervals.assign(**power.where(power >= NOISE_MW, 0.0))
+
+
+def burnt_mw(intervals: pd.DataFrame) -> pd.Series:
+    """Each interval's false losses, or 0 where they are slight."""
+    mw = intervals.get("false_losses_mw", 0.0 * intervals.demand_mw)
+    return mw.where(mw > NOISE_MW + BURNT_SHARE * intervals.demand_mw.abs(), 0.0)
+
+
+def burning(size: pd.Series, unit: str, where: str) -> str:
+    """The warning of false losses, given their size in each interval or run that has them."""
+    return (
+        f"the soc relaxation burnt {'up to ' * (len(size) > 1)}{amount(size.max(), unit)} as false "
+        f"losses {where}. No real network could, so the schedule, costs and prices there are not "
+        "physical. It happens where output cannot be turned down, or is paid to stay up. "
+        'network.model = "linear_ac" burns none, and says if no schedule exists.'
+    )
 
 
 def why_unknown(intervals: pd.DataFrame) -> str:

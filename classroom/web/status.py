@@ -4,6 +4,7 @@ import base64
 from typing import Any
 
 from ...reports.criteria import criterion
+from ...reports.results import burnt_mw
 from ...reports.words import agreeing, amount, capitalised, listed, percent
 from .choices import EASE
 from .day import Day
@@ -70,6 +71,8 @@ def verdict(day: Day, interval: int) -> dict[str, Any]:
         word, said = "Secure", "every criterion is met."
     if (shed := day.at("intervals", interval).shed_mw.item()) >= 0.005:
         said += f" {amount(shed, 'MW')} of demand is shed."
+    if burnt := burnt_mw(day.at("intervals", interval)).item():
+        word, said = "Not physical", f"the model burns {amount(burnt, 'MW')} as false losses."
     return {
         "word": word,
         "said": capitalised(said),

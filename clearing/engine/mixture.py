@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ..errors import SolverError
 from .stack import Stack
 
 REACH = 0.05
@@ -23,8 +22,11 @@ class Mixture:
     def add(self, node: int, dispatches: Iterable[np.ndarray]) -> None:
         self._known[node] += dispatches
 
-    def best(self, centre: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The mixture's values, and the duals of the elastic rows, which stay near `centre`."""
+    def best(self, centre: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+        """The mixture's values, and the duals of the elastic rows, which stay near `centre`.
+
+        They only guide a search, so a failure to find them is no error.
+        """
         stack, ties, elastic = self._stack, self._stack.ties, self._elastic
         stated = stack.spans[-1].stop
         blocks = [sparse.csc_array(np.array(known).T) for known in self._known]
@@ -45,8 +47,9 @@ class Mixture:
         equal = ties.lower == ties.upper
         equal[elastic] = True  # A row with room to spare gives way downwards, for nothing.
         floors, ceilings = (np.isfinite(side) & ~equal for side in (ties.lower, ties.upper))
+        scale = max(1.0, np.abs(cost).max() / 1e6)
         found = linprog(
-            cost,
+            cost / scale,
             A_ub=sparse.vstack([-rows[floors], rows[ceilings]]),
             b_ub=np.append(-ties.lower[floors], ties.upper[ceilings]),
             A_eq=sparse.vstack([rows[equal], shares]),
@@ -54,6 +57,6 @@ class Mixture:
             bounds=np.column_stack([np.zeros(len(cost)), upper]),
         )
         if not found.success:
-            raise SolverError(f"the batteries could not be priced: {found.message}")
-        prices = found.eqlin.marginals[np.searchsorted(np.flatnonzero(equal), elastic)]
+            return None
+        prices = scale * found.eqlin.marginals[np.searchsorted(np.flatnonzero(equal), elastic)]
         return mixes @ found.x[: mixes.shape[1]], np.fmax(prices, least)

@@ -54,7 +54,10 @@ class PricingOut:
                 bound, centre = new, prices
             if self._is_proven(bound) or (stopped := self._exact.solver.clock.is_up):
                 break
-            course, prices = self._mixture.best(centre)
+            if not (mixed := self._mixture.best(centre)):
+                self._dispatched(priced)
+                break
+            course, prices = mixed
             if done % MEND_EVERY == 0:
                 self._dispatched(priced)
                 self._dispatched(self._held_to(course))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import SolverError
+from ..errors import NumericalError
 from ..solvers import solve_conic
 from ..solvers.program import Program, Rows
 from ..stability import Criterion
@@ -86,7 +86,7 @@ class Tangents:
                 self._cut_off(criterion, values)
             if not broken and not (done < SECOND_THOUGHTS and self._withdraw(values)):
                 return values
-        raise SolverError(f"the dual prices of {self._problem.interval} did not settle")
+        raise NumericalError("the dual prices did not settle")
 
     def _cut_off(self, criterion: Criterion, values: np.ndarray) -> None:
         """Far outside a limit its slopes say little, so they are taken on the way to safety."""

@@ -19,6 +19,8 @@ class Flows:
     """The complex power that enters each branch at its `from_bus`."""
     to_end: np.ndarray
     relaxation_gap: float = 0.0
+    false_losses: float = 0.0
+    """What a relaxation loses beyond the `r |I|^2` of its flows."""
 
 
 class Form(Protocol):

@@ -9,6 +9,7 @@ flows through a pair's shortest branch and the power that it loses, as in the br
 
 import cmath
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import pyomo.environ as pyo
@@ -63,13 +64,23 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
 
 
 def read(block: pyo.Block, network: Network) -> Flows:
-    shortest, ends, gaps = _shortest(network), [], [0.0]
+    shortest, ends, gaps, false_losses = _shortest(network), [], [0.0], 0.0
     for branch in network.branches:
         stated = _voltages(block, network, branch, shortest[_pair(network, branch)])
         at = Voltages(*map(pyo.value, stated))
         ends.append(_ends(network, branch, at))
         gaps.append(1 - (at.c**2 + at.s**2) / (at.w_from * at.w_to))
-    return buses.solved(block, ends, gap=max(gaps))
+        false_losses += _false_loss(branch, at, ends[-1])
+    return replace(buses.solved(block, ends), relaxation_gap=max(gaps), false_losses=false_losses)
+
+
+def _false_loss(branch: Branch, at: Voltages, ends: list[End]) -> float:
+    """The current is taken where it is least, so that the burnt power does not count as flow."""
+    squared_currents = (
+        (end.p**2 + (end.q + branch.b_pu / 2 * w) ** 2) / w
+        for end, w in zip(ends, (at.w_from / branch.tap**2, at.w_to), strict=True)
+    )
+    return max(0.0, sum(end.p for end in ends) - branch.r_pu * min(squared_currents))
 
 
 def _pair(network: Network, branch: Branch) -> tuple[int, int]:

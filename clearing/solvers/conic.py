@@ -1,13 +1,14 @@
 """Continuous cone programs and their duals, by Clarabel."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import clarabel
 import numpy as np
 from scipy import sparse
 
-from ..errors import SolverError
+from ..errors import NumericalError
 from .penalties import Penalties
 from .presolve import FEASIBILITY, presolve
 from .program import Program, stacked
@@ -70,6 +71,15 @@ def solve_conic(program: Program, tolerance: float = 1e-9) -> ConicSolution:
     return ConicSolution(values, row_duals, solution.cone_duals)
 
 
+def solve_again(program: Program, tolerance: float) -> tuple[np.ndarray, ConicSolution]:
+    """Solve a program that is known to be feasible, though perhaps only at a looser tolerance."""
+    for each in tolerance, 1e-9, FEASIBILITY:
+        with suppress(NumericalError):
+            if (solution := solve_conic(program, each)).values is not None:
+                return solution.values, solution
+    raise NumericalError("Clarabel could not solve a dispatch that it had solved before")
+
+
 def _better(program: Program, capped: ConicSolution, full: ConicSolution) -> ConicSolution:
     """The capped optimum has the other costs exactly, so it stands unless it is truly dearer."""
     if capped.values is None or full.values is None:
@@ -97,7 +107,7 @@ def _solve(program: Program, tolerance: float) -> ConicSolution:
     shapes = ("zero", zeros), ("nonnegative", len(which) - zeros), *cones.shapes
     solved = _run(cost, a, b, shapes, tolerance) or _loosened(cost, a, b, shapes)
     if not solved:
-        raise SolverError("Clarabel could neither solve a dispatch nor prove that there is none")
+        raise NumericalError("Clarabel could neither solve a dispatch nor prove that there is none")
 
     values, duals = solved[0], solved[1] * program.cost_scale
     by_row = np.bincount(which, factor * duals[: len(which)], minlength=len(lower))
@@ -111,7 +121,7 @@ def _loosened(
 
     More than the tolerance proves that there is none. Otherwise a little more makes an interior.
     """
-    inward = np.concatenate([_inward(kind, size) for kind, size in shapes])
+    inward = _inward(shapes)
     with_give = sparse.block_array([[a, -inward[:, None]], [None, -np.ones((1, 1))]], format="csc")
     only_give = np.append(np.zeros(len(cost)), 1.0)
     least = _run(only_give, with_give, np.append(b, 0.0), (*shapes, ("nonnegative", 1)), 1e-10)
@@ -123,7 +133,11 @@ def _loosened(
     return _run(cost, a, b + (values[-1] + FEASIBILITY) * inward, shapes, 1e-9)
 
 
-def _inward(kind: str, size: int) -> np.ndarray:
+def _inward(shapes: Shapes) -> np.ndarray:
+    return np.concatenate([_into(kind, size) for kind, size in shapes])
+
+
+def _into(kind: str, size: int) -> np.ndarray:
     """A direction into a cone. A matrix is held as its upper triangle, column by column."""
     if kind == "semidefinite":
         return np.isin(np.arange(size) + 1, np.arange(1, size + 1).cumsum()) * 1.0
@@ -151,7 +165,8 @@ def _run(
         if status == "Solved" or (refined and status == "AlmostSolved" and _is_optimal(solution)):
             return np.array(solution.x), np.array(solution.z)
         if status == "PrimalInfeasible":
-            return None, np.array(solution.z)
+            proof = np.array(solution.z)
+            return (None, proof) if -b @ proof > FEASIBILITY * _inward(shapes) @ proof else None
     return None
 
 

@@ -6,7 +6,7 @@ import gurobipy as gp
 import numpy as np
 from gurobipy import GRB
 
-from ..errors import SolverError
+from ..errors import NumericalError, SolverError
 from .program import Program
 from .request import Found, Request
 
@@ -26,7 +26,7 @@ def solve(program: Program, request: Request) -> Found:
             if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
                 return None, request.cutoff
             if model.Status not in (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.SOLUTION_LIMIT):
-                raise SolverError(f"Gurobi stopped without an answer, with status {model.Status}")
+                raise NumericalError(f"Gurobi stopped without an answer: status {model.Status}")
             if model.IsMIP:
                 return np.array(z.X) if model.SolCount else None, model.ObjBound
             solved = model.Status == GRB.OPTIMAL

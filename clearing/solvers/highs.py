@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..errors import SolverError
+from ..errors import NumericalError, SolverError
 from .program import Program
 from .request import Found, Request
 
@@ -68,7 +68,7 @@ def solve(program: Program, request: Request) -> Found:
         rejected = binaries and highs.getSolution().value_valid
         if status in _NOTHING_BELOW and not rejected and (changes or request.cutoff < np.inf):
             return None, request.cutoff
-    raise SolverError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}")
+    raise NumericalError(f"HiGHS stopped without an answer: {highs.modelStatusToString(status)}")
 
 
 def _found(highs: highspy.Highs, status: Status, binaries: bool) -> Found:

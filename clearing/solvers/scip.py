@@ -8,7 +8,7 @@ import numpy as np
 import pyscipopt as scip
 from scipy import sparse
 
-from ..errors import SolverError
+from ..errors import NumericalError
 from .program import Program
 from .request import Found, Request
 
@@ -31,7 +31,7 @@ def solve(program: Program, request: Request) -> Found:
     if status in ("infeasible", "inforunbd"):
         return None, request.cutoff
     if status not in ("optimal", "gaplimit", "timelimit", "sollimit"):
-        raise SolverError(f"SCIP stopped without an answer: {status}")
+        raise NumericalError(f"SCIP stopped without an answer: {status}")
     bound = -math.inf if model.isInfinity(-model.getDualbound()) else model.getDualbound()
     if not model.getNSols():
         return None, bound

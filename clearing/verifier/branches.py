@@ -4,7 +4,7 @@ import numpy as np
 
 from .balances import ends
 from .faults import Check, Faults
-from .run import SYSTEM, Run
+from .run import SYSTEM, Run, total
 
 PER_UNIT = 1e-5
 """Allowed on voltages and on the cone."""
@@ -36,8 +36,11 @@ def check_angles(branches: Branches, radians: np.ndarray) -> Faults:
     yield from check.at_most(angle, most, "spans {} degrees, above its maximum of {}")
 
 
-def check_relaxation_gap(run: Run, gaps: np.ndarray) -> Faults:
-    largest = gaps.max(axis=1, keepdims=True, initial=0.0)
-    return Check("cone", SYSTEM, PER_UNIT).equal(
-        "relaxation_gap", run.intervals.relaxation_gap, largest, "its loosest branch"
+def check_relaxation(run: Run, gaps: np.ndarray, false_losses_mw: np.ndarray) -> Faults:
+    largest, stored = gaps.max(axis=1, keepdims=True, initial=0.0), run.intervals
+    yield from Check("cone", SYSTEM, PER_UNIT).equal(
+        "relaxation_gap", stored.relaxation_gap, largest, "its loosest branch"
+    )
+    yield from Check("cone", SYSTEM).equal(
+        "false_losses_mw", stored.false_losses_mw, total(false_losses_mw), "its flows"
     )

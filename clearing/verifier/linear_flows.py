@@ -3,7 +3,7 @@
 import numpy as np
 
 from .balances import SQUARED_VOLTAGE
-from .branches import Branches, check_angles, check_relaxation_gap
+from .branches import Branches, check_angles, check_relaxation
 from .faults import MW, Check, Faults
 from .run import Run
 
@@ -64,4 +64,4 @@ def _check_loops(
     expected = mw_per_radian * (across - shift) + resistive_mw
     yield from check.equal("p_from_mw", stored, expected, source)
     yield from check_angles(branches, across)
-    yield from check_relaxation_gap(run, np.zeros_like(across))
+    yield from check_relaxation(run, np.zeros_like(across), np.zeros_like(across))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .balances import SQUARED_VOLTAGE
-from .branches import PER_UNIT, Branches, check_angles, check_relaxation_gap
+from .branches import PER_UNIT, Branches, check_angles, check_relaxation
 from .faults import MW, Check, Faults
 from .run import Run
 
@@ -19,13 +19,11 @@ def check_soc(run: Run, branches: Branches) -> Faults:
     impedance = branches["r_pu"] + 1j * branches["x_pu"]
     tap, turn = branches["tap"], np.exp(1j * np.radians(branches["shift_deg"]))
 
-    def behind(flow_mva: np.ndarray, squared_voltage: np.ndarray) -> np.ndarray:
-        """V conj(V at the far end), both on the line's side of the tap."""
-        series = flow_mva / base + 0.5j * branches["b_pu"] * squared_voltage
-        return squared_voltage - impedance.conj() * series
-
-    product = tap * turn * behind(branches.from_mva, at_start / tap**2)
-    from_far_end = tap * turn * behind(branches.to_mva, at_end).conj()
+    # At each end, on the line's side of the tap: the series flow, and V conj(V at the far end).
+    inner = np.array([at_start / tap**2, at_end])
+    series = np.array([branches.from_mva, branches.to_mva]) / base + 0.5j * branches["b_pu"] * inner
+    near, far = inner - impedance.conj() * series
+    product, from_far_end = tap * turn * near, tap * turn * far.conj()
 
     # A flow's error can move c or s. The voltages' rounding moves s only through a phase shift.
     by_flow, by_voltage = np.abs(impedance) * MW / base, 2 * SQUARED_VOLTAGE
@@ -39,7 +37,8 @@ def check_soc(run: Run, branches: Branches) -> Faults:
         1 - gap, 1.0, "has a c² + s² of {} times its squared voltages' product, above {}"
     )
     yield from check_angles(branches, np.angle(product))
-    yield from check_relaxation_gap(run, gap)
+    true_loss = impedance.real * (np.abs(series) ** 2 / inner).min(axis=0)
+    yield from check_relaxation(run, gap, base * (series.real.sum(axis=0) - true_loss).clip(min=0))
 
 
 def _check_parallel(

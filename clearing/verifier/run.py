@@ -137,6 +137,7 @@ class Run:
         self.intervals.time = table.parsed("time", _time, "a time")
         self.intervals.cost_without_stability = table.numbers("cost_without_stability", blank=True)
         self.intervals.relaxed_cost = table.newer("relaxed_cost", np.nan, blank=True)
+        self.intervals.false_losses_mw = table.newer("false_losses_mw", np.nan)
         self.intervals.no_baseline = table.blanks("cost_without_stability")
 
         table = self._table("stability", ["criterion"], {(name,): name for name in self.criteria})

@@ -35,6 +35,7 @@ FIGURES = (
     "shortfall_intervals",
     "gap",
     "time_limited",
+    "burnt_mwh",
 )
 ACCOUNT = ("profit", "energy_mwh", "energy_revenue", "stability_revenue", "stability_price")
 
@@ -147,4 +148,5 @@ def _figures(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str
         "shortfall_intervals": int(intervals.shortfall.sum()),
         "gap": float(intervals.gap.max()),
         "time_limited": int(intervals.time_limited.sum()),
+        "burnt_mwh": measures["burnt_mwh"],
     }

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...reports.results import burnt_mw
 from ...scenarios import Scenario
 from .takers import Tables
 from .units import pivotal_rows, unit_measures
@@ -43,6 +44,7 @@ def system_measures(scenario: Scenario, tables: Tables) -> dict[str, Any]:
         "energy_hhi": _concentration(account.energy_mwh, owner),
         "insecure_hours": readings.interval[readings.secure == 0].nunique() * hours,
         "shed_mwh": shed_mwh,
+        "burnt_mwh": burnt_mw(intervals).sum() * hours,
     }
     return {key: None if v is None else round(float(v), 4) + 0.0 for key, v in found.items()}
 

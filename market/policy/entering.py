@@ -28,7 +28,7 @@ _OWN = (
     "energy_revenue stability_revenue capped_revenue make_whole_payment true_cost fixed_cost "
     "profit loss loss_with_fixed"
 )
-_SYSTEM = "consumer_bill capped_payment pivotal_hours insecure_hours shed_mwh"
+_SYSTEM = "consumer_bill capped_payment pivotal_hours insecure_hours shed_mwh burnt_mwh"
 _INCUMBENTS = "stability_revenue capped_revenue profit pivotal_hours"
 
 

@@ -11,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 
+from ...reports.results import burnt_mw
 from ...reports.words import command_line
 from ...scenarios import Scenario
 from ..sweeps.jobs import VERSION, Job, Outcome, Status, fingerprint
@@ -110,6 +111,7 @@ class Ended:
             "gap": intervals.gap.max(),
             "shed_mwh": round(intervals.shed_mw.sum() * scenario.hours, 3),
             "insecure_intervals": failed.nunique(),
+            "burnt_mwh": round(burnt_mw(intervals).sum() * scenario.hours, 3),
         }
 
 

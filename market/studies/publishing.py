@@ -22,7 +22,7 @@ from .stored import FORMAT, read_study_summary, table_names
 
 _POINT_COLUMNS = (
     "point study label status reason cost_per_hour gap shed_mwh insecure_intervals command "
-    "fingerprint"
+    "fingerprint burnt_mwh"
 )
 
 

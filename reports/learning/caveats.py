@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..results import Summary
+from ..results import Summary, burning
 from ..words import WARNING, number, percent, some_of
 
 LOOSE_GAP = 1e-4
@@ -18,6 +18,8 @@ def caveats(runs: pd.DataFrame, noun: str) -> Iterator[str]:
     def share(happened: pd.Series) -> str:
         return some_of(int(happened.sum()), len(runs), noun)
 
+    if "burnt_mwh" in runs and (burnt := runs.burnt_mwh > 0).any():
+        yield WARNING + burning(runs.burnt_mwh[burnt], "MWh", f"in {share(burnt)}")
     if (eased := runs.shortfall_intervals > 0).any():
         yield (
             f"{WARNING}In {share(eased)} an interval had no secure schedule, and was settled "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..results import RELAXATION, is_loose
+from ..results import RELAXATION, burning, is_loose
 from ..run.rules import rule
 from ..words import WARNING, amount, count, listed
 from .view import Valuation
@@ -29,6 +29,8 @@ def findings(view: Valuation) -> list[str]:
 
 def _doubts(view: Valuation) -> Iterator[str]:
     buses = view.buses
+    if len(burnt := buses.filter(like="burnt_mwh").max(axis=1).loc[lambda mwh: mwh > 0]):
+        yield burning(burnt, "MWh", f"with the entrant {_at(burnt.index)} or without it")
     if len(loose := buses[is_loose(buses.lower, buses.value, buses.upper)]):
         yield f"the gaps leave the value uncertain {_at(loose.index)}. The table has its bounds."
     if len(shed := buses[(buses.shed_mwh_before - buses.shed_mwh_after).abs() >= 0.005]):

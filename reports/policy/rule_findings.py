@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import MATERIAL_SHARE, RELAXATION
+from ..results import MATERIAL_SHARE, RELAXATION, burning
 from ..words import WARNING, agreeing, amount, count, listed, percent
 from .view import Comparison
 
@@ -28,6 +28,8 @@ def findings(view: Comparison) -> list[str]:
 
 def _doubts(view: Comparison) -> Iterator[str]:
     done, secured = view.done, view.secured
+    if "burnt_mwh" in done and len(burnt := done[done.burnt_mwh > 0]):
+        yield burning(burnt.burnt_mwh, "MWh", _under(view, burnt))
     if done.gap.max() > LOOSE_GAP:
         yield f"the gaps reach {percent(done.gap.max())}, so small differences mean nothing."
     if len(shed := done[done.shed_mwh >= 0.005]):

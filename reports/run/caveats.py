@@ -4,9 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..results import is_loose, sheds_apart
-from ..words import count, listed, percent
+from ..results import burning, burnt_mw, is_loose, sheds_apart
+from ..words import agreeing, count, listed, percent
 from .view import Run
+
+
+def false_losses(run: Run) -> Iterator[str]:
+    if len(mw := burnt_mw(run.intervals).loc[lambda mw: mw > 0]):
+        which = listed(map(str, mw.index), 6)
+        yield burning(mw, "MW", f"in {agreeing(len(mw), 'interval', 'intervals')} {which}")
 
 
 def precision(run: Run) -> Iterator[str]:

@@ -44,6 +44,7 @@ def warnings(run: Run) -> Iterator[str]:
             f"the verifier found {count(len(faults), 'fault')} in this run, "
             "so its figures should not be relied on."
         )
+    yield from caveats.false_losses(run)
     yield from caveats.precision(run)
     yield from caveats.comparison(run)
     if shed := run.energy("shed_mw"):

@@ -11,6 +11,8 @@ from ..results import (
     RELAXATION,
     Summary,
     Tables,
+    burning,
+    burnt_mw,
     is_loose,
     sheds_apart,
     why_unknown,
@@ -62,6 +64,8 @@ def _unfinished(sweep: Sweep) -> Iterator[str]:
 
 def _doubts(sweep: Sweep) -> Iterator[str]:
     intervals = sweep.table("intervals")
+    if (burnt := burnt_mw(intervals)).any():
+        yield burning(burnt[burnt > 0], "MW", sweep.among(intervals.point[burnt > 0]))
     if "time_limited" in intervals and len(stopped := intervals[intervals.time_limited > 0]):
         yield (
             f"a time limit stopped a search {sweep.among(stopped.point)}, with a gap of up to "

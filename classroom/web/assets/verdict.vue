@@ -1,3 +1,3 @@
 <template>
-  <p class="sm-verdict" :class="{ insecure: view.word === 'Insecure' }"><b>{{ view.word }}</b> <span>{{ view.said }} {{ view.cost }}</span></p>
+  <p class="sm-verdict" :class="{ insecure: ['Insecure', 'Not physical'].includes(view.word) }"><b>{{ view.word }}</b> <span>{{ view.said }} {{ view.cost }}</span></p>
 </template>
