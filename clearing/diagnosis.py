@@ -4,8 +4,10 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
-from .errors import NoSecureSchedule, SolverError
+from .conflicts import limits_in_the_way
+from .errors import NoSecureSchedule, NumericalError, SolverError
 from .interval import Interval
 from .stability import Criterion, OperatingPoint, Reading
 from .state import State
@@ -29,7 +31,8 @@ class Shortfall:
     """The best that can be done for each criterion that cannot be met."""
     attainable: tuple[Criterion, ...]
     """The interval's criteria, with those limits eased just enough."""
-    held_by_timings: bool
+    held_by: Callable[[], str] | None
+    """Names the timings that are to blame, if the interval alone could be secured."""
 
     def __str__(self) -> str:
         causes = "; ".join(
@@ -38,28 +41,31 @@ class Shortfall:
             f"and the best attainable is {reading.value:.4g} ({reading.where})"
             for reading in self.missed
         )
-        timings = ", given the units' timings and ramps" if self.held_by_timings else ""
-        return f"No secure schedule for {self.interval}{timings}: {causes}."
+        timings = ", given the units' timings and ramps" if self.held_by else ""
+        interval = self.interval
+        out = [m.name for g, m in interval.system.machines.items() if interval.is_out(g)]
+        outages = f" Unavailable then: {', '.join(out)}." * bool(out)
+        obstacles = self.held_by() if self.held_by else ""
+        return f"No secure schedule for {interval}{timings}: {causes}.{outages}{obstacles}"
 
 
 def diagnose(tree: Tree, state: State, any_schedule: AnySchedule) -> Shortfall:
     """Find the interval at fault, then add its criteria one by one, easing those that fail."""
     part, interval = _first_failure(tree, state, any_schedule)
-    held_by_timings, place = part is not None, 0
-    if part:
-        place = [node is interval for node in part.nodes].index(True)
+    tree, opening = (part, state) if part else (Tree(interval), None)
+    place = [node is interval for node in tree.nodes].index(True)
+
+    def under(criteria: Sequence[Criterion]) -> Tree:
+        return tree.changed(lambda n: replace(n, criteria=tuple(criteria)) if n is interval else n)
 
     def attempt(criteria: Sequence[Criterion]) -> OperatingPoint | None:
-        changed = replace(interval, criteria=tuple(criteria))
-        if part is None:
-            points = any_schedule(Tree(changed), None)
-        else:
-            points = any_schedule(part.changed(lambda n: changed if n is interval else n), state)
+        points = any_schedule(under(criteria), opening)
         return points[place] if points else None
 
     point = attempt([])
     if point is None:
-        raise NoSecureSchedule(_why_unbalanced(interval, held_by_timings))
+        obstacles = _obstacles(under([]), opening, any_schedule)
+        raise NoSecureSchedule(_why_unbalanced(interval, obstacles))
     kept: list[Criterion] = []
     missed = []
     for criterion in interval.criteria:
@@ -70,8 +76,9 @@ def diagnose(tree: Tree, state: State, any_schedule: AnySchedule) -> Shortfall:
         missed.append(criterion.read(interval.grid, point))
         kept += eased
     if not missed:
-        raise SolverError(f"the solvers disagree on {interval}")
-    return Shortfall(interval, tuple(missed), tuple(kept), held_by_timings)
+        raise NumericalError(f"the solvers disagree on whether {interval} has a schedule")
+    held_by = partial(_obstacles, tree, state, any_schedule) if part else None
+    return Shortfall(interval, tuple(missed), tuple(kept), held_by)
 
 
 def _first_failure(
@@ -119,26 +126,39 @@ def _ease(
     return [eased_by(enough * (1 + PRECISION))], best
 
 
-def _why_unbalanced(interval: Interval, held_by_timings: bool) -> str:
-    system = interval.system
-    demand = interval.load_mw.sum()
-    must_run = {g: machine for g, machine in system.machines.items() if machine.must_run}
-    least = sum(m.min_mw for m in must_run.values())
-    least += sum(map(interval.must_take_mw, system.converters))
-    short = [m.name for g, m in must_run.items() if interval.bids[g].available_mw < m.min_mw]
-    if short:
-        cause = f"{short[0]} must run, and has less than its minimum output available"
-    elif held_by_timings:
-        stores = ", the charge that batteries must keep" if system.stores else ""
-        cause = (
-            f"minimum up and down times, start-up times{stores} or ramps keep the units from "
-            f"following demand to {demand:g} MW. A longer time.lookahead_hours may help"
-        )
-    elif least > demand:
+def _why_unbalanced(interval: Interval, obstacles: str) -> str:
+    system, demand = interval.system, interval.load_mw.sum()
+    least = sum(map(interval.must_take_mw, system.converters)) + sum(
+        m.min_mw for g, m in system.machines.items() if m.must_run and not interval.is_out(g)
+    )
+    if least > demand and not system.stores:
         cause = f"the output that must be taken, {least:g} MW, is above demand, {demand:g} MW"
     else:
-        limits = ["the units' limits"]
-        limits += ["the reserve"] if interval.reserve_mw else []
-        limits += ["the network's limits"] if system.network.model != "copper" else []
-        cause = f"{' and '.join(limits)} cannot all be met, even by shedding demand"
-    return f"No schedule for {interval}, even with no stability criterion: {cause}."
+        network = " and the network's" * (system.network.model != "copper" and not obstacles)
+        cause = f"the units' limits{network} cannot all be met, even by shedding demand"
+    return f"No schedule for {interval}, even with no stability criterion: {cause}.{obstacles}"
+
+
+def _obstacles(tree: Tree, state: State | None, any_schedule: AnySchedule) -> str:
+    """Sentences that name the limits in the way of a tree's last interval, and what may help."""
+    system = tree.root.system
+    limits = limits_in_the_way(tree, lambda lifted: bool(any_schedule(lifted, state)))
+    if not limits:
+        return ""
+    names = " and ".join(dict.fromkeys(limit.describe(system) for limit in limits))
+    said = f" There would be one without {names}."
+    if state is None:
+        return said
+    last, may_help = max(node.index for node in tree.nodes), False
+    for b in (limit.unit for limit in limits if limit.key == "final_charge"):
+        assert b is not None
+        store, window = system.stores[b], [tree.nodes[n] for n in tree.paths[0]]
+        gain = store.one_way * system.hours * sum(node.bids[b].available_mw for node in window)
+        if (most := state.stored_mwh[b] + gain) < store.final_mwh:
+            said += (
+                f" {system.units[b].name} can reach {most:,.1f} MWh by the end of the look-ahead, "
+                f"and {store.final_mwh:,g} MWh is asked."
+            )
+        may_help = last < len(system.times) - 1
+    just_seen = state.now > 0 and last == state.now + system.time.window - 1
+    return said + " A longer time.lookahead_hours may help." * (may_help or just_seen)
