@@ -57,7 +57,7 @@ def test_a_unit_ramps_early_for_a_peak_and_wind_makes_way():
 
 def test_a_dead_end_names_its_interval_and_the_timings():
     unit = generator("G", 10, min_mw=50, min_up_hours=4)
-    with pytest.raises(NoSecureSchedule, match=r"interval 2 .*minimum up.*lookahead_hours"):
+    with pytest.raises(NoSecureSchedule, match=r"interval 2 .*G's min_up_hours.*lookahead_hours"):
         run_on([60, 60, 0], unit, time={"lookahead_hours": 1})
 
 
