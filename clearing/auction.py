@@ -20,16 +20,23 @@ from .timings import linked_machines, tie_interval
 class Auction:
     """One interval, with its linked machines and its batteries as the window's plan settled them.
 
-    An `untied` unit is free of its ramps, or of its store.
+    An `untied` unit is free of its ramps, or of its store. The others' may give by `give_mw`.
     """
 
     def __init__(
-        self, search: Search, state: State, plan: Plan | None, untied: int | None = None
+        self,
+        search: Search,
+        state: State,
+        plan: Plan | None,
+        untied: int | None = None,
+        give_mw: float = 0.0,
     ) -> None:
         (self.problem,) = search.stack.problems
         self.state, self.plan = state, plan
         self.plan_duals = plan.duals if plan else {}
-        self.search = search
+        self.search, self._give_mw = search, give_mw
+        self.fits_plan = True
+        """Whether the plan's own commitment is feasible here, which its rounding can prevent."""
         interval = self.problem.interval
         linked = linked_machines(plan.tree.nodes, state) if plan else []
         machines = interval.system.machines
@@ -39,15 +46,16 @@ class Auction:
             after = {n: s.forgetting(untied) for n, s in plan.next_outputs(state).items()}
             ties = tie_interval(self.problem.stage, state.forgetting(untied), after)
             if len(ties.rows) or len(ties.couplings):
-                self.search = Search(Stack([self.problem], ties), search.solver, search.gap)
+                stack = Stack([self.problem], ties, give=give_mw / interval.system.network.base_mva)
+                self.search = Search(stack, search.solver, search.gap)
             self._as_planned = Terms().fixing(self._settled_by(plan, leads_on=bool(after)))
-            self._consider_plan(plan)
+            self.fits_plan = self._consider_plan(plan).values is not None
 
     def restated(self, interval: Interval, untied: int | None = None) -> "Auction":
         """The same auction with other bids or criteria."""
         stack = Stack([self.problem.restated(interval)])
         search = Search(stack, self.search.solver, self.search.gap)
-        return Auction(search, self.state, self.plan, untied)
+        return Auction(search, self.state, self.plan, untied, self._give_mw)
 
     def clear(self) -> Answer:
         """The cheapest secure schedule. Of several, the one that uses the earliest-listed units."""
@@ -135,7 +143,7 @@ class Auction:
         machine, history = self.problem.interval.system.machines[g], self.state.histories[g]
         return history.held_for(machine) if history.on else machine.min_up
 
-    def _consider_plan(self, plan: Plan) -> None:
+    def _consider_plan(self, plan: Plan) -> Answer:
         """Start from the plan's own commitment, so that clearing can only improve on it."""
         m, columns = self.problem.model, self.problem.columns
         values = np.zeros(len(columns))
@@ -145,7 +153,7 @@ class Auction:
         values[columns.of(m.condensing.values())] = idle[list(m.condensing)]
         values[columns.of(m.charging.values())] = plan.p_mw[0, list(m.charging)] < 0
         values[self.problem.outputs] = plan.p_mw[0] / self.problem.interval.system.network.base_mva
-        self.search.consider(values)
+        return self.search.consider(values)
 
     def _on(self, g: int) -> int:
         return self.problem.columns[self.problem.model.on[g]]

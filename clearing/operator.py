@@ -21,6 +21,7 @@ from .hindsight import Hindsight
 from .interval import Interval
 from .outcome import Outcome
 from .plan import Plan
+from .ramps import ROUNDING_MW
 from .solvers import Solver
 from .stability import Criterion, OperatingPoint, criteria_of
 from .state import State
@@ -121,6 +122,8 @@ class Operator:
                     return None
                 state = plan.with_orders(state)
         auction = Auction(searches[0], state, plan)
+        if not auction.fits_plan:
+            auction = Auction(searches[0], state, plan, give_mw=ROUNDING_MW)
         answer = auction.clear()
         if answer.values is None:
             return None

@@ -14,13 +14,17 @@ from .problem import Problem
 
 
 class Stack:
-    """The columns of each problem in turn, then those of `ties`, a block on their variables."""
+    """The columns of each problem in turn, then those of `ties`, a block on their variables.
+
+    Each tie may be missed by as much as `give` in one of its continuous variables would mend.
+    """
 
     def __init__(
         self,
         problems: Sequence[Problem],
         ties: pyo.Block | None = None,
         weights: np.ndarray | None = None,
+        give: float = 0.0,
     ) -> None:
         self.problems = problems
         self.weights = np.ones(len(problems)) if weights is None else weights
@@ -30,6 +34,10 @@ class Stack:
         own = [] if ties is None else variables_of(ties)
         self.columns = Columns(own, after=[problem.columns for problem in problems])
         self.ties, _ = self.columns.compile([] if ties is None else constraints_of(ties))
+        if give:
+            matrix = self.ties.matrix
+            room = give * np.abs(matrix.toarray()[:, ~self.columns.integer]).max(axis=1)
+            self.ties = Rows(matrix, self.ties.lower - room, self.ties.upper + room)
         self._couplings = list(getattr(ties, "couplings", ()))
         self.cost = self.columns.coefficients(getattr(ties, "cost", 0))
         for problem, span, weight in zip(problems, self.spans, self.weights, strict=True):

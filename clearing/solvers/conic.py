@@ -134,7 +134,7 @@ def _loosened(
 
 
 def _inward(shapes: Shapes) -> np.ndarray:
-    return np.concatenate([_into(kind, size) for kind, size in shapes])
+    return np.concatenate([_into(kind, size) for kind, size in shapes], dtype=float)
 
 
 def _into(kind: str, size: int) -> np.ndarray:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
+from ...clearing.solvers.program import Rows
 from ...scenarios import Scenario
 from ...scenarios.units import Battery
-from .layout import Layout
+from .layout import Layout, between, cheapest
 from .takers import Prospect
 
 _VARIABLES = "charge", "discharge", "stored", "inertia", "response", "counted", "charging"
@@ -44,17 +44,11 @@ def best_arbitrage(unit: Battery, seen: Sequence[Prospect], scenario: Scenario) 
     left[-1] = max(0.0, seen[-1].stored_mwh - 1e-6)
     # Elsewhere nothing is gained by charging while discharging, or by being partly counted.
     whole = vector(charging=(price < 0) | (asked < 0), counted=counted < 0)
-    found = milp(
-        -hours * earnings,
-        constraints=_limits(unit, most, scenario),
-        integrality=whole,
-        bounds=Bounds(vector(stored=left), upper),
-        options={"mip_rel_gap": 1e-7},
-    )
-    return -found.fun if found.success else math.nan
+    values = cheapest(-earnings, _limits(unit, most, scenario), vector(stored=left), upper, whole)
+    return math.nan if values is None else hours * float(earnings @ values)
 
 
-def _limits(unit: Battery, most: np.ndarray, scenario: Scenario) -> list[LinearConstraint]:
+def _limits(unit: Battery, most: np.ndarray, scenario: Scenario) -> list[Rows]:
     n, hours, one_way = len(most), scenario.hours, math.sqrt(unit.efficiency)
     rows = Layout(_VARIABLES, n).rows
     power = energy = 0.0  # What each MWs of inertia takes.
@@ -67,12 +61,12 @@ def _limits(unit: Battery, most: np.ndarray, scenario: Scenario) -> list[LinearC
     first = np.zeros(n)
     first[0] = unit.initial_charge * unit.energy_mwh
     return [
-        LinearConstraint(opening - rows(1, stored=1), first, first),
-        LinearConstraint(opening - earmarked, lb=0),
-        LinearConstraint(closing - earmarked, lb=0),
-        LinearConstraint(rows(discharge=1, charge=-1, inertia=power, response=1), ub=most),
-        LinearConstraint(rows(charge=1, charging=-most), ub=0),
-        LinearConstraint(rows(discharge=1, charging=most), ub=most),
-        LinearConstraint(rows(inertia=1, counted=-unit.inertia_s * most), ub=0),
-        LinearConstraint(rows(response=1, counted=-unit.response_mw), ub=0),
+        between(opening - rows(1, stored=1), first, first),
+        between(opening - earmarked, lb=0),
+        between(closing - earmarked, lb=0),
+        between(rows(discharge=1, charge=-1, inertia=power, response=1), ub=most),
+        between(rows(charge=1, charging=-most), ub=0),
+        between(rows(discharge=1, charging=most), ub=most),
+        between(rows(inertia=1, counted=-unit.inertia_s * most), ub=0),
+        between(rows(response=1, counted=-unit.response_mw), ub=0),
     ]

@@ -1,11 +1,26 @@
-"""The matrices of a small linear program with the same variables in every interval."""
+"""A small linear program with the same variables in every interval."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from ...clearing.solvers import Solver
+from ...clearing.solvers.program import Cones, Program, Rows
+
 Values = float | np.ndarray
+
+
+def between(matrix: sparse.csr_array, lb: Values = -np.inf, ub: Values = np.inf) -> Rows:
+    lower, upper = (np.full(matrix.shape[0], side, dtype=float) for side in (lb, ub))
+    return Rows(matrix, lower, upper)
+
+
+def cheapest(
+    cost: np.ndarray, limits: list[Rows], lower: np.ndarray, upper: np.ndarray, whole: np.ndarray
+) -> np.ndarray | None:
+    program = Program(cost, lower, upper, whole > 0, Rows.join(limits), Cones.none(len(cost)))
+    return Solver("highs").solve(program, gap=1e-9).values
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from ...clearing.state import History
 from ...reports.accounts import beyond_rounding
 from ...scenarios import Scenario
 from ...scenarios.units import Battery, Generator, Inverter
+from .arbitrage import best_arbitrage
+from .ramping import best_ramping
 from .takers import Prospect, Tables, prospects, rating_mva
 
 
@@ -46,8 +48,6 @@ def best_profit(unit: Generator | Inverter, seen: Sequence[Prospect], scenario: 
     if isinstance(unit, Generator):
         return _best_commitment(unit, seen, scenario)
     if isinstance(unit, Battery):
-        from .arbitrage import best_arbitrage  # SciPy's optimisers are slow to import.
-
         return best_arbitrage(unit, seen, scenario)
     least = unit.capacity_mw * scenario.series(unit.min_output)
     return scenario.hours * sum(
@@ -61,8 +61,6 @@ def _best_commitment(unit: Generator, seen: Sequence[Prospect], scenario: Scenar
     hours, time = scenario.hours, scenario.settings.time
     machine, first = Machine.declared_by(unit, 0, time), History.initial(unit, hours)
     if machine.has_ramps:
-        from .ramping import best_ramping
-
         return best_ramping(machine, first, seen, time)
     least = {True: machine.min_up, False: machine.min_down}
     coldest = max((step.threshold for p in seen for step in p.bid.startup_steps), default=0)

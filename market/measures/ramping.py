@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ...clearing.declarations import Machine
+from ...clearing.solvers.program import Rows
 from ...clearing.state import History
 from ...scenarios.settings import Time
-from .layout import Layout
+from .layout import Layout, between, cheapest
 from .takers import Prospect
 
 ROUNDS = 50
@@ -39,10 +39,10 @@ def best_ramping(machine: Machine, first: History, seen: Sequence[Prospect], tim
     upper += layout.vector(**dict.fromkeys(layout.variables[4:], np.inf))
     rows = layout.rows
     limits = [
-        LinearConstraint(rows(on=1, generating=-1), 0, ~np.isnan(idling)),
-        LinearConstraint(rows(above_min=1, response=1, generating=-span), ub=0),
-        LinearConstraint(rows(counted=1, on=-1), ub=0),
-        LinearConstraint(rows(response=1, counted=-machine.response_mw), ub=0),
+        between(rows(on=1, generating=-1), 0, ~np.isnan(idling)),
+        between(rows(above_min=1, response=1, generating=-span), ub=0),
+        between(rows(counted=1, on=-1), ub=0),
+        between(rows(response=1, counted=-machine.response_mw), ub=0),
         *_timings(layout, machine, first, out),
         *_start_costs(layout, first, seen, time),
         *_ramps(layout, machine, first, top, out),
@@ -51,63 +51,53 @@ def best_ramping(machine: Machine, first: History, seen: Sequence[Prospect], tim
     outputs = [np.maximum(mw, machine.min_mw) for mw in (0 * top, top, [p.p_mw for p in seen])]
     for _ in range(ROUNDS):
         limits += [_tangents(layout, machine, seen, mw) for mw in outputs]
-        options = {"mip_rel_gap": 1e-9}
-        found = milp(
-            cost,
-            constraints=limits,
-            integrality=whole,
-            bounds=Bounds(lower, upper),
-            options=options,
-        )
-        if not found.success:
+        if (values := cheapest(cost, limits, lower, upper, whole)) is None:
             break
-        did = layout.split(found.x)
+        did = layout.split(values)
         outputs = [machine.min_mw + did["above_min"]]
         true = did["generating"] @ [p.bid.hourly(mw) for p, mw in zip(seen, *outputs, strict=True)]
         if true - did["energy_cost"].sum() <= 1e-4 + 1e-8 * abs(true):
-            return -found.fun
+            return -float(cost @ values)
     return math.nan
 
 
 def _tangents(
     layout: Layout, machine: Machine, seen: Sequence[Prospect], outputs: np.ndarray
-) -> LinearConstraint:
+) -> Rows:
     pairs = zip(seen, outputs, strict=True)
     cost, slope = np.array([(p.bid.hourly(mw), p.bid.marginal(mw)) for p, mw in pairs]).T
     at_minimum = cost - slope * (outputs - machine.min_mw)
-    return LinearConstraint(layout.rows(energy_cost=1, generating=-at_minimum, above_min=-slope), 0)
+    return between(layout.rows(energy_cost=1, generating=-at_minimum, above_min=-slope), 0)
 
 
-def _timings(
-    layout: Layout, machine: Machine, first: History, out: np.ndarray
-) -> Iterator[LinearConstraint]:
+def _timings(layout: Layout, machine: Machine, first: History, out: np.ndarray) -> Iterator[Rows]:
     """Minimum up and down times. An outage ends a run, however short."""
     rows, t = layout.rows, np.arange(layout.intervals)
     opening = first.on * (t == 0)
-    yield LinearConstraint(rows(on=1, start=-1, stop=1) - rows(1, on=1), opening, opening)
+    yield between(rows(on=1, start=-1, stop=1) - rows(1, on=1), opening, opening)
     since_outage = t - np.maximum.accumulate(np.where(out, t, -1))
-    starts = sum(rows(k, start=k < since_outage) for k in range(max(1, machine.min_up)))
+    starts = sum(rows(k, start=k <= since_outage) for k in range(max(1, machine.min_up)))
     held = t < first.held_for(machine)
-    yield LinearConstraint(rows(on=1) - starts, first.on * held * (since_outage > t))
+    yield between(rows(on=1) - starts, first.on * held * (since_outage > t))
     stops = rows(*range(max(1, machine.min_down)), stop=1)
-    yield LinearConstraint(rows(on=1) + stops, ub=first.on | ~held)
+    yield between(rows(on=1) + stops, ub=first.on | ~held)
 
 
 def _start_costs(
     layout: Layout, first: History, seen: Sequence[Prospect], time: Time
-) -> Iterator[LinearConstraint]:
+) -> Iterator[Rows]:
     """A start costs the price of every rest that it has had."""
     hours, before = time.interval_minutes / 60, math.inf if first.on else first.duration
     steps = {step.threshold for p in seen for step in p.bid.startup_steps}
     for rest in {0, *map(time.whole_intervals, steps)}:
         price = np.array([p.bid.startup(hours * min(rest, before + t)) for t, p in enumerate(seen)])
         too_recent = layout.rows(*range(1, rest), stop=price) if rest > 1 else 0
-        yield LinearConstraint(layout.rows(start_cost=1, start=-price) + too_recent, 0)
+        yield between(layout.rows(start_cost=1, start=-price) + too_recent, 0)
 
 
 def _ramps(
     layout: Layout, machine: Machine, first: History, top: np.ndarray, out: np.ndarray
-) -> Iterator[LinearConstraint]:
+) -> Iterator[Rows]:
     """It may always fall by as much as its availability does, and trips from any output."""
     rows, opening = layout.rows, np.arange(layout.intervals) == 0
     before = opening * (first.above_min_mw or 0.0)
@@ -115,10 +105,10 @@ def _ramps(
     trips = free + np.where(out, np.inf, 0)
     fall = np.maximum(machine.ramp_down_mw, -np.diff(top, prepend=first.available_mw))
     change = rows(above_min=1) - rows(1, above_min=1)
-    yield LinearConstraint(change, before - fall - trips, before + machine.ramp_up_mw + free)
+    yield between(change, before - fall - trips, before + machine.ramp_up_mw + free)
 
     span = max(top.max() - machine.min_mw, before[0])
     ends = machine.startup_mw, machine.shutdown_mw
     on_start, on_stop = (max(0.0, span + machine.min_mw - mw) for mw in ends)
-    yield LinearConstraint(rows(above_min=1, start=on_start), ub=max(0.0, span))
-    yield LinearConstraint(rows(1, above_min=1) + rows(stop=on_stop), ub=span - before + trips)
+    yield between(rows(above_min=1, start=on_start), ub=max(0.0, span))
+    yield between(rows(1, above_min=1) + rows(stop=on_stop), ub=span - before + trips)
