@@ -52,7 +52,14 @@ def write_random_scenario(seed: int, folder: Path) -> None:
             profiles[name] = np.ones(intervals)
             profiles[name][first : first + length] = one_of(0, 0, 0.2, 0.6)
             forecasts |= maybe(0.5, **{name: "always"})
-    tree = maybe(0.1 * (window <= 6), quantiles=[0.1, 0.5, 0.9], wind_error=0.1, demand_error=0.02)
+    if window == 24:  # Each surprise would call for another long plan.
+        forecasts = {}
+    tree = maybe(
+        0.1 * (window <= 6 and intervals <= 8),
+        quantiles=[0.1, 0.5, 0.9],
+        wind_error=0.1,
+        demand_error=0.02,
+    )
     rule = one_of("marginal_unit", "marginal_unit", *RULES)
     is_large = count * window * (1 + bool(tree)) > 40
     document = {

@@ -12,6 +12,7 @@ SAMPLE = [
     "cli/test_commands.py::test_new_check_run_and_verify",
     "cli/test_machines.py",
     "cli/test_sweep.py::test_a_bare_sweep_varies_wind_and_draws_its_report",
+    "clearing/test_numerics.py::test_a_prices_bounds_at_a_wide_gap_hold_the_exact_price",
     "market/test_brute_force.py::test_seven_buses[seven_bus_soc-highs]",
     "scenarios/test_workbooks.py",
     "stored/test_stored_formats.py",
