@@ -63,9 +63,11 @@ def tie_tree(tree: Tree, models: Sequence[pyo.ConcreteModel], state: State) -> p
 def tie_interval(stage: Stage, before: State, after: Mapping[int, State]) -> pyo.ConcreteModel:
     """The ramps and stores from the last interval, and into each node that is planned next."""
     ties = _no_ties()
-    for node, state in [*after.items()] or [(1, None)]:
+    for node in after or [1]:
+        state = after.get(node)
+        left = state.stored_mwh if state else None
         _add(ties, ramp_rows([stage], before, state), [0, node])
-        _add(ties, carried_over([stage], before.stored_mwh, state and state.stored_mwh), [0, node])
+        _add(ties, carried_over([stage], before.stored_mwh, left), [0, node])
     for b in () if after else before.stored_mwh:
         ties.rows.add(leaves_enough(stage, b))
     return ties

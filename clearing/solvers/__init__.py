@@ -2,7 +2,7 @@
 
 import importlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from .request import Found, Request
 
 SOLVERS = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 """Each solver's module here, and the package that it needs."""
+
+LARGEST_COST = 1e7
+"""Far above this, the simplex method fails on the size of its duals."""
 
 
 @dataclass(frozen=True)
@@ -74,12 +77,20 @@ class Solver:
 
     def _solve(self, program: Program, request: Request) -> Found:
         penalties = Penalties.of(program)
-        values, bound = self._backend.solve(penalties.capped, request)
+        values, bound = self._scaled(penalties.capped, request)
         if values is not None and penalties.are_paid(values):
-            values, in_full = self._backend.solve(program, request)
+            values, in_full = self._scaled(program, request)
             bound = max(bound, in_full)
         # A solver drops all that costs more than the cutoff, so it proves nothing beyond that.
         return values, min(bound, request.cutoff)
+
+    def _scaled(self, program: Program, request: Request) -> Found:
+        """A power of two divides the costs without rounding them."""
+        scale = 2 ** math.ceil(math.log2(max(1.0, np.abs(program.cost).max() / LARGEST_COST)))
+        smaller = replace(program, cost=program.cost / scale, constant=program.constant / scale)
+        asked = replace(request, cutoff=request.cutoff / scale)
+        values, bound = self._backend.solve(smaller, asked)
+        return values, bound * scale
 
 
 __all__ = ["SOLVERS", "Proposal", "Solver", "solve_conic"]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .faults import LAST_DECIMAL, PENNY, Check, Fault, Faults
+from .faults import LAST_DECIMAL, Check, Fault, Faults
 from .revenues import OWN_ENERGY_PAYMENTS
 from .run import NEWER_PAYMENTS, PAYMENTS, SYSTEM, Run, total
 from .stores import paired_revenue
@@ -15,7 +15,7 @@ SUMMARY = "summary.json"
 
 def check_settlement(run: Run) -> Faults:
     stored = run.settlement
-    check = Check("settlement", run.fleet.names, PENNY)
+    check = Check("settlement", run.fleet.names, run.penny)
     for column in f"{PAYMENTS} {NEWER_PAYMENTS}".split():
         summed = getattr(run.payments, column).sum(axis=0)
         yield from check.equal(column, getattr(stored, column), summed, "payments.csv")
@@ -42,7 +42,7 @@ def check_settlement(run: Run) -> Faults:
 
 
 def check_consumers(run: Run) -> Faults:
-    stored, check = run.intervals, Check("bill", SYSTEM, PENNY)
+    stored, check = run.intervals, Check("bill", SYSTEM, run.penny)
     served = (run.buses.load_mw - run.buses.shed_mw) * run.hours
     payment = total(served * run.energy_prices.price)
     if run.settings.market.pricing in OWN_ENERGY_PAYMENTS:
@@ -85,7 +85,7 @@ def check_summary(run: Run) -> Faults:
         yield Fault("summary", None, SUMMARY, message)
 
     receipts = settlement.energy_revenue.sum() + stability + make_whole - charged
-    yield from Check("bill", SYSTEM, PENNY).equal(
+    yield from Check("bill", SYSTEM, run.penny).equal(
         "a consumer_bill of",
         [_number(run, "consumer_bill")],
         receipts + _number(run, "network_surplus"),
@@ -98,7 +98,7 @@ def _make_whole(run: Run) -> np.ndarray:
     if not run.settings.market.make_whole:
         return np.zeros(len(run.fleet.names))
     earned = payments.energy_revenue.copy()
-    for b in () if run.is_from_0_3 else np.flatnonzero(run.fleet.battery):
+    for b in () if run.is_from_0_3 else np.flatnonzero(run.fleet.battery).tolist():
         earned[:, b] = paired_revenue(run, b)
     short = payments.bid_cost - earned - payments.stability_revenue
     days = np.array([time.toordinal() for time in run.scenario.times[: len(short)]])
@@ -125,7 +125,7 @@ def _check_settings(run: Run) -> Faults:
 
 
 def _check_figure(
-    run: Run, key: str, expected: float, source: str, tolerance: float = PENNY
+    run: Run, key: str, expected: float, source: str, tolerance: float | None = None
 ) -> Faults:
     stored = _number(run, key)
     if key not in run.summary:
@@ -133,7 +133,9 @@ def _check_figure(
     elif np.isnan(stored):
         message = f"has {run.summary[key]!r} for {key}, not a finite number"
         yield Fault("table", None, SUMMARY, message)
-    yield from Check("summary", [SUMMARY], tolerance).equal(key, [stored], expected, source)
+    yield from Check("summary", [SUMMARY], tolerance or run.penny).equal(
+        key, [stored], expected, source
+    )
 
 
 def _number(run: Run, key: str) -> float:

@@ -16,7 +16,7 @@ PENNY = 0.006
 """Allowed on money: rounding to the penny passes, and a penny more or less does not."""
 
 DIGITS = 1e-13
-"""Also allowed, as a share. A float cannot hold the pennies of a sum of trillions."""
+"""Also allowed on money, as a share of a run's turnover. A float has no pennies in trillions."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Check:
         return self.where(np.subtract(limit, value) > self.tolerance, message, value, limit)
 
     def equal(self, column: str, stored: ArrayLike, expected: ArrayLike, source: str) -> Faults:
-        wrong = np.abs(np.subtract(stored, expected)) > self.tolerance + DIGITS * np.abs(stored)
+        wrong = np.abs(np.subtract(stored, expected)) > self.tolerance
         return self.where(wrong, f"has {column} {{}}, but {source} gives {{}}", stored, expected)
 
 

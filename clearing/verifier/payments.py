@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .faults import PENNY, Check, Faults
+from .faults import Check, Faults
 from .run import SYSTEM, Run, total
 from .timings import INSTANT, hours_in_state, starts
 
@@ -25,12 +25,12 @@ class Tariff:
 
 
 def check_costs(run: Run) -> Faults:
-    check, stored = Check("cost", run.fleet.names, PENNY), run.payments
+    check, stored = Check("cost", run.fleet.names, run.penny), run.payments
     yield from check.equal("bid_cost", stored.bid_cost, _cost(run, _as_bid(run)), "its bid")
     yield from check.equal("true_cost", stored.true_cost, _cost(run, _true(run)), "the scenario")
 
     shedding = run.settings.demand.shedding_cost * total(run.buses.shed_mw) * run.hours
-    yield from Check("cost", SYSTEM, PENNY).equal(
+    yield from Check("cost", SYSTEM, run.penny).equal(
         "cost", run.intervals.cost, total(stored.bid_cost) + shedding, "bid cost plus shedding"
     )
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .faults import LAST_DECIMAL, MW, PENNY, Check, Fault, Faults
+from .faults import LAST_DECIMAL, MW, Check, Fault, Faults
 from .run import Run
 from .tables import as_numbers
 
@@ -25,7 +25,7 @@ def check_stability_prices(run: Run) -> Faults:
     stored, cap = run.stability_prices, run.settings.market.price_cap
     price, pivotal = stored.price, stored.pivotal == 1
     left_out = run.schedule.stability_accepted[:, providers] == 0
-    check = Check("price", np.array(run.fleet.names)[providers].tolist(), PENNY)
+    check = Check("price", np.array(run.fleet.names)[providers].tolist(), run.penny)
 
     rule, has = run.settings.market.pricing, "has a stability price of {}"
     if rule not in SIGNED:
@@ -76,9 +76,9 @@ def check_service_prices(run: Run) -> Faults:
             continue
         place = int(t), places[name]
         due = price * quantity
-        if not (abs(quantity - amounts[measure][place]) <= MW and abs(payment - due) <= PENNY):
+        if not (abs(quantity - amounts[measure][place]) <= MW and abs(payment - due) <= run.penny):
             yield Fault("price", int(t), name, "is paid for a service that the schedule lacks")
         paid[place] += payment
-    yield from Check("price", np.array(fleet.names)[~fleet.gfl].tolist(), PENNY).equal(
+    yield from Check("price", np.array(fleet.names)[~fleet.gfl].tolist(), run.penny).equal(
         "a stability price of", run.stability_prices.price, paid[:, ~fleet.gfl], "its services"
     )

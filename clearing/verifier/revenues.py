@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .faults import MW, PENNY, Check, Faults
+from .faults import MW, Check, Faults
 from .payments import accepted_bids
 from .run import Run, total
 
@@ -19,7 +19,7 @@ def check_energy(run: Run) -> Faults:
     if rule != "redispatch":
         yield from check.equal("traded_mwh", stored.traded_mwh, energy, "the schedule")
 
-    check = Check("revenue", fleet.names, PENNY)
+    check = Check("revenue", fleet.names, run.penny)
     if rule == "pay_as_bid":
         as_bid = stored.bid_cost - accepted_bids(run)
         yield from check.equal("energy_revenue", stored.energy_revenue, as_bid, "its bid")
@@ -31,7 +31,7 @@ def check_energy(run: Run) -> Faults:
 
 def check_stability(run: Run) -> Faults:
     fleet, stored, rule = run.fleet, run.payments, run.settings.market.pricing
-    check = Check("revenue", fleet.names, PENNY)
+    check = Check("revenue", fleet.names, run.penny)
     priced, pivotal = np.zeros((2, *stored.bid_cost.shape))
     priced[:, ~fleet.gfl] = run.stability_prices.price * run.hours
     pivotal[:, ~fleet.gfl] = run.stability_prices.pivotal
@@ -54,7 +54,7 @@ def check_charges(run: Run) -> Faults:
         output = stored.energy_mwh * run.fleet.gfl
         shares = np.where(total(output) < MW, 0.0, output / total(output))
         charges = shares * total(stored.stability_revenue)
-    yield from Check("charge", run.fleet.names, PENNY).equal(
+    yield from Check("charge", run.fleet.names, run.penny).equal(
         "stability_charge", stored.stability_charge, charges, "market.charge_to"
     )
 

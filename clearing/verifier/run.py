@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Scenario
-from .faults import Fault
+from .faults import DIGITS, PENNY, Fault
 from .fleet import Fleet
 from .tables import HUGE, Table
 
@@ -48,6 +48,8 @@ class Run:
         self._read_units()
         self._read_network()
         self._read_system()
+        turnover = np.abs([self.intervals.energy_payment, self.intervals.cost])
+        self.penny = PENNY + DIGITS * np.nansum(turnover)
 
     @property
     def is_from_0_3(self) -> bool:

@@ -1,7 +1,6 @@
 """Numbers of very different sizes, and solvers that claim too much or give up."""
 
 import io
-import math
 from types import SimpleNamespace
 
 import clarabel
