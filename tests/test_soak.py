@@ -9,7 +9,7 @@ with pytest.MonkeyPatch.context() as patch:
     from benchmarks.soak import VERIFIED, soak
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 111])
+@pytest.mark.parametrize("seed", [1, 2, 111, 243, 373])
 def test_a_random_scenario_runs_and_verifies(seed, tmp_path):
     status, said = soak(seed, tmp_path)
     assert status == VERIFIED, said

@@ -14,7 +14,7 @@ from stabmarket.clearing.solvers import Solver, highs, solve_conic
 from stabmarket.clearing.solvers.program import Cones, Program, Rows
 from stabmarket.market import run
 from stabmarket.scenarios import load
-from support import CASES, branch, bus, generator, scenario
+from support import CASES, SHARED, branch, bus, generator, needs_shared, scenario
 
 TWENTY = """capacity_mw min_mw marginal_cost no_load_cost inertia_s response_mw
 166 119 22.1 436 4.9 17
@@ -173,3 +173,10 @@ def test_a_plan_is_found_though_its_battery_cannot_be_priced_out(monkeypatch):
         <= 170 * 40
         <= summary["total_cost"] + 0.01
     )
+
+
+@needs_shared
+def test_daily_plans_with_a_battery_beside_nine_machines_are_priced():
+    changes = {"time.intervals": 12, "time.replan_hours": 24, "solver.gap": 0.01}
+    result = verified(load(SHARED / "faults" / "battery-crash", changes))
+    assert result.energy_prices.price.between(0, 200).all()
