@@ -11,10 +11,13 @@ from .errors import NoSecureSchedule, NumericalError, SolverError
 from .interval import Interval
 from .stability import Criterion, OperatingPoint, Reading
 from .state import State
+from .storage import most_stored
 from .tree import Tree
 
 AnySchedule = Callable[[Tree, State | None], list[OperatingPoint] | None]
 """Each node of some schedule, however dear. With no state, timings do not bind."""
+Foreseeable = Callable[[Tree], bool]
+"""Whether an earlier plan that looked further ahead could have got through a tree."""
 Attempt = Callable[[Sequence[Criterion]], OperatingPoint | None]
 
 FURTHEST = 1e4
@@ -42,14 +45,13 @@ class Shortfall:
             for reading in self.missed
         )
         timings = ", given the units' timings and ramps" if self.held_by else ""
-        interval = self.interval
-        out = [m.name for g, m in interval.system.machines.items() if interval.is_out(g)]
-        outages = f" Unavailable then: {', '.join(out)}." * bool(out)
-        obstacles = self.held_by() if self.held_by else ""
-        return f"No secure schedule for {interval}{timings}: {causes}.{outages}{obstacles}"
+        more = _outages(self.interval) + (self.held_by() if self.held_by else "")
+        return f"No secure schedule for {self.interval}{timings}: {causes}.{more}"
 
 
-def diagnose(tree: Tree, state: State, any_schedule: AnySchedule) -> Shortfall:
+def diagnose(
+    tree: Tree, state: State, any_schedule: AnySchedule, foreseeable: Foreseeable
+) -> Shortfall:
     """Find the interval at fault, then add its criteria one by one, easing those that fail."""
     part, interval = _first_failure(tree, state, any_schedule)
     tree, opening = (part, state) if part else (Tree(interval), None)
@@ -64,7 +66,7 @@ def diagnose(tree: Tree, state: State, any_schedule: AnySchedule) -> Shortfall:
 
     point = attempt([])
     if point is None:
-        obstacles = _obstacles(under([]), opening, any_schedule)
+        obstacles = _obstacles(under([]), opening, any_schedule, foreseeable)
         raise NoSecureSchedule(_why_unbalanced(interval, obstacles))
     kept: list[Criterion] = []
     missed = []
@@ -77,7 +79,7 @@ def diagnose(tree: Tree, state: State, any_schedule: AnySchedule) -> Shortfall:
         kept += eased
     if not missed:
         raise NumericalError(f"the solvers disagree on whether {interval} has a schedule")
-    held_by = partial(_obstacles, tree, state, any_schedule) if part else None
+    held_by = partial(_obstacles, tree, state, any_schedule, foreseeable) if part else None
     return Shortfall(interval, tuple(missed), tuple(kept), held_by)
 
 
@@ -136,10 +138,13 @@ def _why_unbalanced(interval: Interval, obstacles: str) -> str:
     else:
         network = " and the network's" * (system.network.model != "copper" and not obstacles)
         cause = f"the units' limits{network} cannot all be met, even by shedding demand"
-    return f"No schedule for {interval}, even with no stability criterion: {cause}.{obstacles}"
+    more = _outages(interval) + obstacles
+    return f"No schedule for {interval}, even with no stability criterion: {cause}.{more}"
 
 
-def _obstacles(tree: Tree, state: State | None, any_schedule: AnySchedule) -> str:
+def _obstacles(
+    tree: Tree, state: State | None, any_schedule: AnySchedule, foreseeable: Foreseeable
+) -> str:
     """Sentences that name the limits in the way of a tree's last interval, and what may help."""
     system = tree.root.system
     limits = limits_in_the_way(tree, lambda lifted: bool(any_schedule(lifted, state)))
@@ -149,16 +154,22 @@ def _obstacles(tree: Tree, state: State | None, any_schedule: AnySchedule) -> st
     said = f" There would be one without {names}."
     if state is None:
         return said
-    last, may_help = max(node.index for node in tree.nodes), False
+    window, in_time = [tree.nodes[n] for n in tree.paths[0]], False
     for b in (limit.unit for limit in limits if limit.key == "final_charge"):
         assert b is not None
-        store, window = system.stores[b], [tree.nodes[n] for n in tree.paths[0]]
-        gain = store.one_way * system.hours * sum(node.bids[b].available_mw for node in window)
-        if (most := state.stored_mwh[b] + gain) < store.final_mwh:
+        most, asked = most_stored(window, b, state), system.stores[b].final_mwh
+        if most < asked:
             said += (
                 f" {system.units[b].name} can reach {most:,.1f} MWh by the end of the look-ahead, "
-                f"and {store.final_mwh:,g} MWh is asked."
+                f"and {asked:,g} MWh is asked."
             )
-        may_help = last < len(system.times) - 1
-    just_seen = state.now > 0 and last == state.now + system.time.window - 1
-    return said + " A longer time.lookahead_hours may help." * (may_help or just_seen)
+            rate = (most - state.stored_mwh[b]) / len(window)
+            in_time = most + rate * (len(system.times) - 1 - window[-1].index) >= asked
+    return said + " A longer time.lookahead_hours may help." * (in_time or foreseeable(tree))
+
+
+def _outages(interval: Interval) -> str:
+    system = interval.system
+    out = [g for g in system.machines if interval.is_out(g)]
+    out += [b for b in system.stores if not interval.bids[b].available_mw]
+    return f" Unavailable then: {', '.join(system.units[u].name for u in out)}." * bool(out)

@@ -85,6 +85,11 @@ def connect(
         p[network.position[line.to_bus]] += m.link[k]
     m.network = pyo.Block()
     FORMS[network.model].constrain(m.network, network, p, q)
+    # No flow comes near this. A cut loses its duals' rounding times a bound, so none is left huge.
+    reach = max(100.0, 10 * system.size_mva / network.base_mva)
+    for variable in m.network.component_data_objects(pyo.Var):
+        if variable.has_lb() and variable.has_ub():
+            variable.bounds = max(variable.lb, -reach), min(variable.ub, reach)
 
 
 def _limit_machines(m: pyo.ConcreteModel, interval: Interval) -> None:

@@ -1,6 +1,6 @@
 """The system operator: it schedules the window, then clears the interval."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal, Self, TypeVar, get_args
@@ -34,6 +34,9 @@ Found = TypeVar("Found")
 Route = Literal["split", "whole"]
 """`split` is the engine's own method. `whole` hands each window to the solver, cones and all."""
 
+HINDSIGHT = 24
+"""How many past intervals are scheduled again, to tell whether a dead end could be avoided."""
+
 
 class Operator:
     """Clears bids into secure schedules. It sees bids and declared data, never true costs."""
@@ -61,6 +64,7 @@ class Operator:
         self._searches: dict[tuple[Interval, int], Search] = {}
         self._plan: Plan | None = None
         self._planned_at = 0
+        self._past: deque[tuple[Interval, State]] = deque(maxlen=HINDSIGHT)
 
     @classmethod
     def of(cls, scenario: Scenario, *, solver: str, route: Route, secure: bool = True) -> Self:
@@ -83,7 +87,9 @@ class Operator:
         window = self._intervals(bids, state)
         tree = Tree.around(window if is_tied(window, state) else window[:1])
         self._eased = {node: eased for node, eased in self._eased.items() if node in tree.nodes}
-        return self._secured(tree, state, self._try_to_clear)
+        outcome = self._secured(tree, state, self._try_to_clear)
+        self._past.append((outcome.interval, state))
+        return outcome
 
     def review(self, bids: Sequence[tuple[Bid, ...]], state: State) -> Hindsight:
         """Schedule a whole run as one window, given the bids that each interval was cleared on."""
@@ -97,7 +103,7 @@ class Operator:
     ) -> Found:
         """Make an attempt. While it fails, explain why, or ease the limits if that is allowed."""
         while not (found := attempt(eased := tree.changed(self._as_eased), state)):
-            shortfall = diagnose(eased, state, self._any_schedule)
+            shortfall = diagnose(eased, state, self._any_schedule, self._was_foreseeable)
             if not self._allow_shortfall:
                 raise NoSecureSchedule(
                     f"{shortfall} To go on regardless, set stability.allow_shortfall."
@@ -107,6 +113,15 @@ class Operator:
                 raise SolverError(f"the limits cannot be eased any further. {shortfall}")
             self._eased[node] = shortfall.attainable
         return found
+
+    def _was_foreseeable(self, tree: Tree) -> bool:
+        window = [tree.nodes[n] for n in tree.paths[0]]
+        if not self._past or window[-1].index < self._planned_at + self.system.time.window:
+            return False
+        past, states = zip(*self._past, strict=True)
+        whole = replace(Tree.chain([*past, *window]), cut_short=tree.cut_short)
+        unbroken = [state.now for state in states] == list(range(states[0].now, tree.root.index))
+        return unbroken and bool(self._any_schedule(whole, states[0]))
 
     def _as_eased(self, node: Interval) -> Interval:
         return replace(node, criteria=self._eased[node]) if node in self._eased else node
@@ -147,8 +162,10 @@ class Operator:
 
     def _new_plan(self, tree: Tree, searches: list[Search], state: State) -> Plan | None:
         window = Window(tree, searches, state, self._gap)
-        answer, self._planned_at = window.best(), state.now
-        return None if answer.values is None else Plan.read(window, answer, state)
+        if (answer := window.best()).values is None:
+            return None
+        self._planned_at = state.now
+        return Plan.read(window, answer, state)
 
     def _searches_of(self, tree: Tree) -> list[Search]:
         """A search for each node. It lives for as long as the next trees have such a node."""

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 from .algebra import Expression
 from .interval import Interval
 from .ramps import Coupling, Stage
+from .state import State
 
 
 def limit_batteries(m: pyo.ConcreteModel, interval: Interval) -> None:
@@ -55,7 +56,19 @@ def carried_over(
             yield ("store", b, len(stages)), after_mwh[b] / base - left == 0
 
 
-def leaves_enough(stage: Stage, b: int) -> Expression:
-    """A window does not end by running a battery down, as if that energy were free."""
-    interval, m = stage
-    return m.stored[b] >= interval.system.stores[b].final_mwh / interval.system.network.base_mva
+def leaves_enough(stages: Sequence[Stage], b: int, state: State) -> Expression:
+    """A window does not end by running a battery down, as if that energy were free.
+
+    If an outage has put that out of reach since the first plan, it charges as far as it can.
+    """
+    last, m = stages[-1]
+    least = last.system.stores[b].final_mwh
+    if state.now:
+        least = min(least, most_stored([interval for interval, _ in stages], b, state))
+    return m.stored[b] >= least / last.system.network.base_mva
+
+
+def most_stored(window: Sequence[Interval], b: int, state: State) -> float:
+    """The MWh that a battery would come to, if it charged at full power throughout."""
+    system, mw = window[0].system, sum(interval.bids[b].available_mw for interval in window)
+    return state.stored_mwh[b] + system.stores[b].one_way * system.hours * mw

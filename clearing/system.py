@@ -1,5 +1,6 @@
 """The power system as the operator knows it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self, cast
@@ -58,6 +59,8 @@ class System:
     """The same object, unless the scenario names forecasts."""
     uncertainty: Uncertainty
     shedding_cost: float
+    size_mva: float = math.inf
+    """All the units' capacities and the peak loads, active and reactive, added up."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -82,6 +85,9 @@ class System:
             forecast=outturn if expected is scenario else Needs.of(expected),
             uncertainty=settings.uncertainty,
             shedding_cost=settings.demand.shedding_cost,
+            size_mva=sum(unit.capacity_mw for unit in scenario.units)
+            + sum(abs(unit.min_mvar) + abs(unit.max_mvar) for unit in scenario.generators)
+            + np.hypot(scenario.load_mw, scenario.load_mvar).sum(axis=1).max(),
         )
 
     @property

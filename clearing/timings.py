@@ -55,7 +55,7 @@ def tie_tree(tree: Tree, models: Sequence[pyo.ConcreteModel], state: State) -> p
         _add(ties, ramp_rows(stages, before=state, switches=switches), path)
         _add(ties, carried_over(stages, state.stored_mwh), path)
         for b in () if tree.cut_short else state.stored_mwh:
-            ties.rows.add(leaves_enough(stages[-1], b))
+            ties.rows.add(leaves_enough(stages, b, state))
     ties.cost = pyo.Expression(expr=pyo.quicksum(costs))
     return ties
 
@@ -69,7 +69,7 @@ def tie_interval(stage: Stage, before: State, after: Mapping[int, State]) -> pyo
         _add(ties, ramp_rows([stage], before, state), [0, node])
         _add(ties, carried_over([stage], before.stored_mwh, left), [0, node])
     for b in () if after else before.stored_mwh:
-        ties.rows.add(leaves_enough(stage, b))
+        ties.rows.add(leaves_enough([stage], b, before))
     return ties
 
 

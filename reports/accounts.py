@@ -47,7 +47,7 @@ def accounts(settlement: pd.DataFrame, measures: pd.DataFrame | None = None) -> 
         cost_recovery=revenue / cost.where(cost > 0),
         missing_on_energy=missing_on_energy,
         missing=missing,
-        loss=beyond_rounding(-profit, cost),
+        loss=beyond_rounding(-profit, cost + table.get("make_whole", 0.0)),
         rescued=(missing_on_energy > 0) & (missing == 0),
         active=(cost.abs() >= 0.005) | (table.energy_mwh.abs() >= 0.005) | (missing != 0),
     )

@@ -80,6 +80,9 @@ def _wind_left_out(settings: Settings) -> Iterator[str]:
     near = [u.name for u in settings.inverter if "wind" in folded(u.source) and not u.is_wind]
     if near and settings.wind.capacity_mw is not None:
         yield f'wind.capacity_mw does not scale {listed(near)}, whose source is not just "wind".'
+    fixed = [u.name for u in settings.inverter if u.is_wind and u.fixed_cost_per_year]
+    if fixed and settings.wind.capacity_mw is not None:
+        yield f"wind.capacity_mw does not scale the fixed_cost_per_year of {listed(fixed)}."
 
 
 def _areas_left_out(settings: Settings, network: Network) -> Iterator[str]:

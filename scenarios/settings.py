@@ -106,7 +106,8 @@ class Wind(Table):
     """The inverters whose `source` is `wind`, taken together."""
 
     capacity_mw: NonNegative | None = None
-    """Scales them to this total, in the proportions of their own `capacity_mw`."""
+    """Scales them to this total, in the proportions of their own `capacity_mw`. Their
+    `fixed_cost_per_year` stays as it is."""
 
 
 class SolverSettings(Table):

@@ -128,8 +128,8 @@ class Generator(Unit):
     initial_hours: NonNegative | None = None
     """How long that state has lasted. Left out, it is long-standing."""
     initial_mw: float | None = None
-    """Its output before the first interval. It needs `initially_on`. Left out, the first interval
-    is free of the ramp."""
+    """Its output before the first interval. It needs `initially_on`. Left out, a unit that is
+    on enters the first interval free of the ramp."""
 
 
 class Condenser(Generator):

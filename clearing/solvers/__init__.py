@@ -79,8 +79,10 @@ class Solver:
         penalties = Penalties.of(program)
         values, bound = self._scaled(penalties.capped, request)
         if values is not None and penalties.are_paid(values):
-            values, in_full = self._scaled(program, request)
+            other, in_full = self._scaled(program, request)
             bound = max(bound, in_full)
+            if other is None or penalties.is_dearer(values, other):
+                values = other
         # A solver drops all that costs more than the cutoff, so it proves nothing beyond that.
         return values, min(bound, request.cutoff)
 

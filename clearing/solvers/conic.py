@@ -63,7 +63,7 @@ def solve_conic(program: Program, tolerance: float = 1e-9) -> ConicSolution:
     penalties = Penalties.of(small)
     solution = _solve(penalties.capped, tolerance)
     if solution.values is not None and penalties.are_paid(solution.values):
-        solution = _better(small, solution, _solve(small, tolerance))
+        solution = _better(penalties, solution, _solve(small, tolerance))
     row_duals[reduction.kept_rows] = solution.row_duals
     if solution.values is None:
         return replace(solution, row_duals=row_duals)
@@ -80,13 +80,17 @@ def solve_again(program: Program, tolerance: float) -> tuple[np.ndarray, ConicSo
     raise NumericalError("Clarabel could not solve a dispatch that it had solved before")
 
 
-def _better(program: Program, capped: ConicSolution, full: ConicSolution) -> ConicSolution:
-    """The capped optimum has the other costs exactly, so it stands unless it is truly dearer."""
+def _better(penalties: Penalties, capped: ConicSolution, full: ConicSolution) -> ConicSolution:
+    """A dual that the penalties do not move is more exact where they are capped."""
     if capped.values is None or full.values is None:
         return full
-    rounding = FEASIBILITY * program.cost.max()
-    is_dearer = program.cost @ (capped.values - full.values) > rounding
-    return full if is_dearer else replace(full, values=capped.values)
+    if penalties.is_dearer(capped.values, full.values):
+        with suppress(NumericalError):
+            return replace(full, values=solve_again(penalties.paid_as_in(full.values), 1e-11)[0])
+        return full
+    noise = 1e-3 * penalties.rounding
+    pairs = (capped.row_duals, full.row_duals), (capped.cone_duals, full.cone_duals)
+    return ConicSolution(capped.values, *(np.where(abs(a - b) < noise, a, b) for a, b in pairs))
 
 
 def _solve(program: Program, tolerance: float) -> ConicSolution:

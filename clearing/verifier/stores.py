@@ -26,6 +26,9 @@ def check_stores(run: Run) -> Faults:
     yield from check.at_most(stored, full, "holds {} MWh, above its energy_mwh of {}")
     if len(run.scenario.times) == len(stored):  # The last window ends with the run.
         final = full * fleet.get("final_charge", fleet["initial_charge"])
+        derated = (run.offered_mw < fleet["capacity_mw"]).any(axis=0)
+        flat_out = before[-1] + one_way * run.hours * run.offered_mw[-1]
+        final = np.where(derated, np.minimum(final, flat_out), final)
         yield from check.at_least(stored[-1], final, "ends with {} MWh, below the {} MWh required")
 
     if frequency := run.settings.stability.frequency:

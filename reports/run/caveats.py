@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..results import burning, burnt_mw, is_loose, sheds_apart
+from ..results import LOOSE, burning, burnt_mw, is_loose, sheds_apart
 from ..words import agreeing, count, listed, percent
 from .view import Run
 
@@ -22,6 +22,13 @@ def precision(run: Run) -> Iterator[str]:
         yield (
             f"a time limit stopped a search in {run.during(stopped)}, and left a gap of up to "
             f"{percent(summary['gap'])}."
+        )
+    open_to = summary["gap"] * abs(summary["total_cost"])
+    running = abs(run.tables["settlement"].true_cost.sum())
+    if run.energy("shed_mw") and open_to > max(100, LOOSE * running):
+        yield (
+            f"the penalty for shedding swamps the gap, which leaves {run.money(open_to)} open. The "
+            "other costs and prices may not be the least. Lower demand.shedding_cost or the gap."
         )
     prices = run.tables["stability_prices"][["lower", "price", "upper"]]
     low, paid, high = prices.sum() * summary["interval_minutes"] / 60

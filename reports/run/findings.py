@@ -52,7 +52,7 @@ def warnings(run: Run) -> Iterator[str]:
             f"{amount(shed, 'MWh')} of demand ({percent(shed / run.energy('demand_mw'))}) was not "
             f"served, in {run.during((run.intervals.shed_mw > 0).sum())}. "
             "The total cost includes the penalty for shedding it."
-        )
+        ) + supply.charging_while_short(run)
     insecure = run.readings[~run.readings.secure]
     broken, measured = insecure[insecure.enforced], insecure[~insecure.enforced]
     if len(missed := fitted.let_through(run)):

@@ -33,6 +33,16 @@ def storage(run: Run) -> str:
     return f"{who} charged {amount(taken, 'MWh')} and discharged {amount(given, 'MWh')}."
 
 
+def charging_while_short(run: Run) -> str:
+    schedule = run.tables["schedule"]
+    taken = -schedule.p_mw[schedule.unit.isin(run.batteries)].groupby(schedule.interval).sum()
+    mwh = taken.clip(0, run.intervals.shed_mw[taken.index]).sum() * run.hours
+    return (
+        f" {amount(mwh, 'MWh')} of it went to charge batteries, which must reach their "
+        "final_charge and back their services."
+    ) * bool(mwh >= 0.005)
+
+
 def condensing(run: Run) -> str:
     if (idling := run.condensing).empty:
         return ""

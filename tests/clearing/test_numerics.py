@@ -180,3 +180,20 @@ def test_daily_plans_with_a_battery_beside_nine_machines_are_priced():
     changes = {"time.intervals": 12, "time.replan_hours": 24, "solver.gap": 0.01}
     result = verified(load(SHARED / "faults" / "battery-crash", changes))
     assert result.energy_prices.price.between(0, 200).all()
+
+
+@pytest.mark.parametrize("cost", [1e9, 1e12])
+def test_shedding_at_a_huge_cost_leaves_the_other_hours_exact(cost):
+    """The battery fills at 10, and keeps that for the shortage."""
+    case = scenario(
+        profiles={"demand": [50, 150, 150, 300]},
+        demand={"mw": "demand", "shedding_cost": cost},
+        generator=[generator("Base", 10), generator("Peak", 25)],
+        battery=[
+            {"name": "S", "capacity_mw": 20, "energy_mwh": 20, "efficiency": 1, "initial_charge": 0}
+        ],
+    )
+    result = verified(case)
+    assert result.intervals.shed_mw.tolist() == pytest.approx([0, 0, 0, 80])
+    assert result.settlement.true_cost.sum() == pytest.approx(370 * 10 + 200 * 25, abs=0.05)
+    assert result.energy_prices.price.tolist() == pytest.approx([10, 25, 25, cost], rel=1e-4)

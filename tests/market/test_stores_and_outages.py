@@ -5,6 +5,7 @@ import pytest
 
 from stabmarket.clearing import NoSecureSchedule
 from stabmarket.market import run
+from stabmarket.reports import run_findings
 from support import branch, bus, generator, inverter, scenario
 
 
@@ -43,7 +44,7 @@ def test_a_marginal_battery_sets_the_price(rule):
     assert result.energy_prices.price.tolist() == pytest.approx([40, 55])
     assert account(result, "Store").profit == pytest.approx(0, abs=0.01)
     assert result.summary["energy_payment"] == pytest.approx(50 * 40 + 120 * 55)
-    assert result.measures.lost_opportunity_cost.sum() == 0
+    assert result.measures.lost_opportunity_at_prices.sum() == 0
 
 
 def test_under_pay_as_bid_demand_pays_once_for_energy_that_was_stored():
@@ -148,11 +149,49 @@ def test_a_derating_overrides_the_ramp():
     assert result.summary["total_cost"] == pytest.approx(150 * 10 + 50 * 100)
 
 
-@pytest.mark.parametrize(("lookahead", "reach", "advice"), [(24, 37.7, False), (2, 28.4, True)])
-def test_a_final_charge_out_of_reach_is_named(lookahead, reach, advice):
+def test_a_surprise_outage_excuses_a_batterys_final_charge():
+    """It sells its 50 MWh, and can buy back only the 20 of the last hour."""
+    result = verified(
+        [150, 50, 50, 50],
+        generator("Base", 10),
+        generator("Peak", 100),
+        profiles={"up": [1, 0, 0, 0.4], "expected": [1] * 4},
+        uncertainty={"forecasts": {"up": "expected"}},
+        battery=store(50, 100, efficiency=1, availability="up"),
+    )
+    assert result.schedule.stored_mwh.dropna().tolist() == pytest.approx([0, 0, 0, 20], abs=1e-3)
+
+
+def test_shedding_to_charge_a_battery_is_said():
+    result = verified(
+        [100], generator("Base", 10), battery=store(10, 20, efficiency=1, final_charge=1)
+    )
+    assert "10 MWh of it went to charge batteries" in run_findings(result.tables, result.summary)[0]
+
+
+@pytest.mark.parametrize(
+    ("state", "time", "helps"),
+    [
+        ({}, {"lookahead_hours": 2}, True),
+        ({}, {"lookahead_hours": 3, "replan_hours": 3}, True),
+        ({"initially_on": True, "initial_hours": 1}, {"lookahead_hours": 2}, False),
+    ],
+)
+def test_a_longer_look_ahead_is_advised_only_where_it_helps(state, time, helps):
+    units = generator("Base", 20, min_mw=80, min_up_hours=6, **state), generator("Peak", 90)
+    said = refusal([100, 100, 100, 20, 20, 20], *units, time=time)
+    assert "Base's min_up_hours" in said
+    assert ("lookahead_hours" in said) == helps
+
+
+@pytest.mark.parametrize(
+    ("hours", "lookahead", "reach", "advice"),
+    [(3, 24, 37.7, False), (3, 2, 28.4, False), (9, 2, 28.4, True)],
+)
+def test_a_final_charge_out_of_reach_is_named(hours, lookahead, reach, advice):
     """It holds 10 MWh, and gains 10 x sqrt(0.85) an hour."""
     said = refusal(
-        [50] * 3,
+        [50] * hours,
         generator("Base", 10),
         battery=store(10, 100, initial_charge=0.1, final_charge=0.9),
         time={"lookahead_hours": lookahead},
