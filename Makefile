@@ -8,13 +8,19 @@ BIN := $(VENV)/bin
 endif
 PACKAGES := agents classroom clearing cli dynamics market reports scenarios
 
-.PHONY: demo test manual lowest keys lint
+.PHONY: demo test system manual lowest keys lint
 
 demo: $(VENV)/.installed
 	$(BIN)/stabmarket run ieee39 --out out/ieee39
 
+# Many tests start a new Python, which need not then compile the project again.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n auto --ignore tests/manual
+	$(BIN)/python -m compileall -q $(PACKAGES)
+	$(BIN)/pytest -n auto --dist worksteal --ignore tests/manual -m "not system"
+
+# Runs the tests that build the package, or drive a real browser or Dask cluster.
+system: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto --dist loadfile --ignore tests/manual -m system
 
 # Runs the notebooks, and every command and snippet in the docs.
 manual: $(VENV)/.installed-dev

@@ -47,9 +47,9 @@ def verified(case):
 
 
 def test_a_huge_shedding_cost_changes_nothing_on_ieee39():
+    case = load("ieee39", {"time.intervals": 1, "time.lookahead_hours": 2})
     huge, usual = (
-        verified(load("ieee39", {"time.intervals": 1, "demand.shedding_cost": cost})).summary
-        for cost in (1e10, 30_000)
+        verified(case.replace({"demand.shedding_cost": cost})).summary for cost in (1e10, 30_000)
     )
     for key in "total_cost", "stability_payment", "energy_payment":
         assert huge[key] == pytest.approx(usual[key], rel=1e-5)

@@ -190,6 +190,7 @@ MEASURE_TEXT = """([svg, width]) => {
 }"""
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("name", EVERY_REPORT)
 def test_a_page_stands_alone_and_reads_on_a_phone_and_a_desktop(report, page, name):
     errors, requests = [], []

@@ -17,6 +17,10 @@ def ieee39():
         ({"generator.SG2.min_up_hours": 1.5}, "60 minutes for SG2 (1.5 h to 2 h)"),
         ({"inverter.GFL26.stability_cost": 5}, "stability_cost has no effect for GFL26"),
         ({"generator.SG2.capacity_mw": 0, "generator.SG2.min_mw": 0}, "SG2 can give no inertia"),
+        (
+            {"inverter.GFL26.fixed_cost_per_year": 5, "wind.capacity_mw": 900},
+            "does not scale the fixed_cost_per_year of GFL26",
+        ),
         ({"stability.voltage_dip.limit_pu": 15}, "can never bind"),
         ({"stability.voltage_dip.faults": [26]}, "both faulted and watched"),
         ({"network": {"model": "dc"}, "stability": None}, "network.model = dc has no effect"),

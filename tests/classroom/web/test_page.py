@@ -17,6 +17,8 @@ from stabmarket.cli import app
 from stabmarket.scenarios import load
 from support import generator, write_scenario
 
+pytestmark = pytest.mark.system
+
 PATIENCE_MS = 180_000
 MARKUP = "<img src=x onerror=alert(1)>{{ 6 * 7 }}"
 

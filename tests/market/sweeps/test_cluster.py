@@ -16,6 +16,8 @@ from stabmarket.market.sweeps.cluster import DaskCrew  # noqa: E402
 from stabmarket.market.sweeps.crews import dispatch  # noqa: E402
 from stabmarket.market.sweeps.store import Store  # noqa: E402
 
+pytestmark = pytest.mark.system
+
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 IMPATIENT = {"distributed.comm.timeouts.connect": "1s"}
 
