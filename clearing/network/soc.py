@@ -57,7 +57,7 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
         for end in _ends(network, branch, at):
             ends.append(end)
             if rating := branch.rating_mva / network.base_mva:
-                scale = max(1.0, rating / 100)  # A huge rating would set the solver's tolerances.
+                scale = max(1.0, rating / 10)  # A huge rating would set the solver's tolerances.
                 block.physics.add(norm(end.p / scale, end.q / scale) <= rating / scale)
 
     buses.balance(block, network, p, q, ends)

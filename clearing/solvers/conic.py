@@ -165,8 +165,8 @@ def _run(
             setattr(settings, name, value)
         solution = clarabel.DefaultSolver(no_quadratic, cost, a, b, cones, settings).solve()
         status = str(solution.status)
-        refined = settings.iterative_refinement_enable
-        if status == "Solved" or (refined and status == "AlmostSolved" and _is_optimal(solution)):
+        almost = settings.iterative_refinement_enable and status == "AlmostSolved"
+        if status == "Solved" or (almost and _is_optimal(solution, a, b)):
             return np.array(solution.x), np.array(solution.z)
         if status == "PrimalInfeasible":
             proof = np.array(solution.z)
@@ -174,7 +174,10 @@ def _run(
     return None
 
 
-def _is_optimal(solution: clarabel.DefaultSolution) -> bool:
+def _is_optimal(solution: clarabel.DefaultSolution, a: sparse.csc_array, b: np.ndarray) -> bool:
     """Whether a solution that fell short of its tolerance still meets the loosest in use."""
     gap = abs(solution.obj_val - solution.obj_val_dual) / max(1.0, abs(solution.obj_val))
-    return bool(max(gap, solution.r_prim, solution.r_dual) <= FEASIBILITY)
+    if max(gap, solution.r_prim, solution.r_dual) > FEASIBILITY:
+        return False
+    # Those residuals are relative to the whole solution, so one row could still be far out.
+    return bool(np.abs(a @ solution.x + solution.s - b).max() <= 10 * FEASIBILITY)
