@@ -20,6 +20,9 @@ from . import buses
 from .buses import End
 from .form import Flows
 
+GAIN = 30.0
+"""A cone is ill-conditioned where its loss is tiny beside its voltage, so that is scaled up."""
+
 
 class Voltages(NamedTuple):
     """A branch's squared voltages, and the real and imaginary parts of `V_from conj(V_to)`."""
@@ -44,9 +47,11 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
     )
     block.physics = pyo.ConstraintList()
     for pair, branch in shortest.items():
-        own, root = _voltages(block, network, branch, branch), abs(_impedance(branch)) ** 0.5
-        flow = [root * block.series_p[pair], root * block.series_q[pair]]
-        block.physics.add(squares_at_most(flow, block.loss[pair], own.w_from / branch.tap**2))
+        own, z = _voltages(block, network, branch, branch), abs(_impedance(branch))
+        gain = min(max(1.0, 1 / z), GAIN)
+        flow = [(gain * z) ** 0.5 * part[pair] for part in (block.series_p, block.series_q)]
+        loss = gain * block.loss[pair]
+        block.physics.add(squares_at_most(flow, loss, own.w_from / branch.tap**2))
         block.physics.add(block.w[network.position[branch.to_bus]] == own.w_to)
 
     ends = []
