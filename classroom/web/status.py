@@ -69,10 +69,12 @@ def verdict(day: Day, interval: int) -> dict[str, Any]:
         word, said = "Secure", f"{listed(binding)} {stand}."
     else:
         word, said = "Secure", "every criterion is met."
-    if (shed := day.at("intervals", interval).shed_mw.item()) >= 0.005:
+    totals = day.at("intervals", interval)
+    if (shed := totals.shed_mw.item()) >= 0.005:
         said += f" {amount(shed, 'MW')} of demand is shed."
-    if burnt := burnt_mw(day.at("intervals", interval)).item():
-        word, said = "Not physical", f"the model burns {amount(burnt, 'MW')} as false losses."
+    if burnt := burnt_mw(totals).item():
+        word = "Not physical"
+        said = f"the model burns {amount(burnt, 'MW')} as false losses. {capitalised(said)}"
     return {
         "word": word,
         "said": capitalised(said),
