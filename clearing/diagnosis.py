@@ -154,7 +154,7 @@ def _obstacles(
     said = f" There would be one without {names}."
     if state is None:
         return said
-    window, in_time = [tree.nodes[n] for n in tree.paths[0]], False
+    window, in_time = tree.window, False
     for b in (limit.unit for limit in limits if limit.key == "final_charge"):
         assert b is not None
         most, asked = most_stored(window, b, state), system.stores[b].final_mwh

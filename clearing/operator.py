@@ -115,11 +115,10 @@ class Operator:
         return found
 
     def _was_foreseeable(self, tree: Tree) -> bool:
-        window = [tree.nodes[n] for n in tree.paths[0]]
-        if not self._past or window[-1].index < self._planned_at + self.system.time.window:
+        if not self._past or tree.window[-1].index < self._planned_at + self.system.time.window:
             return False
         past, states = zip(*self._past, strict=True)
-        whole = replace(Tree.chain([*past, *window]), cut_short=tree.cut_short)
+        whole = replace(Tree.chain([*past, *tree.window]), cut_short=tree.cut_short)
         unbroken = [state.now for state in states] == list(range(states[0].now, tree.root.index))
         return unbroken and bool(self._any_schedule(whole, states[0]))
 

@@ -60,6 +60,11 @@ class Tree:
         return np.append(1.0, np.repeat(self.probabilities, list(map(len, self.branches))))
 
     @property
+    def window(self) -> list[Interval]:
+        """The root and the first branch."""
+        return [self.root, *self.branches[0]]
+
+    @property
     def depth(self) -> int:
         """The intervals in the window."""
         return len(self.paths[0])

@@ -19,8 +19,7 @@ def check_stores(run: Run) -> Faults:
 
     full, one_way = fleet.get("energy_mwh", np.nan), np.sqrt(fleet.get("efficiency", np.nan))
     before = previous(stored, full * fleet["initial_charge"])
-    sent = schedule.p_mw * run.hours
-    left = before - np.where(sent > 0, sent / one_way, sent * one_way)
+    left = before + _added(schedule.p_mw * run.hours, one_way)
     yield from check.equal("stored_mwh", stored, left, "its output")
     yield from check.at_least(stored, 0.0, "holds {} MWh, below {}")
     yield from check.at_most(stored, full, "holds {} MWh, above its energy_mwh of {}")
@@ -53,8 +52,7 @@ def paired_revenue(run: Run, b: int) -> np.ndarray:
     Each thin layer of the store is filled and emptied in turn, and those trades pair off in order.
     """
     sent, revenue = run.payments.energy_mwh[:, b], run.payments.energy_revenue[:, b]
-    one_way = np.sqrt(run.fleet["efficiency"][b])
-    added = -np.where(sent > 0, sent / one_way, sent * one_way)
+    added = _added(sent, np.sqrt(run.fleet["efficiency"][b]))
     level, earned = np.append(0, added.cumsum()), np.where(sent < 0, 0.0, revenue)
     for bottom, top in pairwise(np.unique(level)):
         trades = np.flatnonzero(np.diff(level >= top))
@@ -62,3 +60,8 @@ def paired_revenue(run: Run, b: int) -> np.ndarray:
         bought, sold = (first, second) if top > 0 else (second, first)
         earned[sold] += revenue[bought] * (top - bottom) / added[bought]
     return earned
+
+
+def _added(sent_mwh: np.ndarray, one_way: np.ndarray) -> np.ndarray:
+    """What a store gains when its battery sends this to the grid."""
+    return -np.where(sent_mwh > 0, sent_mwh / one_way, sent_mwh * one_way)

@@ -143,10 +143,9 @@ def _figures(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> dict[str
         "make_whole_payment": accounts.make_whole.sum(),
     }
     return {
-        **{name: measures[name] for name in ("consumer_bill", "true_system_cost", "shed_mwh")},
+        **{name: measures[name] for name in FIGURES if name in measures},
         **{name: round(float(value), 4) + 0.0 for name, value in money.items()},
         "shortfall_intervals": int(intervals.shortfall.sum()),
         "gap": float(intervals.gap.max()),
         "time_limited": int(intervals.time_limited.sum()),
-        "burnt_mwh": measures["burnt_mwh"],
     }
