@@ -7,8 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, Self, TypeVar, get_args
 
-from pyomo.common.gc_manager import PauseGC
-
 from ..scenarios import Scenario
 from .bids import Bid
 from .data.interval import Interval
@@ -185,8 +183,7 @@ class Operator:
     def _new_plan(self, tree: Tree, state: State) -> Plan | None:
         log.info("%s: planning %d intervals", self.system.describe(state.now), tree.depth)
         self._plan = None  # The last one's models may now be freed.
-        with PauseGC():  # Pyomo makes a great many objects, and none of them is garbage yet.
-            window = self._window(tree, self._searches_of(tree), state)
+        window = self._window(tree, self._searches_of(tree), state)
         if (solution := window.best()).values is None:
             return None
         self._planned_at = state.now

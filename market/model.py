@@ -21,6 +21,7 @@ from .baseline import Baseline
 from .collecting import collect, data_collector
 from .pricing import rule_for
 from .pricing.cleared import Cleared
+from .processes import seldom_collecting
 from .results.folders import ResultError
 from .results.result import Result
 from .results.summary import summarise
@@ -93,6 +94,7 @@ class StabilityMarket(mesa.Model):
         applies = HorizonSettlement.applies_to(scenario)
         self._horizon = HorizonSettlement(scenario) if applies else None
 
+    @seldom_collecting()
     def step(self) -> None:
         """Clear, price and settle the next interval."""
         if not self.running:
@@ -108,6 +110,7 @@ class StabilityMarket(mesa.Model):
             entry = Entry(rows, outcome.next_state, without_stability())
         self.book(entry)
 
+    @seldom_collecting()
     def result(self) -> Result:
         """The intervals so far, settled and verified as a run of that length."""
         scenario, done = self.inputs, self.state.now

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from ...scenarios.schema.network import Network
 from ..formulation.algebra import Expression
-from .form import Flows
+from .form import Flows, Solved
 
 
 class End(NamedTuple):
@@ -43,9 +43,9 @@ def balance(
     block.reactive_balance = pyo.Constraint(range(len(q)), rule=lambda _, b: q[b] - q_out[b] == 0)
 
 
-def solved(block: pyo.Block, branches: Iterable[Sequence[End]]) -> Flows:
-    """The present values of the voltages, and of each branch's from end and to end."""
-    voltage = np.sqrt([w.value for w in block.w.values()])
-    power = [complex(pyo.value(end.p), pyo.value(end.q)) for ends in branches for end in ends]
+def solved(block: Solved, branches: Iterable[Sequence[End]]) -> Flows:
+    """The voltages, and the power at each branch's from end and to end."""
+    voltage = np.sqrt(list(block.w.values()))
+    power = [complex(end.p, end.q) for ends in branches for end in ends]
     from_end, to_end = np.reshape(power, (-1, 2)).T
     return Flows(voltage, from_end, to_end)

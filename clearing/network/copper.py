@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 
 from ...scenarios.schema.network import Network
 from ..formulation.algebra import Expression
-from .form import Flows
+from .form import Flows, Solved
 
 
 def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
@@ -13,5 +13,5 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
     block.balance = pyo.Constraint([0], rule=lambda *_: sum(p) - shunts == 0)
 
 
-def read(block: pyo.Block, network: Network) -> Flows:
+def read(block: Solved, network: Network) -> Flows:
     return Flows(np.ones(len(network.buses)), np.zeros(0), np.zeros(0))

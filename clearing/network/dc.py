@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from ...scenarios.schema.network import Network
 from ..formulation.algebra import Expression, require
-from .form import Flows, angle_limits
+from .form import Flows, Solved, angle_limits
 
 
 def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
@@ -34,6 +34,6 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
     block.balance = pyo.Constraint(range(len(p)), rule=lambda _, b: p[b] - outflow[b] == 0)
 
 
-def read(block: pyo.Block, network: Network) -> Flows:
-    flow = np.array([flow.value for flow in block.flow.values()])
+def read(block: Solved, network: Network) -> Flows:
+    flow = np.array(list(block.flow.values()))
     return Flows(np.ones(len(network.buses)), flow, -flow)

@@ -1,6 +1,7 @@
 """What every network form provides."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Protocol
 
 import numpy as np
@@ -8,6 +9,9 @@ import pyomo.environ as pyo
 
 from ...scenarios.schema.network import Branch, Network
 from ..formulation.algebra import Expression
+
+Solved = SimpleNamespace
+"""It stands in for a form's block, with a dict of numbers in place of each variable."""
 
 
 @dataclass(frozen=True)
@@ -39,5 +43,5 @@ class Form(Protocol):
         one for each bus or one for all, written as `injection - outflow == 0`.
         """
 
-    def read(self, block: pyo.Block, network: Network) -> Flows:
-        """The flows at the variables' present values."""
+    def read(self, block: Solved, network: Network) -> Flows:
+        """The flows that the variables' values make."""

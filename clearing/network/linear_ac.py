@@ -22,7 +22,7 @@ from ...scenarios.schema.network import Branch, Network
 from ..formulation.algebra import Expression, require
 from . import buses
 from .buses import End
-from .form import Flows, angle_limits
+from .form import Flows, Solved, angle_limits
 
 SIDES = 16
 """Of the polygon inside a rating's circle. It gives up at most `1 - cos(pi / SIDES)`, or 1.9%."""
@@ -56,7 +56,7 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
     buses.balance(block, network, p, q, (end for pair in ends for end in pair))
 
 
-def read(block: pyo.Block, network: Network) -> Flows:
+def read(block: Solved, network: Network) -> Flows:
     return buses.solved(block, _ends(block, network))
 
 

@@ -20,7 +20,7 @@ from ...scenarios.schema.network import Branch, Network
 from ..formulation.algebra import Expression, norm, require, squares_at_most
 from . import buses
 from .buses import End
-from .form import Flows, angle_limits
+from .form import Flows, Solved, angle_limits
 
 GAIN = 30.0
 """A cone is ill-conditioned where its loss is tiny beside its voltage, so that is scaled up."""
@@ -71,11 +71,10 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
     buses.balance(block, network, p, q, ends)
 
 
-def read(block: pyo.Block, network: Network) -> Flows:
+def read(block: Solved, network: Network) -> Flows:
     shortest, ends, gaps, false_losses = _shortest(network), [], [0.0], 0.0
     for branch in network.branches:
-        stated = _voltages(block, network, branch, shortest[_pair(network, branch)])
-        at = Voltages(*map(pyo.value, stated))
+        at = _voltages(block, network, branch, shortest[_pair(network, branch)])
         ends.append(_ends(network, branch, at))
         gaps.append(1 - (at.c**2 + at.s**2) / (at.w_from * at.w_to))
         false_losses += _false_loss(branch, at, ends[-1])

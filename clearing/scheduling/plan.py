@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -65,8 +66,9 @@ class Plan:
 
     def starts(self, g: int, was_on: bool) -> list[set[int]]:
         """For each branch, the intervals in which a machine is to start."""
-        changes = (np.diff(1 * self.on[path, g], prepend=int(was_on)) for path in self.tree.paths)
-        return [set((self.tree.root.index + np.flatnonzero(c > 0)).tolist()) for c in changes]
+        steps = (pairwise([was_on, *self.on[path, g].tolist()]) for path in self.tree.paths)
+        now = self.tree.root.index
+        return [{t for t, (was, on) in enumerate(each, now) if on > was} for each in steps]
 
     def with_orders(self, state: State) -> State:
         """The state with the starts that every branch makes ordered, and any others called off."""

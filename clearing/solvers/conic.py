@@ -170,7 +170,8 @@ def _run(
 ) -> Solved | None:
     no_quadratic = sparse.csc_array((len(cost), len(cost)))
     cones = [_CONES[kind](size) for kind, size in shapes]
-    for tightest, changes in _ATTEMPTS:
+    needs_refinement = tolerance < 1e-9 and any(kind == "second_order" for kind, _ in shapes)
+    for tightest, changes in _ATTEMPTS[1:] if needs_refinement else _ATTEMPTS:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = 1

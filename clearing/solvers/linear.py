@@ -33,7 +33,7 @@ class LinearProgram:
     """Rows may be added and removed, and each solve may have other costs and bounds."""
 
     def __init__(self, program: Program) -> None:
-        self._program, self._highs = program, loaded(program, {})
+        self._program, self._highs = program, loaded(program, {"presolve": "off"})
         self._held = np.array([program.cost, program.lower, program.upper])
         """The costs and bounds that HiGHS has."""
         self._last_cost = 0.0

@@ -8,6 +8,7 @@ are reconstructed. A unit's response is limited as in Chu and Teng's (8g) and (8
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -84,10 +85,7 @@ class Frequency(Criterion):
 
     def speeds(self, grid: Grid) -> dict[float, list[int]]:
         """The units that can respond, by their delivery time, the fastest first."""
-        speeds = defaultdict(list)
-        for u in np.flatnonzero(grid.response).tolist():
-            speeds[grid.system.units[u].response_s or self.settings.delivery_s].append(u)
-        return dict(sorted(speeds.items())) or {self.settings.delivery_s: []}
+        return _speeds(grid, self.settings.delivery_s)
 
     def with_free_services(
         self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray, stored: np.ndarray
@@ -150,6 +148,14 @@ class Frequency(Criterion):
         gamma = np.zeros(len(grid.bus))
         gamma[~grid.is_machine] = [unit.gamma for unit in grid.system.converters.values()]
         return gamma * grid.system.network.base_mva
+
+
+@lru_cache(maxsize=256)
+def _speeds(grid: Grid, default_s: float) -> dict[float, list[int]]:
+    speeds = defaultdict(list)
+    for u in np.flatnonzero(grid.response).tolist():
+        speeds[grid.system.units[u].response_s or default_s].append(u)
+    return dict(sorted(speeds.items())) or {default_s: []}
 
 
 def _arrest(block: pyo.Block, eased: list[Expression], hz: float) -> None:

@@ -1,15 +1,15 @@
 """Pyomo models to sparse matrices, once, so that the search never touches an expression."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import chain, count
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.base.constraint import ConstraintData
-from pyomo.core.base.var import ScalarVar, VarData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import (
     NegationExpression,
     PowExpression,
@@ -32,6 +32,12 @@ def constraints_of(block: pyo.Block) -> list[ConstraintData]:
     return list(block.component_data_objects(pyo.Constraint))
 
 
+def discard_constraints(block: pyo.Block) -> None:
+    """Once compiled, they are most of a model's memory, and of the garbage collector's work."""
+    for constraint in block.component_objects(pyo.Constraint):
+        constraint.clear()
+
+
 def is_cone(constraint: ConstraintData) -> bool:
     return isinstance(constraint.expr.args[0], UnaryFunctionExpression)
 
@@ -45,16 +51,15 @@ def cone_terms(constraint: ConstraintData) -> list[Expression]:
 class Columns:
     """A numbering of Pyomo variables, with their bounds."""
 
+    variables: list[VarData]
+    """Their ids are theirs for as long as they are held."""
     lower: np.ndarray
     upper: np.ndarray
     integer: np.ndarray
 
     def __init__(self, variables: Sequence[VarData], after: Sequence["Columns"] = ()) -> None:
         """These variables come `after` the columns of other numberings, laid end to end."""
-        starts = np.cumsum([0, *map(len, after)]).tolist()
-        self._others = list(zip(starts, after, strict=False))
-        self._variables = variables  # Their ids are theirs for as long as they are held.
-        self._number = {id(variable): j for j, variable in enumerate(variables, starts[-1])}
+        self.variables = list(chain(*(other.variables for other in after), variables))
         lower, upper = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2).T
         self.lower = np.concatenate([*(c.lower for c in after), np.fmax(lower, -np.inf)])
         self.upper = np.concatenate([*(c.upper for c in after), np.fmin(upper, np.inf)])
@@ -65,20 +70,11 @@ class Columns:
         return len(self.lower)
 
     def __getitem__(self, variable: VarData) -> int:
-        number = self._number.get(id(variable))
-        return self._all[id(variable)] if number is None else number
+        return self._numbers[id(variable)]
 
     @cached_property
-    def _all(self) -> dict[int, int]:
-        """Those of the other numberings too."""
-        others = {key: start + j for start, other in self._others for key, j in other._all.items()}
-        return others | self._number
-
-    def variable(self, column: int) -> VarData:
-        for start, other in self._others:
-            if column < start + len(other):
-                return other.variable(column - start)
-        return self._variables[column - len(self)]
+    def _numbers(self) -> dict[int, int]:
+        return dict(zip(map(id, self.variables), count()))
 
     def of(self, variables: Iterable[VarData]) -> np.ndarray:
         return np.array([self[variable] for variable in variables], dtype=int)
@@ -106,45 +102,50 @@ class Columns:
         return Rows(matrix, lower, upper), Cones(*self._affine(entries), tuple(shapes))
 
     def _affine(self, expressions: Sequence[Expression]) -> tuple[sparse.csr_array, np.ndarray]:
-        weights, columns, ends, constants = [], [], [0], []
+        ids: list[int] = []
+        weights: list[float] = []
+        ends, constants = [0], []
         for expression in expressions:
-            terms: dict[int, float] = defaultdict(float)
-            constants.append(self._gather(expression, 1.0, terms))
-            for column, weight in terms.items():
-                if weight:
-                    columns.append(column)
-                    weights.append(weight)
-            ends.append(len(columns))
-        parts = np.array(weights, dtype=float), np.array(columns, dtype=np.int32), np.array(ends)
-        shape = len(expressions), len(self)
-        return sparse.csr_array(parts, shape=shape), np.array(constants, dtype=float)
+            constants.append(_gather([expression], 1.0, ids, weights))
+            ends.append(len(ids))
+        columns = np.fromiter(map(self._numbers.__getitem__, ids), dtype=np.int32, count=len(ids))
+        parts = np.array(weights, dtype=float), columns, np.array(ends, dtype=np.int32)
+        matrix = sparse.csr_array(parts, shape=(len(expressions), len(self)))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return matrix, np.array(constants, dtype=float)
 
-    def _gather(self, expression: Expression, factor: float, terms: dict[int, float]) -> float:
-        """Add a multiple of an expression to the weights by column, and return its constant.
 
-        Sums and multiples are followed here, which is several times as fast as Pyomo's own walker.
-        """
-        kind = type(expression)
-        if kind is VarData or kind is ScalarVar:
-            terms[self[expression]] += factor
-            return 0.0
-        if kind in native_numeric_types:
-            return factor * expression
-        if isinstance(expression, SumExpression):
-            return sum([self._gather(term, factor, terms) for term in expression.args])
-        if kind is NegationExpression:
-            return self._gather(expression.args[0], -factor, terms)
-        if (
-            isinstance(expression, ProductExpression)
-            and type(expression.args[0]) in native_numeric_types
-        ):
-            return self._gather(expression.args[1], factor * expression.args[0], terms)
-        form = generate_standard_repn(expression, quadratic=False)
-        if not form.is_linear():
-            raise ValueError(f"neither linear nor a cone: {expression}")
-        for variable, weight in zip(form.linear_vars, form.linear_coefs, strict=True):
-            terms[self[variable]] += factor * weight
-        return factor * form.constant
+def _gather(
+    terms: Sequence[Expression], factor: float, ids: list[int], weights: list[float]
+) -> float:
+    """List the variables in a multiple of a sum, with their weights, and return its constant.
+
+    Sums and multiples are followed here, which is several times as fast as Pyomo's own walker.
+    """
+    constant = 0.0
+    for term in terms:
+        weight = factor
+        while isinstance(term, ProductExpression) and type(term.args[0]) in native_numeric_types:
+            multiple, term = term.args
+            weight *= multiple
+        if isinstance(term, VarData):
+            ids.append(id(term))
+            weights.append(weight)
+        elif type(term) in native_numeric_types:
+            constant += weight * term
+        elif isinstance(term, SumExpression):
+            constant += _gather(term.args, weight, ids, weights)
+        elif isinstance(term, NegationExpression):
+            constant += _gather(term.args, -weight, ids, weights)
+        else:
+            form = generate_standard_repn(term, quadratic=False)
+            if not form.is_linear():
+                raise ValueError(f"neither linear nor a cone: {term}")
+            ids += map(id, form.linear_vars)
+            weights += (weight * each for each in form.linear_coefs)
+            constant += weight * form.constant
+    return constant
 
 
 def _under_root(root: UnaryFunctionExpression) -> list[Expression]:

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.constraint import ConstraintData
 
 from ...data.interval import Interval
 from ...formulation.model import build
 from ...solvers.program import Cones, Rows, compressed
 from ...stability import Criterion, OperatingPoint
-from .compiler import Columns, constraints_of, is_cone, variables_of
+from .compiler import Columns, constraints_of, discard_constraints, is_cone, variables_of
 from .network import CompiledNetwork
 
 STAND_IN = "needs_a_source"
@@ -41,24 +42,25 @@ class CompiledInterval:
         }
         self.costly = [c for c in interval.criteria if hasattr(m.stability[c.name], "costly")]
         """The criteria that have more to state."""
-        self.core = constraints_of(m)
-        self.core_rows, self.core_cones = columns.compile(self.core)
+        core = constraints_of(m)
+        self.core_rows, self.core_cones = columns.compile(core)
+        self.labels = self._labelled(core)
+        """Each row's constraint and its criterion, if any; and each cone's criterion."""
         self.loads = self.network.loads(interval)
+        discard_constraints(m)
 
     @cached_property
     def rows(self) -> Rows:
         """The rows of a dispatch. The network's come first."""
         return Rows.join([self.network.rows_under(self.loads, len(self.columns)), self.core_rows])
 
-    @cached_property
-    def labels(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each row's constraint and its criterion, if any; and each cone's criterion."""
+    def _labelled(self, core: Sequence[ConstraintData]) -> tuple[np.ndarray, ...]:
         owners = {id(block): name for name, block in self.model.stability.items()}
         rows, cones = (
             [("network", "")] * len(self.network.rows),
             [""] * len(self.network.cones.shapes),
         )
-        for constraint in self.core:
+        for constraint in core:
             component = constraint.parent_component()
             owner = owners.get(id(component.parent_block()), "")
             if is_cone(constraint):

@@ -10,7 +10,7 @@ from ...formulation.ramps import COUPLINGS, Coupling
 from ...solvers import solve_conic
 from ...solvers.program import Cones, Program, Rows
 from ..cuts.master import IntervalProblem
-from .compiler import Columns, constraints_of, variables_of
+from .compiler import Columns, constraints_of, discard_constraints, variables_of
 
 
 class MultiPeriodProblem:
@@ -45,6 +45,8 @@ class MultiPeriodProblem:
         """The node that each column belongs to."""
         self._couplings = [name for name in names if name[0] in COUPLINGS]
         self.coupling, _ = self.columns.compile(rows)
+        if coupling is not None:
+            discard_constraints(coupling)
         if give:
             matrix = self.coupling.matrix
             room = give * np.abs(matrix.toarray()[:, ~self.columns.integer]).max(axis=1)
@@ -89,7 +91,7 @@ class MultiPeriodProblem:
         costs, spent = np.zeros(len(self.problems[0].outputs)), self.cost * values
         spent[self.table("shed")] = 0
         for column in np.flatnonzero(spent).tolist():
-            costs[np.ravel(self.columns.variable(column).index())[0]] += spent[column]
+            costs[np.ravel(self.columns.variables[column].index())[0]] += spent[column]
         return costs
 
     def table(self, variable: str) -> np.ndarray:

@@ -1,5 +1,7 @@
 """A system's network as matrices, compiled once for all its intervals."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pyomo.environ as pyo
 
@@ -16,17 +18,21 @@ class CompiledNetwork:
 
     def __init__(self, system: System) -> None:
         self._network, buses = system.network, len(system.network.buses)
-        m = self._model = declare(system)
+        m = declare(system)
         declared = variables_of(m)
         m.loads = pyo.Var(range(2 * buses))
         loads = list(m.loads.values())
         connect(m, system, loads[:buses], loads[buses:])
 
-        self._private = variables_of(m.network)
-        self.private = Columns(self._private)
+        private = variables_of(m.network)
+        self.private = Columns(private)
+        self._columns = {
+            variable.local_name: {k: self.private[each] for k, each in variable.items()}
+            for variable in m.network.component_objects(pyo.Var)
+        }
         constraints = constraints_of(m.network)
-        rows, cones = Columns([*self._private, *declared, *loads]).compile(constraints)
-        width = len(self._private) + len(declared)
+        rows, cones = Columns([*private, *declared, *loads]).compile(constraints)
+        width = len(private) + len(declared)
         self.rows = Rows(rows.matrix[:, :width], rows.lower, rows.upper)
         self.cones = Cones(cones.matrix[:, :width], cones.offset, cones.shapes)
         self.per_load = rows.matrix[:, width:]
@@ -40,6 +46,6 @@ class CompiledNetwork:
         return Rows(rows.matrix, rows.lower - drawn, rows.upper - drawn)
 
     def flows(self, values: np.ndarray) -> Flows:
-        for variable, value in zip(self._private, values.tolist(), strict=False):
-            variable.set_value(value, skip_validation=True)
-        return FORMS[self._network.model].read(self._model.network, self._network)
+        found = values.tolist()
+        solved = {name: {k: found[j] for k, j in at.items()} for name, at in self._columns.items()}
+        return FORMS[self._network.model].read(SimpleNamespace(**solved), self._network)

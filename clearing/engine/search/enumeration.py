@@ -26,6 +26,7 @@ SEPARATIONS = 10
 """How often a commitment's linear program is tightened before the cone program takes over."""
 BEYOND_A_WALL = 1e-6
 
+IsCosted = Callable[[np.ndarray], bool]
 Propose = Callable[[float], Proposal]
 """Gives a commitment that may cost less than a cutoff, and a bound on all those not yet costed."""
 
@@ -33,11 +34,8 @@ Propose = Callable[[float], Proposal]
 class Enumeration:
     """A lower bound on the cost of every commitment. The bounds hold under any overrides."""
 
-    def __init__(
-        self, periods: MultiPeriodProblem, is_costed: Callable[[np.ndarray], bool], clock: TimeLimit
-    ) -> None:
-        self._periods, (self._problem,), self._is_costed = periods, periods.problems, is_costed
-        self._clock = clock
+    def __init__(self, periods: MultiPeriodProblem, clock: TimeLimit) -> None:
+        self._periods, (self._problem,), self._clock = periods, periods.problems, clock
         self._binaries = np.flatnonzero(periods.columns.integer)
         self._simplex: Simplex | None = None
         self._known_rows = 0
@@ -47,20 +45,19 @@ class Enumeration:
         self._walls: list[Plane] = []
         """Each is positive only at infeasible commitments."""
 
-    def proposer(self, overrides: Overrides) -> Propose | None:
+    def proposer(self, overrides: Overrides, is_costed: IsCosted) -> Propose | None:
         """Rank the commitments that are allowed. None where a mixed-integer solver does better."""
         commitments = self._commitments(overrides)
         if commitments is not None and len(commitments) == 1:
-            return partial(self._only, commitments[0])
+            return partial(self._only, is_costed, commitments[0])
         if commitments is None or (
             self._problem.is_linear and len(commitments) > MOST_LINEAR_COMMITMENTS
         ):
             return None
         surcharge = (overrides.applied_to(self._periods)[0] - self._periods.cost)[self._binaries]
         bounds = self._bounds(commitments) + commitments.values(surcharge)
-        return partial(
-            self._next, commitments, surcharge, bounds, np.zeros(len(commitments), dtype=int)
-        )
+        tightened = np.zeros(len(commitments), dtype=int)
+        return partial(self._next, is_costed, commitments, surcharge, bounds, tightened)
 
     def pattern_bounds(self, columns: np.ndarray, overrides: Overrides) -> np.ndarray | None:
         """The least cost for each setting of some binaries, read as the bits of its number."""
@@ -77,6 +74,7 @@ class Enumeration:
 
     def _next(
         self,
+        is_costed: IsCosted,
         commitments: Commitments,
         surcharge: np.ndarray,
         bounds: np.ndarray,
@@ -93,7 +91,7 @@ class Enumeration:
             elif plane:
                 bounds[commitments.values(plane.slope, plane.constant) > BEYOND_A_WALL] = math.inf
 
-            if not feasible or self._is_costed(values):
+            if not feasible or is_costed(values):
                 bounds[j] = math.inf
             elif bounds[j] < cutoff and (bounds[j] == bounds.min() or self._clock.is_up):
                 tightened[j] += 1
@@ -101,11 +99,11 @@ class Enumeration:
                     return Proposal(values, bounds.min())
         return Proposal(None, bounds.min(initial=math.inf))
 
-    def _only(self, commitment: np.ndarray, cutoff: float) -> Proposal:
+    def _only(self, is_costed: IsCosted, commitment: np.ndarray, cutoff: float) -> Proposal:
         """With nothing to choose, as in an optimal power flow, nothing needs ranking."""
         values = np.zeros(len(self._periods.columns))
         values[self._binaries] = commitment
-        return Proposal(None, math.inf) if self._is_costed(values) else Proposal(values, -math.inf)
+        return Proposal(None, math.inf) if is_costed(values) else Proposal(values, -math.inf)
 
     def _solve(self, commitment: np.ndarray) -> tuple[bool, np.ndarray, Plane | None]:
         """A commitment's linear program, which is solved again only if it has gained a row."""

@@ -70,9 +70,7 @@ class OuterApproximation:
         first, *others = periods.problems
         alone = not others and len(first.columns) == len(periods.columns)
         enumerated = alone and solver.name == "highs" and not first.whole
-        self._enumeration = (
-            Enumeration(periods, self._is_costed, solver.clock) if enumerated else None
-        )
+        self._enumeration = Enumeration(periods, solver.clock) if enumerated else None
 
     def best(self, overrides: Overrides) -> Solution:
         """The cheapest schedule under these overrides, to within the gap."""
@@ -163,7 +161,7 @@ class OuterApproximation:
         ]
 
     def _proposer(self, overrides: Overrides, other_than: np.ndarray | None) -> Propose:
-        enumerated = self._enumeration and self._enumeration.proposer(overrides)
+        enumerated = self._enumeration and self._enumeration.proposer(overrides, self._is_costed)
         return enumerated or partial(self._solve_master, overrides, other_than)
 
     def _within_gap(self, cost: float) -> float:
