@@ -1,6 +1,8 @@
 """Imports run one way, and the verifier stands apart."""
 
 import ast
+import subprocess
+import sys
 import tomllib
 from importlib.util import resolve_name
 
@@ -50,3 +52,12 @@ def test_every_package_is_listed_for_the_wheel():
     found = [path.parent for folder in MAY_IMPORT for path in (ROOT / folder).rglob("__init__.py")]
     names = {".".join(["stabmarket", *path.relative_to(ROOT).parts]) for path in [ROOT, *found]}
     assert set(listed) == names
+
+
+def test_a_run_loads_no_solver_plug_in_of_pyomo():
+    program = (
+        "import sys, stabmarket\n"
+        "stabmarket.run(stabmarket.load('three_bus', {'time.intervals': 1}))\n"
+        "sys.exit('pyomo.environ' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..formulation.algebra import norm, require
 from ..stability import Criterion, Grid, OperatingPoint, Reading

@@ -1,9 +1,12 @@
-"""Named constraints and second-order cones, in Pyomo."""
+"""Named constraints and second-order cones, in Pyomo.
+
+The engine imports `pyomo.core`. `pyomo.environ` would also load every solver's plug-in.
+"""
 
 from collections.abc import Hashable
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 Expression = Any
 """A Pyomo expression, a variable or a number. Pyomo's operators are not typed."""

@@ -7,7 +7,7 @@ Notice and outages are our own.
 
 from collections.abc import Iterable, Mapping, Sequence
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..data.interval import Interval
 from ..data.state import History, State

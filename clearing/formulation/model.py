@@ -8,7 +8,7 @@ Equation numbers are those of Chu and Teng (arXiv 2307.12156), or of pglib-uc's 
 they say so. Condensing and the stability bids are our own.
 """
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..data.interval import Interval
 from ..data.system import System

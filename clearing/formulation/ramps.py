@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, Self
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..data.declarations import Machine
 from ..data.interval import Interval

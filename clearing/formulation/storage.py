@@ -6,7 +6,7 @@ UnitCommitment.jl's storage model. The power and energy that are reserved for se
 
 from collections.abc import Iterator, Mapping, Sequence
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..data.interval import Interval
 from ..data.state import State

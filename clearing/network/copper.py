@@ -1,7 +1,7 @@
 """The copper plate: one balance, and no flows. It is (2) of pglib-uc's MODEL.tex."""
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.schema.network import Network
 from ..formulation.algebra import Expression

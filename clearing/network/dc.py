@@ -6,7 +6,7 @@ It is (3.23) in section 3.7 of the MATPOWER User's Manual.
 import math
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.schema.network import Network
 from ..formulation.algebra import Expression, require

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from typing import Protocol
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.schema.network import Branch, Network
 from ..formulation.algebra import Expression

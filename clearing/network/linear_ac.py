@@ -16,7 +16,7 @@ price, it would then burn power that no branch burns. Without losses, energy is 
 
 import math
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.schema.network import Branch, Network
 from ..formulation.algebra import Expression, require

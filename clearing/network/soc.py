@@ -14,7 +14,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.schema.network import Branch, Network
 from ..formulation.algebra import Expression, norm, require, squares_at_most

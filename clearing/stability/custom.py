@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Self
 
 import pandas as pd
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.core.expr import identify_variables, polynomial_degree
 from pyomo.core.expr.relational_expr import RelationalExpression
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.schema.criteria import FrequencySettings
 from ..formulation.algebra import Expression, norm, require, squares_at_most

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from typing import Any, Self
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from .criterion import Cone, Criterion, Cut, CutGenerator, Reading
 from .grid import Grid, OperatingPoint

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.schema.criteria import MinMachinesSettings
 from ..formulation.algebra import Expression

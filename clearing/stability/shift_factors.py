@@ -8,7 +8,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.errors import ScenarioError
 from ..data.system import System

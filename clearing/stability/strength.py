@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..formulation.algebra import Expression, require
 from .criterion import Cone, Criterion, Margins, Reading

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...scenarios.schema.criteria import CriterionSettings
 from ..formulation.algebra import squares_at_most

@@ -36,16 +36,19 @@ class Layout:
 
     def vector(self, **values: Values) -> np.ndarray:
         """A number for each variable in each interval, which is 0 unless it is given."""
-        parts = [np.broadcast_to(values.get(name, 0.0), self.intervals) for name in self.variables]
-        return np.concatenate(parts, dtype=float)
+        table = np.zeros((len(self.variables), self.intervals))
+        for name, value in values.items():
+            table[self.variables.index(name)] = value
+        return table.ravel()
 
     def rows(self, *lags: int, **coefficients: Values) -> sparse.csr_array:
         """A row for each interval, in its own variables or in the sum of those `lags` before it."""
         n, values = self.intervals, self.vector(**coefficients)
-        used, back = np.flatnonzero(values), np.array(lags or [0])[:, None]
-        column = (used - back)[exists := used % n >= back]
-        used = np.broadcast_to(used, exists.shape)[exists]
-        return sparse.csr_array((values[used], (used % n, column)), shape=(n, values.size))
+        back = np.array(lags or [0])
+        has = (values.reshape(-1, n).T != 0)[..., None] & (np.arange(n)[:, None, None] >= back)
+        row, variable, lag = np.nonzero(has)
+        own, starts = variable * n + row, np.searchsorted(row, np.arange(n + 1))
+        return sparse.csr_array((values[own], own - back[lag], starts), shape=(n, values.size))
 
     def split(self, solution: np.ndarray) -> dict[str, np.ndarray]:
         return dict(zip(self.variables, solution.reshape(-1, self.intervals), strict=True))

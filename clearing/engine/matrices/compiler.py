@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import chain, count
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData

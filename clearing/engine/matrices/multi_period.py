@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...formulation.ramps import COUPLINGS, Coupling
 from ...solvers import solve_conic

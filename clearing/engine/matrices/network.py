@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ...data.interval import Interval
 from ...data.system import System
