@@ -30,6 +30,11 @@ def precision(run: RunView) -> Iterator[str]:
             f"the penalty for shedding swamps the gap, which leaves {run.money(open_to)} open. The "
             "other costs and prices may not be the least. Lower demand.shedding_cost or the gap."
         )
+    if run.energy("shed_mw") and summary.get("representative_days"):
+        yield (
+            "demand was shed on a representative day. A few such hours can set most of the energy "
+            "revenue, so clear every day before you quote the bill or a unit's cost recovery."
+        )
     prices = run.tables["stability_prices"][["lower", "price", "upper"]]
     low, paid, high = prices.sum() * summary["interval_minutes"] / 60
     if is_loose(low, paid, high):

@@ -15,6 +15,8 @@ def advice(settings: Settings, horizon: Horizon) -> Iterator[str]:
     free = sum(not unit.must_run for unit in settings.machines)
     if free <= LARGE_FLEET or horizon.intervals == 1:
         return
+    if settings.network.is_given and settings.network.model == "soc":
+        yield _on_soc(settings, free)
     changes = {}
     if settings.solver.commitment == "exact":
         changes["solver.commitment"] = "rounded"
@@ -36,3 +38,14 @@ def advice(settings: Settings, horizon: Horizon) -> Iterator[str]:
         yield f"These {days:,.0f} days run on one core. To use them all, add {options}"
     if "time.block_days" in changes and days >= SAMPLED_FROM_DAYS:
         yield "For a quick estimate, time.representative_days=24 clears only that many days."
+
+
+def _on_soc(settings: Settings, free: int) -> str:
+    """Even to prove that there is no schedule takes minutes, so its likeliest cause is named."""
+    ranges = [unit.min_mvar or unit.max_mvar for unit in settings.machines]
+    ranges += [unit.reactive_fraction for unit in (*settings.inverter, *settings.battery)]
+    lack = " It also needs reactive power, and no unit has a max_mvar or a reactive_fraction."
+    return (
+        f"With {free} machines that are free to stop, the soc network may take many minutes for "
+        f"each day.{'' if any(ranges) else lack} For such a fleet, use --set network.model=dc"
+    )

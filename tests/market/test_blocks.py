@@ -16,6 +16,7 @@ from stabmarket.cli import app
 from stabmarket.market import open_result, run, sweep
 from stabmarket.market.blocks.representative import representatives
 from stabmarket.market.explaining import explain
+from stabmarket.reports import run_findings
 from stabmarket.reports.accounts import accounts
 from stabmarket.scenarios import ScenarioError
 from support import generator, inverter, scenario, wait_until
@@ -147,6 +148,13 @@ def test_it_is_stored_reported_and_explained(request, which, tmp_path):
     assert {"in_blocks": "3 blocks", "sampled": "2 representative days"}[which] in page
     last = stored.stability_prices.query("unit == 'A'").iloc[-1]
     assert explain(stored, "A", last.interval).value == pytest.approx(last.price)
+
+
+def test_shedding_on_a_representative_day_is_warned_of(sampled):
+    short = run(sampled.scenario.replace({"demand.mw": 250}))
+    for result, is_warned in (sampled, False), (short, True):
+        said = " ".join(run_findings(result.tables, result.summary))
+        assert ("clear every day before you quote" in said) == is_warned
 
 
 def test_no_estimate_is_claimed_where_every_day_is_cleared():
