@@ -1,18 +1,15 @@
 """Commands, from start to exit."""
 
-import math
 import resource
 import subprocess
 import sys
-from collections.abc import Sequence
 from tempfile import TemporaryDirectory
 
 # The job's process must stay small, since the command's peak memory starts at its parent's.
 from .measuring import Found, Measure, measure, peak_mb
-from .report import Options, Report, seconds_to_finish, times_as_long
+from .report import RUNS, Options, Report, median, seconds_to_finish, times_as_long
 
 LIMIT_S = 300
-RUNS = 5
 CLI = "-m", "stabmarket.cli"
 
 
@@ -25,9 +22,9 @@ def run(options: Options, report: Report) -> None:
     found = measure("commands.start", stop_after=LIMIT_S, arguments=imports)
     report.measured({"Command": "Importing `stabmarket.market`"}, found)
 
-    median = _median([_timed(["--help"]) for _ in range(RUNS)])
-    report.measured({"Command": "`stabmarket --help`"}, median)
-    report.target("5. `stabmarket --help`: seconds", seconds_to_finish(median), at_most=0.5)
+    found = median([_timed(["--help"]) for _ in range(RUNS)])
+    report.measured({"Command": "`stabmarket --help`"}, found)
+    report.target("5. `stabmarket --help`: seconds", seconds_to_finish(found), at_most=0.5)
 
     with TemporaryDirectory() as folder:
         sides = {"": sys.executable, ", with `--before`": options.before}
@@ -36,7 +33,7 @@ def run(options: Options, report: Report) -> None:
             [_timed([*words, f"{folder}/{k}"], python) for k, python in enumerate(sides.values())]
             for _ in range(1 if options.quick else RUNS)
         ]
-        now, before = map(_median, zip(*pairs, strict=True))
+        now, before = map(median, zip(*pairs, strict=True))
         for which, found in zip(sides, (now, before), strict=True):
             report.measured({"Command": f"`stabmarket run three_bus`{which}"}, found)
         report.target("`run three_bus`: over `--before`'s", times_as_long(now, before), at_most=0.5)
@@ -47,12 +44,6 @@ def run(options: Options, report: Report) -> None:
 
 def _timed(words: list[str], python: str = sys.executable) -> Measure:
     return measure("commands.start", stop_after=LIMIT_S, python=python, arguments=[*CLI, *words])
-
-
-def _median(tries: Sequence[Measure]) -> Measure:
-    """Or else one that did not finish."""
-    unfinished = [each for each in tries if math.isnan(seconds_to_finish(each))]
-    return (unfinished or sorted(tries, key=seconds_to_finish)[len(tries) // 2 :])[0]
 
 
 def start(arguments: list[str]) -> Found:

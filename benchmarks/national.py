@@ -13,7 +13,7 @@ from stabmarket.scenarios import Scenario, load
 
 from .cases import rts_day
 from .measuring import Measure, measure
-from .report import Options, Report, number, seconds_to_finish, times_as_long
+from .report import RUNS, Options, Report, median, number, seconds_to_finish, times_as_long
 from .with_engine import measure_on
 
 ROUNDED = {"solver.commitment": "rounded"}
@@ -31,17 +31,20 @@ def days(options: Options, report: Report) -> None:
         "All of `run`, for one day of `national_year`. The exact search has a gap of 2% and hourly "
         "marginal-unit prices. With `--before`, it is that version's."
     )
-    rounded, ratios = {}, []
+    gaps, ratios = [], []
     for day in DAYS[:1] if options.quick else DAYS:
-        quick = rounded[day] = _timed(report, day, "Rounded", _from(options, day, 1, DISPATCHABLE))
+        quick = _timed(report, day, "Rounded", _from(options, day, 1, DISPATCHABLE))
         priced = _timed(report, day, "With day prices", _from(options, day, 1, BY_THE_DAY))
+        gaps.append(100 * quick.gap)
         ratios.append((seconds_to_finish(priced), seconds_to_finish(quick)))
     for day in () if options.quick else EXACT_DAYS:
         case = _from(options, day, 1, {"solver.gap": 0.02})
         exact = _timed(report, day, "Exact", case, python=options.before)
-        ratio = times_as_long(exact, rounded[day])
+        case = _from(options, day, 1, DISPATCHABLE)
+        quick = median([measure_on(case, JOB, stop_after=LIMIT_S) for _ in range(RUNS)])
+        report.solved({"Run": day, "How": f"Rounded, median of {RUNS}"}, quick)
+        ratio = times_as_long(exact, quick)
         report.target(f"National, {day}: exact over rounded", ratio, at_least=25)
-    gaps = [100 * side.gap for side in rounded.values()]
     report.target("National: mean gap, %", fmean(gaps), at_most=1.5)
     report.target("National: worst gap, %", max(gaps), at_most=2.5)
     priced_s, quick_s = map(sum, zip(*ratios, strict=True))

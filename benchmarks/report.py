@@ -1,7 +1,7 @@
 """Markdown tables, and what they show: whether answers agree and targets are met."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,8 @@ from .measuring import Measure
 
 TOLERANCE = 2e-6
 """Of a cost, for the solvers' own rounding. It is allowed on top of the proven gaps."""
+RUNS = 5
+"""A job of a few seconds is timed so often, since a machine's speed can drift for as long."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,12 @@ def agree(ours: Measure, theirs: Measure) -> bool | None:
 def seconds_to_finish(side: Measure) -> float:
     """nan unless it finished."""
     return side.seconds if side.status == "done" else math.nan
+
+
+def median(tries: Sequence[Measure]) -> Measure:
+    """Or else one that did not finish."""
+    unfinished = [each for each in tries if math.isnan(seconds_to_finish(each))]
+    return (unfinished or sorted(tries, key=seconds_to_finish)[len(tries) // 2 :])[0]
 
 
 def times_as_long(side: Measure, other: Measure) -> float:
