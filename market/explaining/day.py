@@ -12,7 +12,7 @@ import pandas as pd
 from ...clearing.data.state import State
 from ...clearing.scheduling.perfect_foresight import Alternative, PerfectForesight
 from ...reports.criteria import criterion
-from ...reports.words import listed, printable
+from ...reports.words import count, listed, printable
 from ...scenarios.schema.units import Battery, Generator
 from ..settlement.horizon import priced_together
 from .case import UnitInInterval
@@ -128,6 +128,13 @@ class UnitInDay:
         )
         if case.scenario.settings.market.price_basis == "relaxed":
             yield "Both schedules below are relaxations, in which a machine may run in part."
+        in_window = [problem.interval.index for problem in self.window.periods.problems]
+        intervals = case.tables["intervals"]
+        if short := intervals.shortfall[intervals.interval.isin(in_window)].sum():
+            yield (
+                f"No schedule met the scenario's own limits in {count(short, 'interval')} of it, "
+                "so some were eased, just enough. Secure here means within those."
+            )
         if self._needed_for:
             names = listed(printable(criterion(name).name) for name in self._needed_for)
             yield f"The best schedule relies on {case.name} for {names}, so it would change."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ..results import LOOSE, burning, burnt_mw, is_loose, sheds_apart
 from ..words import agreeing, count, listed, percent
@@ -23,12 +24,14 @@ def precision(run: RunView) -> Iterator[str]:
             f"a time limit stopped a search in {run.during(stopped)}, and left a gap of up to "
             f"{percent(summary['gap'])}."
         )
-    open_to = summary["gap"] * abs(summary["total_cost"])
+    open_to = (intervals.gap * intervals.cost.abs())[intervals.shed_mw > 0].sum()
     running = abs(run.tables["settlement"].true_cost.sum())
-    if run.energy("shed_mw") and open_to > max(100, LOOSE * running):
+    if open_to > max(100, LOOSE * running):
+        or_the_gap = " or the gap" * (summary.get("commitment") != "rounded")
         yield (
-            f"the penalty for shedding swamps the gap, which leaves {run.money(open_to)} open. The "
-            "other costs and prices may not be the least. Lower demand.shedding_cost or the gap."
+            f"the penalty for shedding swamps the gap, which leaves {run.money(open_to)} open "
+            "where demand is shed. The other costs and prices may not be the least. Lower "
+            f"demand.shedding_cost{or_the_gap}."
         )
     if run.energy("shed_mw") and summary.get("representative_days"):
         yield (
@@ -49,6 +52,21 @@ def precision(run: RunView) -> Iterator[str]:
         if is_loose(low, extra, high):
             span = f"{run.money(low)} and {run.money(high)}"
             yield f"the gaps put the cost of stability between {span}."
+
+
+def eased_limits(run: RunView) -> Iterator[str]:
+    """A price for the day puts a provider that one such interval needs at the cap all day."""
+    prices, short = run.tables["stability_prices"], run.intervals.index[run.intervals.shortfall > 0]
+    if short.empty or not prices.price.any():
+        return
+    is_spread = run.summary.get("price_scope", "interval") != "interval"
+    resting = prices[prices.interval.isin(short) | (is_spread & (prices.pivotal > 0))]
+    if (amount := _worth(run, resting, accepted=True)) >= 0.5:
+        yield (
+            f"{run.money(amount)} of the stability payments fell where limits were eased"
+            f"{', or at the cap' * is_spread}. A limit that can only just be met makes most "
+            "providers vital, so do not quote that sum. Set a limit that the fleet can meet."
+        )
 
 
 def comparison(run: RunView) -> Iterator[str]:
@@ -111,8 +129,7 @@ def basis(run: RunView) -> str:
         return ""
     if run.summary.get("price_basis") != "relaxed":
         return "Those prices are for whole machines." * (run.summary.get("price_scope") == "day")
-    prices = run.tables["stability_prices"].merge(run.tables["schedule"], on=["interval", "unit"])
-    unpaid = prices.price[prices.stability_accepted == 0].sum() * run.hours
+    unpaid = _worth(run, run.tables["stability_prices"], accepted=False)
     return (
         "Both costs in each price are those of the relaxation, in which machines may run in part."
     ) + (f" Values of {run.money(unpaid)} went unpaid, since those providers did not run.") * bool(
@@ -142,6 +159,12 @@ def method(run: RunView) -> str:
             f"({share}) less."
         )
     return " ".join(said)
+
+
+def _worth(run: RunView, prices: pd.DataFrame, *, accepted: bool) -> float:
+    """What some prices come to, for the providers that were counted or for the others."""
+    both = prices.merge(run.tables["schedule"], on=["interval", "unit"])
+    return both.price[both.get("stability_accepted", both.committed) == accepted].sum() * run.hours
 
 
 def _sampling(run: RunView) -> str:

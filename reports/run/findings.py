@@ -81,6 +81,7 @@ def warnings(run: RunView) -> Iterator[str]:
         which = f". The run fell short on {_tally(run, broken)}" if len(broken) else ""
         lacking = "schedule that the fits accept" if run.fit else "secure schedule"
         yield f"{run.during(len(short))} had no {lacking}{which}."
+    yield from caveats.eased_limits(run)
     if len(measured):
         yield (
             "the system was insecure on criteria that were measured but not enforced: "

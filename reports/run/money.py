@@ -59,7 +59,9 @@ def revenue_and_cost(run: RunView) -> Chart | None:
     active = run.units[run.units.active | (run.units.profit.abs() >= 0.005)]
     if active.empty:
         return None
-    largest = active.nlargest(MOST_ROWS, ["loss", "stability_revenue", "cost"])
+    paid = active.stability_revenue.nlargest(MOST_ROWS // 3)
+    ranked = active.assign(best_paid=paid).fillna({"best_paid": 0})
+    largest = ranked.nlargest(MOST_ROWS, ["best_paid", "loss", "stability_revenue", "cost"])
     units = active[active.index.isin(largest.index)]
     has_outgoings = bool((units[list(RECEIPTS.values())] < -0.005).any(axis=None))
 
@@ -99,10 +101,11 @@ def revenue_and_cost(run: RunView) -> Chart | None:
         caption += f" Left out: {count(idle, 'unit')} with no output, cost or revenue."
     if len(units) < len(active):
         caption += (
-            f" Of {len(active)} active units, {len(units)} are shown, chosen by loss, then "
-            "stability revenue, then cost. The table has them all."
+            f" Of {len(active)} active units, {len(units)} are shown: those paid most for "
+            "stability, then those that lose most. The table has them all."
         )
-    return Chart("revenue_and_cost", "Revenue against cost, by unit", caption, draw)
+    which = "by unit" if len(units) == len(active) else f"for {len(units)} of {len(active)} units"
+    return Chart("revenue_and_cost", f"Revenue against cost, {which}", caption, draw)
 
 
 def settlement_table(run: RunView) -> Table:

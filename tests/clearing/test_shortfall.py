@@ -4,6 +4,8 @@ import pytest
 
 from stabmarket.clearing import NoSecureSchedule
 from stabmarket.market import run
+from stabmarket.market.explaining import explain
+from stabmarket.reports import run_findings
 from support import generator, scenario
 
 
@@ -46,3 +48,14 @@ def test_demand_is_shed_before_a_limit_is_broken():
         stability={"frequency": {"loss_mw": 20}},
     )
     assert run(case).intervals.shed_mw[0] == pytest.approx(15)
+
+
+@pytest.mark.parametrize(("scope", "capped"), [("interval", 1), ("day", 3)])
+def test_the_payments_that_rest_on_an_eased_limit_are_warned_of(scope, capped):
+    """Both machines are pivotal at 90 MW. At 42 only A can run, so the limit is eased to 5."""
+    case = two_machines([90, 42], fault_current={"limit_pu": 8}, allow_shortfall=True)
+    changes = {"market.price_scope": scope, "market.price_cap": 1000, "generator.B.min_mw": 45}
+    result = run(case.replace(changes))
+    said = " ".join(run_findings(result.tables, result.summary))
+    assert f"{capped},000 GBP of the stability payments fell where limits were eased" in said
+    assert "eased" in str(explain(result, "A", 1))

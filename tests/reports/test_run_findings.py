@@ -110,6 +110,16 @@ def test_warnings_come_first(make_run):
     assert "or 5.56 GBP per MWh served, all of it for energy" in findings[-1]  # 1,000 / 180
 
 
+@pytest.mark.parametrize(
+    ("gaps", "words"), [([0.02, 0, 0, 0], "leaves 20,000 GBP open"), ([0, 0.02, 0, 0], "")]
+)
+def test_shedding_is_blamed_only_for_the_gap_where_it_happens(make_run, gaps, words):
+    intervals = {"shed_mw": [10, 0, 0, 0], "cost": [1e6, 250, 250, 250], "gap": gaps}
+    run = make_run(EVEN, intervals=intervals, total_cost=1_000_750, gap=0.02)
+    said = [each for each in run_findings(*run) if "swamps the gap" in each]
+    assert [words in each for each in said] == [True] * bool(words)
+
+
 @pytest.mark.parametrize(("commitment", "binds"), [("exact", False), ("rounded", True)])
 def test_a_rounded_plan_binds_from_further_off(make_run, commitment, binds):
     run = make_run(EVEN, criteria={"gscr": {"margin": 5e-4}}, commitment=commitment, lower_bound=0)
