@@ -1,7 +1,8 @@
 """The cuts that a window's relaxation breaks.
 
 Cuts close in on a curved limit from outside, and never reach it. So each asks for a small margin,
-and the rounds end once the limit itself is met.
+and the rounds end once the limit itself is met. They zigzag on the way, so a criterion that is
+missed is also cut at a running mean of the solutions, as in in-out separation.
 """
 
 from collections.abc import Iterator
@@ -41,11 +42,14 @@ class Separator:
         self._met: dict[tuple[int, str], bytes] = {}
         """Where each criterion last needed no cut. Most hours stand still in most rounds."""
         self._cutting: set[tuple[int, str]] = set()
+        self._mean: np.ndarray | None = None
+        """Of the solutions so far, each of which counts twice as much as the one before."""
 
     def copy(self) -> Self:
         """What one relaxation has seen must not change the rounds of another."""
         other = copy(self)
         other._met, other._cutting = dict(self._met), set(self._cutting)
+        other._mean = None
         return other
 
     def first_cuts(self) -> Iterator[Held]:
@@ -77,6 +81,7 @@ class Separator:
 
         A criterion that has never cut in an interval is tried last, and only if that is `thorough`.
         """
+        self._mean = values if self._mean is None else (values + self._mean) / 2
         outside = self._outside(values, beyond)
         points = [
             (problem.interval, problem.point(part)) for problem, part in self._periods.parts(values)
@@ -110,12 +115,20 @@ class Separator:
                     continue
                 if not (cuts := criterion.relaxation_cuts(interval.grid, point, 1.0)):
                     self._met[key] = place
-                for cut in cuts:
+                    continue
+                for cut in [*self._at_the_mean(node, criterion, point), *cuts]:
                     missed = cut.least - cut.counted @ point.counted - cut.p @ point.p
                     if missed > beyond * cut.shift:
                         self._cutting.add(key)
                         found.append((node, criterion, replace(cut, shift=self.margin * cut.shift)))
         return self._as_held(found)
+
+    def _at_the_mean(self, node: int, criterion: Criterion, latest: OperatingPoint) -> list[Cut]:
+        assert self._mean is not None
+        problem = self._periods.problems[node]
+        mean, grid = problem.point(self._mean[self._periods.spans[node]]), problem.interval.grid
+        there, here = (_place(criterion, point, grid.following) for point in (mean, latest))
+        return [] if there == here else criterion.relaxation_cuts(grid, mean, 1.0)
 
     def tangents(self, values: np.ndarray, *, fixed: bool) -> Iterator[Held]:
         """To the criteria that are still missed when no valid cut is."""
