@@ -12,7 +12,8 @@ def import_(
         Path,
         typer.Argument(
             metavar="SOURCE",
-            help="A MATPOWER .m file, a pglib-uc .json file or an RTS-GMLC folder.",
+            help="A MATPOWER .m file, a pandapower .json or .xlsx file, a pglib-uc .json file or "
+            "an RTS-GMLC folder.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the scenario.")],
@@ -33,7 +34,7 @@ def import_(
         bool, typer.Option("--wind-outturn", help="RTS-GMLC: use real wind, not its forecast.")
     ] = False,
 ) -> None:
-    """Write MATPOWER, pglib-uc or RTS-GMLC data as an editable scenario."""
+    """Write MATPOWER, pandapower, pglib-uc or RTS-GMLC data as an editable scenario."""
     from ..market.limits import suggest_limits
     from ..reports.words import command_line
     from ..scenarios import import_scenario

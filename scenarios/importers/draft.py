@@ -24,9 +24,13 @@ class Draft:
     inverters: list[Keys] = field(default_factory=list)
     loads: set[str] = field(default_factory=set)
     """The names of the generators that stand for loads, and are no machines."""
+    unlimited: set[str] = field(default_factory=set)
+    """The names of the generators whose capacity only stands in for no limit."""
     start: datetime | None = None
     profiles: dict[str, Sequence[float]] = field(default_factory=dict)
     """Hourly from `start`."""
+    currency: str = "USD"
+    nominal_hz: float = 60.0
     credits: list[str] = field(default_factory=list)
     """What the source's licence asks a report to say."""
 

@@ -14,6 +14,8 @@ from ..loading import load
 from ..scenario import Scenario
 from .draft import Draft, Keys
 from .matpower_units import draft_matpower
+from .pandapower_case import Net, is_net, read_net
+from .pandapower_net import draft_pandapower
 from .pglib_uc import draft_pglib_uc
 from .rts_gmlc import draft_rts_gmlc
 from .typical import add_criteria, add_typical_values
@@ -26,7 +28,7 @@ _READERS = {".m": draft_matpower, ".json": draft_pglib_uc}
 
 
 def import_scenario(
-    source: str | Path,
+    source: str | Path | Net,
     folder: str | Path,
     *,
     stability: bool = False,
@@ -35,14 +37,14 @@ def import_scenario(
     wind_outturn: bool = False,
     suggest_limits: Suggester | None = None,
 ) -> list[str]:
-    """Write a MATPOWER case, a pglib-uc instance or an RTS-GMLC folder as a scenario.
+    """Write data from MATPOWER, pandapower, pglib-uc or RTS-GMLC as a scenario.
 
     It returns what was assumed, approximated or left out.
 
     Parameters
     ----------
     source
-        The file or folder to read.
+        The file or folder to read, or a pandapower network.
     folder
         Where the scenario goes. Nothing is overwritten, and nothing is written unless it loads.
     stability
@@ -62,22 +64,24 @@ def import_scenario(
     >>> len(load("imported").network.buses)
     3
     """
-    path = Path(source)
+    path = Path("the pandapower network") if is_net(source) else Path(source)
     # Unlike Path's, this test answers no for a name that is too long or may not be looked at.
-    if is_rts := os.path.isdir(path):  # noqa: PTH112
+    if is_rts := not is_net(source) and os.path.isdir(path):  # noqa: PTH112
         first = date.fromordinal(first_day.toordinal()) if first_day else None
         draft = draft_rts_gmlc(path, first, 1 if days is None else days, wind_outturn)
     elif first_day or days is not None or wind_outturn:
         raise ScenarioError(
             f"{path}: days and wind outturn can be chosen only in an RTS-GMLC folder"
         )
+    elif is_net(source):
+        draft = draft_pandapower(source, str(path), "pandapower")
     else:
         draft = _draft_file(path)
     draft.name = "".join(filter(str.isprintable, draft.name)).strip() or "imported"
 
     if stability or is_rts:
         add_typical_values(draft)
-        add_criteria(draft, nominal_hz=50.0 if path.suffix.lower() == ".m" else 60.0)
+        add_criteria(draft)
         if suggest_limits:
             limits, notes = suggest_limits(_loaded(draft, path))
             for name, keys in limits.items():
@@ -89,11 +93,19 @@ def import_scenario(
 
 
 def _draft_file(path: Path) -> Draft:
-    if (reader := _READERS.get(path.suffix.lower())) is None:
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx" or (suffix == ".json" and "pandapowerNet" in read_text(path)):
+        return draft_pandapower(read_net(path), str(path), path.stem)
+    if suffix in (".p", ".pkl"):
+        raise ScenarioError(
+            f"{path}: a pickle is not opened, since it can run code. If you trust it, load it in "
+            "pandapower and save it with to_json"
+        )
+    if (reader := _READERS.get(suffix)) is None:
         cause = "is not one of these" if os.path.lexists(path) else "does not exist"
         raise ScenarioError(
-            f"A source is a MATPOWER .m file, a pglib-uc .json file or an RTS-GMLC folder, and "
-            f"{path} {cause}"
+            f"A source is a MATPOWER .m file, a pandapower .json or .xlsx file, a pglib-uc .json "
+            f"file or an RTS-GMLC folder, and {path} {cause}"
         )
     try:
         return reader(read_text(path), path)

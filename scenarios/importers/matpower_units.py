@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import ScenarioError, figure, listed
 from ..schema.network import Network
-from .costs import misfit_notes
-from .draft import Draft, Keys, tidy
+from .draft import Draft
 from .matpower import ample_power, network_of
 from .matpower_case import MatpowerCase, MatpowerRow
-from .matpower_costs import cost_keys, cost_rows
+from .matpower_costs import cost_rows
+from .optimal_flow import OptimalFlow
 
 _READ = {"version", "baseMVA", "bus", "gen", "branch", "gencost", "dcline", "gen_name"}
 _PLACEHOLDER = 9999
@@ -23,32 +22,23 @@ _PLACEHOLDER = 9999
 def draft_matpower(text: str, path: Path) -> Draft:
     case = MatpowerCase(text, str(path))
     network = network_of(case)
-    draft = Draft(path.stem, {"time": {"intervals": 1}}, case.notes, network)
+    draft = Draft(path.stem, {"time": {"intervals": 1}}, case.notes, network, nominal_hz=50.0)
     rows, ample = _running(case, network), ample_power(network.buses)
     names, costs = _names(case), cost_rows(case)
-    misfits, moved = {}, {}
+    flow = OptimalFlow(draft)
     for row in rows:
         name, cost = names[row.number - 1], costs[row.number - 1]
-        low, high = _range(row, "PMIN", "PMAX", ample)
-        least_mvar, most_mvar = _range(row, "QMIN", "QMAX", ample)
-        if low < 0 and high <= 0:
-            draft.loads.add(name)
-        keys, misfits[name] = cost_keys(cost, low, high)
-        if high < 0 or any(step["above_mw"] < 0 for step in keys.get("cost_steps", ())):
-            # The format has no negative capacity or step, so output is counted from its least.
-            moved[name] = row.whole("GEN_BUS"), -low
-            keys, _ = cost_keys(cost, low, high, origin=low)
-            low, high = 0.0, tidy(high - low)
-        draft.generators.append(
-            {"name": name, "bus": row.whole("GEN_BUS"), "capacity_mw": high, "min_mw": low}
-            | {"min_mvar": least_mvar, "max_mvar": most_mvar, **keys}
-            | {"must_run": True, "initially_on": True}
-        )
-        if (high or max(most_mvar, -least_mvar)) >= _PLACEHOLDER and name not in draft.loads:
-            draft.generators[-1]["rating_mva"] = max(0, row["MBASE"]) or network.base_mva
-    draft.network = _with_loads(network, list(moved.values()))
-    draft.tables["demand"] = {"shedding_cost": _shedding_cost(draft.generators)}
-    draft.notes += [*misfit_notes(misfits), *_notes(case, draft, rows, ample, list(moved))]
+        mw, mvar = _range(row, "PMIN", "PMAX", ample), _range(row, "QMIN", "QMAX", ample)
+        unit = flow.add(name, row.whole("GEN_BUS"), mw, mvar, cost)
+        size = unit["capacity_mw"] or max(mvar[1], -mvar[0])
+        if size >= _PLACEHOLDER and name not in draft.loads:
+            unit["rating_mva"] = max(0, row["MBASE"]) or network.base_mva
+    draft.notes.append(
+        "Assumed: one hour on the soc network, with costs in USD. Every generator in service is a "
+        "synchronous machine, whatever its fuel, and must run."
+    )
+    flow.finish("MATPOWER")
+    draft.notes += _notes(case, draft, rows, ample)
     return draft
 
 
@@ -92,34 +82,9 @@ def _range(row: MatpowerRow, least: str, most: str, ample: float) -> tuple[float
     return low, high
 
 
-def _with_loads(network: Network, loads: list[tuple[int, float]]) -> Network:
-    buses = list(network.buses)
-    for number, mw in loads:
-        bus = buses[place := network.position[number]]
-        buses[place] = bus.model_copy(update={"load_mw": tidy(bus.load_mw + mw)})
-    return replace(network, buses=tuple(buses))
-
-
-def _shedding_cost(generators: list[Keys]) -> float:
-    dearest = max(
-        step["marginal_cost"] + 2 * unit.get("quadratic_cost", 0) * unit["capacity_mw"]
-        for unit in generators
-        for step in (unit, *unit.get("cost_steps", ()))
-    )
-    return max(30_000.0, float(f"{100 * dearest:.1g}"))
-
-
 def _notes(
-    case: MatpowerCase, draft: Draft, rows: list[MatpowerRow], ample: float, moved: list[str]
+    case: MatpowerCase, draft: Draft, rows: list[MatpowerRow], ample: float
 ) -> Iterator[str]:
-    yield (
-        "Assumed: one hour on the soc network, with costs in USD. Every generator in service is a "
-        "synchronous machine, whatever its fuel, and must run."
-    )
-    yield (
-        f"Assumed: load may be shed at {draft.tables['demand']['shedding_cost']:,.0f} per MWh, "
-        "where MATPOWER would find no solution. Look for shed_mw in the results."
-    )
     limits = "PMIN", "PMAX", "QMIN", "QMAX"
     if endless := [row.number for row in rows if any(math.isinf(row.limit(c)) for c in limits)]:
         yield f"Approximated: infinite limits as {ample:,.0f}, in gen rows {listed(endless)}."
@@ -127,16 +92,6 @@ def _notes(
         yield (
             f"Assumed: limits of {_PLACEHOLDER} or more say nothing of a machine's size, so "
             f"rating_mva is MBASE for {listed(rated)}."
-        )
-    if loads := [unit["name"] for unit in draft.generators if unit["name"] in draft.loads]:
-        yield (
-            "Approximated: dispatchable loads are generators whose reactive power is free within "
-            f"its limits, and not at a constant power factor: {listed(loads)}."
-        )
-    if moved:
-        yield (
-            "Converted: the most that these units can draw is added to their bus's load, and their "
-            f"output is counted up from there, at the same cost: {listed(moved)}."
         )
     if curved := [row.number for row in rows if row.limit("PC1") != row.limit("PC2")]:
         yield f"Left out: the capability curves of gen rows {listed(curved)}."

@@ -18,7 +18,7 @@ def add_typical_values(draft: Draft) -> None:
     """Fill in only what is missing, and say so."""
     filled: dict[str, list[str]] = {}
     for unit in draft.generators:
-        for key, value in _typical(unit, is_load=unit["name"] in draft.loads).items():
+        for key, value in _typical(unit, draft).items():
             if key not in unit:
                 unit[key] = value
                 filled.setdefault(key, []).append(unit["name"])
@@ -35,10 +35,10 @@ def add_typical_values(draft: Draft) -> None:
         draft.notes.append("Assumed: dispatchable loads give no inertia, response or strength.")
 
 
-def _typical(unit: Keys, is_load: bool) -> Keys:
-    if is_load:
+def _typical(unit: Keys, draft: Draft) -> Keys:
+    if unit["name"] in draft.loads:
         return {"reactance_pu": _NO_SOURCE_PU}
-    capacity = unit["capacity_mw"]
+    capacity = unit["rating_mva" if unit["name"] in draft.unlimited else "capacity_mw"]
     reactive = max(abs(unit.get(key, 0.0)) for key in ("min_mvar", "max_mvar"))
     return {
         "rating_mva": float(f"{capacity / POWER_FACTOR or reactive:.4g}") or None,
@@ -48,9 +48,9 @@ def _typical(unit: Keys, is_load: bool) -> Keys:
     }
 
 
-def add_criteria(draft: Draft, nominal_hz: float) -> None:
+def add_criteria(draft: Draft) -> None:
     """Measure the criteria that need no limit of this grid's own, where they can be read."""
-    network = draft.network
+    network, nominal_hz = draft.network, draft.nominal_hz
     criteria: dict[str, Keys] = {}
     if network is None:
         draft.notes.append("Left out: the network criteria, since the source has no network.")
@@ -61,7 +61,8 @@ def add_criteria(draft: Draft, nominal_hz: float) -> None:
         draft.notes.append(f"Left out: the network criteria, which allow up to {most:,} buses.")
     else:
         criteria = {"equilibrium": {}, "voltage": {}}
-    if largest := max((unit["capacity_mw"] for unit in draft.generators), default=0):
+    sized = (unit for unit in draft.generators if unit["name"] not in draft.unlimited)
+    if largest := max((unit["capacity_mw"] for unit in sized), default=0):
         criteria["frequency"] = {"nominal_hz": nominal_hz, "loss_mw": largest}
         draft.notes.append(
             f"Assumed: {nominal_hz:g} Hz and the default frequency limits. The loss of infeed is "

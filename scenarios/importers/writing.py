@@ -79,7 +79,7 @@ def _records(records: Sequence[Table], schema: type[Table]) -> bytes:
 
 def _document(draft: Draft, tables: dict[str, Keys]) -> Iterator[str]:
     yield _HEADING
-    yield from _lines({"format": 1, "name": draft.name, "currency": "USD"}, {})
+    yield from _lines({"format": 1, "name": draft.name, "currency": draft.currency}, {})
     if draft.credits:
         yield from _lines({"credits": draft.credits}, {})
     for name, keys in tables.items():
