@@ -19,9 +19,12 @@ from .relaxation import NEARLY, Relaxation
 
 log = logging.getLogger(__name__)
 
-DIVES = Dive(sure=0.9, share=0.8, keeps_whole=True), Dive(sure=0.7, share=0.6, keeps_whole=False)
-"""The second is slower, and is made only if the first leaves a gap above `GOOD`."""
-GOOD = 0.012
+DIVES = {
+    Dive(sure=0.9, share=0.8, keeps_whole=True): 0.0,
+    Dive(sure=0.7, share=0.6, keeps_whole=False): 0.012,
+    Dive(sure=0.5, share=0.8, keeps_whole=True): 0.025,
+}
+"""Where a dive ends is partly luck. Each is made unless the best so far is within this gap."""
 LAST_RESORT_GAP = 0.02
 """Of the exact search, which takes over if every dive comes to a dead end."""
 SMALL = 3000
@@ -60,7 +63,9 @@ class RoundedWindow(Window):
 
     def _rounded(self, relaxation: Relaxation) -> tuple[Solution, Relaxation | None]:
         best, kept = Solution(bound=relaxation.bound), None
-        for dive in DIVES:
+        for dive, good_enough in DIVES.items():
+            if kept and best.gap <= max(good_enough, self._gap):
+                break
             dived = relaxation.copy()
             with suppress(NumericalError):
                 if (
@@ -68,8 +73,6 @@ class RoundedWindow(Window):
                     and (found := self._dispatched(dived, best.bound)).cost < best.cost
                 ):
                     best, kept = found, dived
-            if kept and best.gap <= max(GOOD, self._gap):
-                break
         figures = self.periods, best.cost, best.bound, 100 * best.gap if kept else np.inf
         log.debug("rounding, %s: cost %.2f, bound %.2f, gap %.4f%%", *figures)
         return best, kept
