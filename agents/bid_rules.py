@@ -29,7 +29,7 @@ class BidRules:
         caps = scenario.settings.market.bid_caps
         self._caps = {name: cap for name, cap in caps if cap is not None}
         self._least_mw = (
-            unit.capacity_mw * scenario.series(unit.min_output)
+            scenario.least_mw(unit)
             if isinstance(unit, Inverter)
             else scenario.series(unit.min_mw * unit.must_run)
         )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..scenarios import Scenario
 from ..scenarios.assembly.forecasts import as_forecast
-from ..scenarios.schema.units import Battery, Inverter
+from ..scenarios.schema.units import Inverter
 
 
 class Forecast:
@@ -49,13 +49,12 @@ class Forecast:
 
     @cached_property
     def net_demand_mw(self) -> np.ndarray:
-        """Demand, less what all the inverters but the batteries could give."""
-        plants = [unit for unit in self._expected.inverters if not isinstance(unit, Battery)]
+        """Demand, less what all the inverters could give, but for batteries and interconnectors."""
+        plants = [unit for unit in self._expected.inverters if unit.is_plant]
         return _frozen(self.demand_mw - self._available(plants))
 
     def _available(self, units: list[Inverter]) -> np.ndarray:
-        each = (unit.capacity_mw * self._expected.series(unit.availability) for unit in units)
-        return _frozen(sum(each, np.zeros(len(self.times))))
+        return _frozen(sum(map(self._expected.available_mw, units), np.zeros(len(self.times))))
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:

@@ -3,9 +3,11 @@
 import weakref
 from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache, partial
 from typing import ClassVar, Protocol
 
 import mesa
+import numpy as np
 
 from ..clearing.bids import Bid, StabilityBid, true_costs
 from ..clearing.errors import BidError
@@ -58,10 +60,13 @@ class UnitAgent(mesa.Agent):
         self.adopt(strategy_for(unit, scenario.source))
         self._rules = BidRules(unit, scenario)
         self._history: tuple[Statement, ...] = ()
-        self._available_mw = unit.capacity_mw * scenario.series(unit.availability)
-        self._expected_mw = unit.capacity_mw * as_forecast(scenario).series(unit.availability)
+        self._outturn, self._expected = (
+            np.column_stack([view.available_mw(unit), view.input_price(unit)])
+            for view in (scenario, as_forecast(scenario))
+        )
+        """For each interval, its MW and the price of its inputs."""
         self._forecast = Forecast(scenario)
-        self._costs = true_costs(unit)
+        self._costs = lru_cache(8)(partial(true_costs, unit))
 
     @property
     def name(self) -> str:
@@ -69,28 +74,28 @@ class UnitAgent(mesa.Agent):
 
     def truthful_bid(self, interval: int) -> Bid:
         """All that is available, at its true cost. For a later interval, that is a forecast."""
-        return Bid(self._known_mw(interval), *self._costs)
+        available_mw, input_price = self._known(interval)
+        return Bid(available_mw, *self._costs(input_price))
 
     def bid(self, interval: int) -> Bid:
         """The offer for an interval, which may be this one or a later one of the window."""
-        available_mw, bid = self._standing.get(interval, (None, None))
-        if bid is None or available_mw != self._known_mw(interval):
-            truthful = self._starting_point(interval)
-            bid = self._bid_by(self.strategy, truthful, interval)
+        known, bid = self._standing.get(interval, (None, None))
+        if bid is None or known != self._known(interval):
+            bid = self._bid_by(self.strategy, self._starting_point(interval), interval)
             if isinstance(self.strategy, Steady):
-                self._standing[interval] = truthful.available_mw, bid
+                self._standing[interval] = self._known(interval), bid
         return bid
 
     def bids_by(self, strategy: Steady) -> tuple[Bid, ...]:
         """What another strategy would bid for every interval, as they are now foreseen."""
-        intervals = range(len(self._available_mw))
+        intervals = range(len(self._outturn))
         return tuple(self._bid_by(strategy, self._starting_point(t), t) for t in intervals)
 
     def adopt(self, strategy: Strategy) -> None:
         """Bid by this strategy from now on."""
         self.strategy = strategy
-        self._standing: dict[int, tuple[float, Bid]] = {}
-        """A steady strategy's bid for each interval to come, and the MW that it was made for."""
+        self._standing: dict[int, tuple[list[float], Bid]] = {}
+        """A steady strategy's bid for each interval to come, and what was known of that."""
 
     def receive(self, statement: Statement) -> None:
         """Take note of an interval that has been settled."""
@@ -119,9 +124,9 @@ class UnitAgent(mesa.Agent):
                 f"{self.name}'s strategy, at a day's end: {describe_user_error(error)}"
             ) from error
 
-    def _known_mw(self, interval: int) -> float:
-        known = self._expected_mw if interval > len(self.statements) else self._available_mw
-        return float(known[interval])
+    def _known(self, interval: int) -> list[float]:
+        known = self._expected if interval > len(self.statements) else self._outturn
+        return known[interval].tolist()
 
     def _starting_point(self, interval: int) -> Bid:
         """The truthful bid, less any stability that a contract has paid for."""
@@ -151,6 +156,6 @@ class GridFormingInverter(UnitAgent):
 
 
 class GridFollowingInverter(UnitAgent):
-    """Sells energy. Its support is a grid-code duty, counted and unpaid."""
+    """Sells energy. Its support is an unpaid grid-code duty, but for a battery's response."""
 
     kind = "gfl"

@@ -114,7 +114,45 @@ def random_changes(seed: int, scenario: Scenario) -> Table:
         "bus.2.shunt_mvar": 0.02 * demand.max(),
     }
     chosen = {key: value for key, value in changes.items() if dice.rng.random() < 0.15}
-    return chosen | _for_a_large_fleet(dice, scenario)
+    return chosen | _for_a_large_fleet(dice, scenario) | _for_a_real_system(dice, scenario)
+
+
+def _for_a_real_system(dice: Dice, scenario: Scenario) -> Table:
+    """Fuels, trade, boundaries, more kinds of store, outages, names, and limits that vary."""
+    one_of, between, peak_mw = dice.one_of, dice.between, float(scenario.series("demand").max())
+    settings, line, mw = scenario.settings, scenario.network.branches[0], peak_mw / 8
+
+    def varying(low: float, high: float) -> float | pd.Series:
+        """A run that is read as days keeps to the profiles that it has."""
+        drawn = pd.Series(dice.rng.uniform(low, high, len(scenario.times)), scenario.times)
+        return drawn if scenario.intervals in (4, 24) else between(low, high)
+
+    def at_a_bus(**keys: Any) -> Table:
+        return keys | {"bus": one_of(*scenario.network.position)}
+
+    burning = {"generator.G0.fuel": "gas", "generator.G0.efficiency": between(0.3, 0.6)}
+    burning |= {"fuel.gas": {"price": varying(-2, 40), "co2_t_per_mwh": 0.2}}
+    pump = {"capacity_mw": mw, "min_mw": max(1, mw / 3), "energy_mwh": mw * between(1, 8)}
+    pump |= {"inertia_s": 4, "reactance_pu": 0.3, "response_mw": mw / 4, "max_mvar": mw / 2}
+    cut = {"branches": [[line.from_bus, line.to_bus]], "limit_mw": varying(mw, 4 * mw)}
+    features = [
+        burning | {"carbon_price": varying(0, 90)},
+        {"interconnector.Priced": at_a_bus(capacity_mw=mw, price=varying(-10, 120))},
+        {"interconnector.Fixed": at_a_bus(flow_mw=varying(-mw / 3, mw / 3))},
+        {"pumped_storage.P": at_a_bus(**pump) | dice.maybe(0.3, min_pump_mw=mw)},
+        {"boundary.B": cut},
+        {"battery.S0.control": "gfl"} if settings.battery else {},
+        {"demand.inertia_s": between(0.5, 2)},
+        {"stability.snsp.limit": varying(0.4, 0.8)},
+        {"stability.inertia_floor.limit_mws": varying(0, 3 * peak_mw)},
+        {"stability.gscr.limit": varying(1, 2.5)} if settings.stability.gscr else {},
+        {"generator.*.forced_outage_rate": 0.15, "generator.*.repair_hours": 3},
+        {"inverter.W0.forced_outage_rate": 0.3, "inverter.W0.technology": "Offshore"},
+        {"generator.*.ramps_at_ends": False},
+        {"bus.1.name": "Hub", "generator.G1.bus": "Hub"},
+    ]
+    chance = one_of(0, 0.2, 0.5)
+    return {key: v for each in features for key, v in dice.maybe(chance, **each).items()}
 
 
 def _for_a_large_fleet(dice: Dice, scenario: Scenario) -> Table:

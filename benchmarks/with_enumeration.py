@@ -27,7 +27,7 @@ def enumerate_run(scenario: Scenario) -> Found:
     """`prices` holds a pair of equal bounds for each provider in each interval."""
     check_fits(scenario)
     market = StabilityMarket(scenario)
-    system, criteria = market.operator.system, market.operator.criteria
+    system, criteria = market.operator.system, market.operator.measured(0)
     enforced = tuple(criterion for criterion in criteria if criterion.enforce)
     hours = [
         Commitments(Interval(system, t, tuple(agent.bid(t) for agent in market.bidders), enforced))

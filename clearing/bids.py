@@ -34,7 +34,7 @@ class EnergyBid:
     startup_steps: tuple[Step, ...] = ()
     """Dearer starts after at least so many hours off."""
     condensing_price: float | None = None
-    """Per hour at 0 MW, in place of the no-load price, for a generator that can condense."""
+    """Per hour of condensing, or of pumping, in place of the no-load price."""
 
     def __post_init__(self) -> None:
         _require("price", self.price)
@@ -125,14 +125,17 @@ def _require_rising(name: str, first: Step, steps: tuple[Step, ...]) -> None:
             raise BidError(f"{name} must have rising thresholds and prices that never fall")
 
 
-def true_costs(unit: Generator | Inverter) -> tuple[EnergyBid, StabilityBid]:
-    """The bids of a unit that asks just what it costs."""
+def true_costs(
+    unit: Generator | Inverter, input_price: float = 0.0
+) -> tuple[EnergyBid, StabilityBid]:
+    """The bids of a unit that asks just what it costs, given its `Scenario.input_price`."""
+    price = unit.marginal_cost + input_price
     if isinstance(unit, Inverter):
         response_cost = unit.response_cost if isinstance(unit, Battery) else 0.0
-        return EnergyBid(unit.marginal_cost), StabilityBid(unit.stability_cost, response_cost)
+        return EnergyBid(price), StabilityBid(unit.stability_cost, response_cost)
     energy = EnergyBid(
-        price=unit.marginal_cost,
-        steps=tuple(Step(step.above_mw, step.marginal_cost) for step in unit.cost_steps),
+        price=price,
+        steps=tuple(Step(s.above_mw, s.marginal_cost + input_price) for s in unit.cost_steps),
         quadratic_price=unit.quadratic_cost,
         no_load_price=unit.no_load_cost,
         startup_price=unit.startup_cost,

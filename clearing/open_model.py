@@ -13,16 +13,16 @@ import pyomo.environ as pyo
 from ..scenarios import Scenario, ScenarioError
 from ..scenarios.scenario import require_scenario
 from .bids import Bid, StabilityBid, true_costs
+from .criteria import Criteria
 from .data.interval import Interval
 from .data.state import State
 from .data.system import System
 from .data.tree import Tree
 from .engine.matrices.compiler import cone_terms, constraints_of, is_cone
-from .fitting import enforced_forms
 from .formulation.algebra import Expression, require
 from .formulation.intertemporal import couple_tree
-from .formulation.model import build, connect
-from .stability import Criterion, OperatingPoint, criteria_of
+from .formulation.model import build, connect, parameters
+from .stability import Criterion, OperatingPoint
 
 BROKEN = 1e-6
 """A cone is broken by more than this, as a share of its size."""
@@ -186,29 +186,29 @@ def _window(
             f"{scenario.source}: the intervals must follow one another, within 0 to {known[-1]}"
         )
     system = System.of(scenario)
-    criteria = tuple(enforced_forms(scenario, system, criteria_of(scenario.settings.stability)))
-    offers = [_truthful(scenario, t) for t in numbers] if bids is None else bids
+    criteria = Criteria(scenario, system)
+    offers = _truthful(scenario, numbers) if bids is None else bids
     if [len(each) for each in offers] != [len(scenario.units)] * len(numbers):
         raise ValueError("bids must have a row for each interval, with a bid for each unit")
     pairs = zip(numbers, offers, strict=True)
-    return [Interval(system, t, tuple(each), criteria) for t, each in pairs]
+    return [Interval(system, t, tuple(each), criteria.enforced(t)) for t, each in pairs]
 
 
-def _truthful(scenario: Scenario, t: int) -> list[Bid]:
+def _truthful(scenario: Scenario, numbers: list[int]) -> list[list[Bid]]:
     """A contract has paid for its unit's stability already."""
-    bids = []
+    bids: list[list[Bid]] = [[] for _ in numbers]
     for unit in scenario.units:
-        energy, stability = true_costs(unit)
-        available_mw = float(unit.capacity_mw * scenario.series(unit.availability)[t])
-        is_contracted = unit.contract_fee is not None
-        bids.append(Bid(available_mw, energy, StabilityBid() if is_contracted else stability))
+        available_mw, price = scenario.available_mw(unit), scenario.input_price(unit)
+        for own, t in zip(bids, numbers, strict=True):
+            energy, stability = true_costs(unit, float(price[t]))
+            stability = stability if unit.contract_fee is None else StabilityBid()
+            own.append(Bid(float(available_mw[t]), energy, stability))
     return bids
 
 
 def _stated_in_full(interval: Interval) -> pyo.ConcreteModel:
-    m, base = build(interval), interval.system.network.base_mva
-    loads = (interval.load_mw / base).tolist(), (interval.load_mvar / base).tolist()
-    connect(m, interval.system, *loads)
+    m = build(interval)
+    connect(m, interval.system, parameters(interval).tolist())
     for criterion in interval.criteria:
         if costly := m.stability[criterion.name].component("costly"):
             criterion.constrain_fully(costly, m, interval.grid)

@@ -9,6 +9,7 @@ from typing import Literal, Self, TypeVar, get_args
 
 from ..scenarios import Scenario
 from .bids import Bid
+from .criteria import Criteria
 from .data.interval import Interval
 from .data.state import State
 from .data.system import System
@@ -21,7 +22,6 @@ from .engine.rounding.rounded import RoundedWindow
 from .engine.search.outer_approximation import OuterApproximation
 from .engine.window.window import Window
 from .errors import NoSecureSchedule, SolverError
-from .fitting import enforced_forms
 from .formulation.intertemporal import is_coupled
 from .scheduling.clearings import AsPlanned, Auctioned, Clearing
 from .scheduling.diagnosis import diagnose
@@ -29,7 +29,7 @@ from .scheduling.outcome import Outcome
 from .scheduling.perfect_foresight import PerfectForesight, RelaxedForesight, WholeForesight
 from .scheduling.plan import Plan, RoundedPlan
 from .solvers import Solver
-from .stability import Criterion, OperatingPoint, criteria_of
+from .stability import Criterion, OperatingPoint
 
 log = logging.getLogger(__name__)
 
@@ -48,9 +48,8 @@ class Operator:
     def __init__(
         self,
         system: System,
-        criteria: Sequence[Criterion],
+        criteria: Criteria | None,
         *,
-        enforced: Sequence[Criterion],
         solver: str = "highs",
         route: Route = "split",
         gap: float = 1e-6,
@@ -60,10 +59,9 @@ class Operator:
     ) -> None:
         if route not in get_args(Route):
             raise ValueError(f"unknown route {route!r}: choose from {', '.join(get_args(Route))}")
-        self.system, self.criteria = system, tuple(criteria)
+        self.system, self._criteria = system, criteria
         self._solver, self._whole, self._gap = Solver(solver, time_limit_s), route == "whole", gap
         self._allow_shortfall, self._rounded = allow_shortfall, rounded
-        self._enforced = tuple(enforced)
         self._eased: dict[Interval, tuple[Criterion, ...]] = {}
         self._pool = CutPool(system)
         self._searches: dict[tuple[Interval, int], OuterApproximation] = {}
@@ -74,12 +72,10 @@ class Operator:
     @classmethod
     def of(cls, scenario: Scenario, *, solver: str, route: Route, secure: bool = True) -> Self:
         """The operator of a scenario. One that is not `secure` ignores its stability criteria."""
-        settings = scenario.settings
-        system, criteria = System.of(scenario), criteria_of(settings.stability) if secure else ()
+        settings, system = scenario.settings, System.of(scenario)
         return cls(
             system,
-            criteria,
-            enforced=enforced_forms(scenario, system, criteria),
+            Criteria(scenario, system) if secure else None,
             solver=solver,
             route=route,
             gap=settings.solver.gap,
@@ -105,7 +101,14 @@ class Operator:
         return self._secured(tree, state, partial(self._try_to_review, relaxed=relaxed))
 
     def _intervals(self, bids: Sequence[tuple[Bid, ...]], state: State) -> list[Interval]:
-        return [Interval(self.system, t, b, self._enforced) for t, b in enumerate(bids, state.now)]
+        offers = enumerate(bids, state.now)
+        return [Interval(self.system, t, each, self._enforced(t)) for t, each in offers]
+
+    def measured(self, interval: int) -> tuple[Criterion, ...]:
+        return self._criteria.measured(interval) if self._criteria else ()
+
+    def _enforced(self, interval: int) -> tuple[Criterion, ...]:
+        return self._criteria.enforced(interval) if self._criteria else ()
 
     def _secured(
         self, tree: Tree, state: State, attempt: Callable[[Tree, State], Found | None]
@@ -117,7 +120,7 @@ class Operator:
                 raise NoSecureSchedule(
                     f"{shortfall} To go on regardless, set stability.allow_shortfall."
                 )
-            node = replace(shortfall.interval, criteria=self._enforced)
+            node = replace(shortfall.interval, criteria=self._enforced(shortfall.interval.index))
             if self._eased.get(node) == shortfall.attainable:
                 raise SolverError(f"the limits cannot be eased any further. {shortfall}")
             self._eased[node] = shortfall.attainable
@@ -147,8 +150,8 @@ class Operator:
             clearing: Clearing | None = AsPlanned(search, state, plan)
         else:
             clearing = Auctioned.of(search, state, plan)
-        eased = tree.root.criteria != self._enforced
-        return Outcome.of(clearing, self.criteria, eased=eased) if clearing else None
+        eased = tree.root.criteria != self._enforced(state.now)
+        return Outcome.of(clearing, self.measured(state.now), eased=eased) if clearing else None
 
     def _try_to_review(self, tree: Tree, state: State, relaxed: bool) -> PerfectForesight | None:
         """A rounded plan of just these intervals is not made again."""

@@ -102,11 +102,13 @@ class _Job:
         from ..dynamics.cases import compare
         from ..dynamics.checking import store
         from ..dynamics.events import parse_event
+        from ..dynamics.interval import StoredInterval
         from ..market.results.drawing import check_drawable, drawing
         from ..reports.dynamics import interval as page
 
-        scenario = self.result.scenario
-        event = None if self.event is None else parse_event(self.event, scenario)
+        stored = StoredInterval(self.result, interval)
+        scenario, frequency = self.result.scenario, stored.stability.frequency
+        event = None if self.event is None else parse_event(self.event, scenario, interval)
         check_drawable(out)
         tables = compare(self.result, interval, event, self.without, self.converters)
         for table in page.verdict_tables(tables) or [page.events_table(tables["events"])]:
@@ -114,7 +116,6 @@ class _Job:
         show_sentences(page.interval_findings(tables))
         if self.event is None and self.without is None:
             self._redraw(store(tables["verdicts"].drop(columns="case"), self.folder))
-        frequency = scenario.settings.stability.frequency
         summary = {
             **self.result.summary,
             "interval": interval,

@@ -22,7 +22,7 @@ from stabmarket.scenarios.schema.fields import Table
 from stabmarket.scenarios.schema.network import Branch, Bus
 from stabmarket.scenarios.schema.settings import Settings
 from stabmarket.scenarios.schema.sources import ProfileFile, Sources, TableFormat
-from stabmarket.scenarios.schema.units import Unit
+from stabmarket.scenarios.schema.units import Storage, Unit
 
 PAGE = Path(__file__).with_suffix(".md")
 
@@ -32,11 +32,13 @@ OPENING = """\
 # Scenario keys
 
 Every key of a [scenario](scenarios.md), table by table. A heading in double brackets is a table
-that may be repeated. A *profile* is the name of a column of the [profiles](scenarios.md#tables)."""
+that may be repeated. A *profile* is the name of a column of the [profiles](scenarios.md#tables).
+A *bus* is a bus's number, or its name."""
 
 SHARED: dict[type[Table], str] = {
     CriterionSettings: "Keys of every criterion",
     Unit: "Keys that units share",
+    Storage: "Keys that stores share",
     TableFormat: "Keys for reading a table",
     ProfileFile: "Keys of every file of profiles",
 }
@@ -192,7 +194,7 @@ def _kind(schema: dict[str, Any]) -> str:
         case {"format": "date-time"}:
             return "time"
         case {"items": items}:
-            return f"list of {_kind(items).replace('number', 'numbers')}"
+            return f"list of {_kind(items).replace('number', 'numbers').replace('bus', 'buses')}"
     noun = _NOUNS.get(schema["type"], schema["type"])
     bounds = [f"{sign} {schema[key]:,}" for key, sign in _BOUNDS.items() if key in schema]
     return f"{noun} {', '.join(bounds)}".strip()

@@ -58,8 +58,9 @@ def simulate(
     >>> bool(simulate(result, 0, "loss:20").frequency_hz.min() < 50)
     True
     """
-    happens = parse_event(event, result.scenario)
-    return Simulator(StoredInterval(result, interval, without)).respond(happens)
+    stored = StoredInterval(result, interval, without)
+    happens = parse_event(event, result.scenario, interval)
+    return Simulator(stored).respond(happens)
 
 
 def check(

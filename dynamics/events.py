@@ -77,17 +77,17 @@ class Trip(Event):
         model.trip(self.branch)
 
 
-def parse_event(text: str, scenario: Scenario) -> Event:
+def parse_event(text: str, scenario: Scenario, interval: int = 0) -> Event:
     try:
-        return _parse(text.strip().lower().split(":"), scenario)
+        return _parse(text.strip().lower().split(":"), scenario, interval)
     except ResultError as error:
         raise ResultError(f"the event {text!r}: {error}") from None
     except ValueError:
         raise ResultError(f"{text!r} is not an event. Write {_FORMS}") from None
 
 
-def _parse(words: list[str], scenario: Scenario) -> Event:
-    network, frequency = scenario.network, scenario.settings.stability.frequency
+def _parse(words: list[str], scenario: Scenario, interval: int) -> Event:
+    network, frequency = scenario.network, scenario.stability_at(interval).frequency
     match words:
         case ["none"]:
             return Event()

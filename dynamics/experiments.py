@@ -41,7 +41,7 @@ def _of_interval(
     simulator: Simulator, unsecured: StoredInterval
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     scenario = simulator.interval.result.scenario
-    stability = scenario.settings.stability
+    stability = simulator.interval.stability
     if simulator.model and scenario.network.branches:
         yield "fault_currents", fault_currents(simulator)
         if stability.voltage_dip and stability.voltage_dip.faults:

@@ -14,7 +14,7 @@ from ..clearing.stability.nadir import nadir
 from ..market import Result, ResultError
 from ..market.ac.snapshot import Snapshot, stored_rows
 from ..scenarios.errors import listed
-from ..scenarios.schema.criteria import FrequencySettings
+from ..scenarios.schema.criteria import FrequencySettings, Stability
 
 FREQUENCY_LIMITS = {
     "rocof": "rocof_hz_per_s",
@@ -32,7 +32,7 @@ class StoredInterval:
 
     def __post_init__(self) -> None:
         units = self.units
-        providers = units.index[(units.kind != "gfl") & (units.committed == 1)]
+        providers = units.index[units.is_provider & (units.committed == 1)]
         if self.without is not None and self.without not in providers:
             raise ResultError(
                 f"{self.without!r} is not a provider that runs in interval {self.number}. "
@@ -44,10 +44,13 @@ class StoredInterval:
         return Snapshot.of(self.result.scenario, self.result.tables, self.number)
 
     @cached_property
+    def stability(self) -> Stability:
+        return self.result.scenario.stability_at(self.number)
+
+    @cached_property
     def frequency(self) -> FrequencySettings:
         """The scenario's table, or the defaults with no loss."""
-        given = self.result.scenario.settings.stability.frequency
-        return given or FrequencySettings.model_construct(loss_mw=0.0)
+        return self.stability.frequency or FrequencySettings.model_construct(loss_mw=0.0)
 
     @cached_property
     def units(self) -> pd.DataFrame:
@@ -62,7 +65,8 @@ class StoredInterval:
             units.join(services[numbers.split()])
             .join(pd.DataFrame(data, units.index, dtype=float).fillna(defaults))
             .assign(
-                size_mva=units.committed * units.rating_mva.where(units.kind == "sg", units.max_mw)
+                is_provider=[unit.is_provider for unit in declared],
+                size_mva=units.committed * units.rating_mva.where(units.kind == "sg", units.max_mw),
             )
         )
 
@@ -78,7 +82,12 @@ class StoredInterval:
     @property
     def inertia(self) -> float:
         """The market's `H`, in MWs/Hz."""
-        return float(self.active.inertia_mws.sum() / self.frequency.nominal_hz)
+        mws = self.active.inertia_mws.sum() + self.demand_inertia_mws
+        return float(mws / self.frequency.nominal_hz)
+
+    @property
+    def demand_inertia_mws(self) -> float:
+        return self.result.scenario.settings.demand.inertia_s * max(0.0, self.demand_mw)
 
     @property
     def lost_damping(self) -> pd.Series:
@@ -92,7 +101,7 @@ class StoredInterval:
 
     def reading(self, name: str) -> Reading:
         """A criterion that the scenario uses, as the market calculates it."""
-        settings = self.result.scenario.settings.stability.criteria[name]
+        settings = self.stability.criteria[name]
         return CRITERIA[name].configured(settings).read(self._grid, self._point)
 
     def calculated_frequency(self) -> dict[str, float]:
@@ -125,7 +134,7 @@ class StoredInterval:
         units, base = self.units, self.snapshot.network.base_mva
         synthetic = units.inertia_mws * (units.kind != "sg") / self.frequency.nominal_hz
         point = OperatingPoint(
-            counted=(units.committed * (units.kind != "gfl")).to_numpy(),
+            counted=(units.committed * units.is_provider).to_numpy(),
             p=units.p_mw.to_numpy() / base,
             q=units.q_mvar.to_numpy() / base,
             response=units.response_mw.to_numpy() / base,

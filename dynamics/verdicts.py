@@ -45,7 +45,7 @@ class Examination:
     def __init__(self, interval: StoredInterval, converters: dq.Parameters | None = None) -> None:
         self.interval, self.converters = interval, converters
         self.simulator = Simulator(interval)
-        self._stability = interval.result.scenario.settings.stability
+        self._stability = interval.stability
         self._has_network = bool(interval.snapshot.network.branches)
 
     @cached_property

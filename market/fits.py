@@ -69,7 +69,7 @@ def fit(scenario: Scenario, *, progress: Callable[[int, int], object] | None = N
     <Fits of 'three_bus', for gscr>
     """
     require_scenario(scenario)
-    system, criteria = System.of(scenario), fittable(criteria_of(scenario.settings.stability))
+    system, criteria = System.of(scenario), fittable(criteria_of(scenario.stability_at(0)))
     if not criteria:
         raise ScenarioError(
             f"{scenario.source}: stability: there is no criterion to fit. "

@@ -44,7 +44,7 @@ def suggest_limits(scenario: Scenario) -> tuple[dict[str, dict[str, Any]], list[
 
 def _suggestions(scenario: Scenario) -> Iterator[Suggestion]:
     grid, point = _strongest_state(scenario)
-    stability, fits = scenario.settings.stability, len(scenario.network.buses) <= MOST_BUSES
+    stability, fits = scenario.stability_at(0), len(scenario.network.buses) <= MOST_BUSES
     if stability.network_criteria and grid.sources.size and fits:
         for suggest in _gscr, _fault_current, _voltage_dip:
             yield from suggest(grid, point)
@@ -54,11 +54,10 @@ def _suggestions(scenario: Scenario) -> Iterator[Suggestion]:
 
 def _strongest_state(scenario: Scenario) -> tuple[Grid, OperatingPoint]:
     system, base = System.of(scenario), scenario.network.base_mva
-    offers = [unit.capacity_mw * scenario.series(unit.availability) for unit in scenario.units]
+    offers = [scenario.available_mw(unit) for unit in scenario.units]
     available = np.array(offers)[:, : scenario.intervals]
     demand = scenario.load_mw[: scenario.intervals].sum(axis=1)
-    following = np.ones(len(offers), dtype=bool)
-    following[system.providers] = False
+    following = np.isin(np.arange(len(offers)), system.following)
     power = np.minimum(available[following].sum(axis=0), demand)
     t = power.argmax()
 

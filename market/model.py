@@ -106,7 +106,7 @@ class StabilityMarket(mesa.Model):
             outcome = self.clear(bids)
             log.info("%s: pricing by %s", when, self.inputs.settings.market.pricing)
             prices = self.pricing_rule(Cleared(outcome, self.inputs, without_stability))
-            rows = settle(record(outcome, prices), outcome, prices, self.bidders)
+            rows = settle(record(outcome, prices, self.inputs), outcome, prices, self.bidders)
             entry = Entry(rows, outcome.next_state, without_stability())
         self.book(entry)
 

@@ -99,7 +99,7 @@ def check_names(scenario: Scenario) -> None:
     for unit in scenario.units:
         strategy_for(unit, scenario.source)
     rule_for(scenario)
-    criteria_of(scenario.settings.stability)
+    criteria_of(scenario.stability_at(0))
 
 
 def foreign_code(scenario: Scenario) -> str:

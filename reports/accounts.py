@@ -1,5 +1,6 @@
 """What a unit's settlement says about its business."""
 
+from itertools import compress
 from types import SimpleNamespace
 from typing import Any
 
@@ -21,7 +22,8 @@ def accounts(settlement: pd.DataFrame, measures: pd.DataFrame | None = None) -> 
     """The settlement, with who covered their costs and how.
 
     A unit's `cost` is its true cost and its `fixed_cost` in `measures`. Every verdict here counts
-    both, and so do `profit` and `cost_recovery`, unlike the stored columns of those names.
+    both, and so do `profit` and `cost_recovery`, unlike the stored columns of those names. An
+    interconnector, whose `loss` is blank in `measures`, gets no verdict.
 
     Stability revenue is `priced_revenue + capped_revenue + side_payment + contract_revenue`.
     """
@@ -29,21 +31,22 @@ def accounts(settlement: pd.DataFrame, measures: pd.DataFrame | None = None) -> 
     table |= {name: table.get(name, np.zeros(len(settlement))) for name in _ADDED_LATER}
     # The one rule that has both, vcg, makes no side payment but the cap.
     table["side_payment"] = np.where(table["capped_revenue"] == 0, table["side_payment"], 0.0)
-    fixed = np.zeros(len(settlement))
+    fixed, is_link = np.zeros(len(settlement)), np.zeros(len(settlement), dtype=bool)
     if measures is not None:
         keys = ["point", "unit"] if "point" in table else ["unit"]
-        known = dict(
-            zip(zip(*map(measures.get, keys), strict=True), measures.fixed_cost, strict=True)
-        )
-        fixed += [known.get(key, np.nan) for key in zip(*map(table.get, keys), strict=True)]
+        theirs, ours = (list(zip(*map(t.get, keys), strict=True)) for t in (measures, table))
+        known = dict(zip(theirs, measures.fixed_cost, strict=True))
+        fixed += [known.get(key, np.nan) for key in ours]
+        links = set(compress(theirs, measures.loss.isna())) if "loss" in measures else set()
+        is_link |= np.array([key in links for key in ours], dtype=bool)
     own = SimpleNamespace(**table)
     cost, energy = own.true_cost + fixed, own.energy_revenue
     revenue = energy + own.stability_revenue - own.stability_charge
-    profit, to_recover = own.profit - fixed, np.where(cost > 0, cost, np.nan)
+    profit, to_recover = own.profit - fixed, np.where((cost > 0) & ~is_link, cost, np.nan)
     uncapped = own.stability_revenue - own.capped_revenue
     priced = uncapped - own.side_payment - own.contract_revenue
-    missing_on_energy = beyond_rounding(cost - energy, cost)
-    missing = beyond_rounding(cost - revenue, cost)
+    missing_on_energy = beyond_rounding(cost - energy, cost) * ~is_link
+    missing = beyond_rounding(cost - revenue, cost) * ~is_link
     table |= {
         "fixed_cost": fixed,
         "cost": cost,
@@ -55,7 +58,8 @@ def accounts(settlement: pd.DataFrame, measures: pd.DataFrame | None = None) -> 
         "cost_recovery": revenue / to_recover,
         "missing_on_energy": missing_on_energy,
         "missing": missing,
-        "loss": beyond_rounding(-profit, cost + table.get("make_whole", 0.0)),
+        "loss": beyond_rounding(-profit, cost + table.get("make_whole", 0.0)) * ~is_link,
+        "is_link": is_link,
         "rescued": (missing_on_energy > 0) & (missing == 0),
         "active": (abs(cost) >= 0.005) | (abs(own.energy_mwh) >= 0.005) | (missing != 0),
     }

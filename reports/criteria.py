@@ -60,7 +60,7 @@ _CRITERIA = {
     "inertia_floor": CriterionText(
         "inertia floor",
         "Inertia (MWs)",
-        "The synchronous machines hold at least a set amount of inertia, wherever they are.",
+        "Machines and demand hold at least a set amount of inertia, wherever they are.",
         is_floor=True,
     ),
     "min_machines": CriterionText(
@@ -68,6 +68,11 @@ _CRITERIA = {
         "Machines running",
         "At least a set number of generators run, whatever their size and place.",
         is_floor=True,
+    ),
+    "snsp": CriterionText(
+        "non-synchronous share",
+        "Share of supply",
+        "Inverters and net imports give no more than a set share of all supply.",
     ),
 }
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from .assembly.outages import BLOCK_SEEDS
 from .errors import ScenarioError
 from .scenario import Scenario
-from .schema.units import Battery
+from .schema.units import Generator, Storage
 
 
 class Opening(NamedTuple):
-    """How a machine or a battery stands when a block begins. What does not apply is None."""
+    """How a machine or a store stands when a block begins. What does not apply is None."""
 
     unit: str
     committed: int | None = None
@@ -46,16 +47,18 @@ def block_of(scenario: Scenario, span: range, openings: Iterable[Opening] = ()) 
         "time.intervals": len(span),
         "time.block_days": None,
         "time.representative_days": None,
-        "seed": scenario.settings.seed + span.start * 2**32,
+        "seed": scenario.settings.seed + span.start * BLOCK_SEEDS,
     }
     units = {unit.name: unit for unit in scenario.units}
     for opening in openings:
-        if isinstance(unit := units[opening.unit], Battery):
+        unit, keys = units[opening.unit], dict[str, Any]()
+        if isinstance(unit, Generator):
+            keys |= {"initially_on": bool(opening.committed), "initial_hours": opening.hours}
+        if isinstance(unit, Storage):
             final = unit.initial_charge if unit.final_charge is None else unit.final_charge
-            keys = {"initial_charge": (opening.stored_mwh or 0) / unit.energy_mwh}
+            keys["initial_charge"] = (opening.stored_mwh or 0) / unit.energy_mwh
             keys["final_charge"] = final
-        else:
-            keys = {"initially_on": bool(opening.committed), "initial_hours": opening.hours}  # type: ignore[dict-item]
-            keys |= {"initial_mw": opening.p_mw} if unit.capacity_mw else {}  # type: ignore[dict-item]
+        elif unit.capacity_mw:
+            keys["initial_mw"] = opening.p_mw
         changes |= {f"{unit.key}.{key}": value for key, value in keys.items()}
     return scenario.replace(changes)

@@ -15,10 +15,10 @@ from .schema.settings import UNIT_TABLES, Settings
 
 _TEXT_KEY = re.compile(
     rf"name|currency|({'|'.join(UNIT_TABLES)})\.(?!.*\.strategy_options\.).+"
-    r"\.(name|owner|source|strategy)"
+    r"\.(name|owner|source|strategy|technology|fuel)"
     r"|(read|profiles)\.(.+\.)?(encoding|sheet|time_column|period_column|divide_by)"
 )
-_LISTS_BY_NAME = (*UNIT_TABLES, "derived", "custom")
+_LISTS_BY_NAME = (*UNIT_TABLES, "derived", "custom", "fuel", "boundary")
 _LISTS_OF_TABLES = (*_LISTS_BY_NAME, "dc_line", "cost_steps", "startup_steps", "extra", "scarcity")
 
 Change = tuple[str, Any]
@@ -86,7 +86,7 @@ def _change(table: Any, schema: type[Table] | None, key: str, value: Any) -> Ite
         return
 
     inner = schema.table_at(head)
-    if head in _LISTS_OF_TABLES:
+    if inner and head in _LISTS_OF_TABLES:
         reached = _change_entries(table.setdefault(head, []), head, inner, rest, value)
     elif inner or schema.model_fields[head].default_factory is dict:
         # Removing a key must not create its table: an empty table switches a criterion on.
@@ -133,8 +133,8 @@ def _is_whole_entry(value: Any, kind: str) -> bool:
     """Whether a change adds an entry, rather than setting a table within a misspelt one."""
     if not isinstance(value, Mapping | Table):
         return False
-    size = "rating_mva" if kind == "condenser" else "capacity_mw"
-    return kind not in UNIT_TABLES or size in plain(value)
+    sizes = {"rating_mva"} if kind == "condenser" else {"capacity_mw", "flow_mw"}
+    return kind not in UNIT_TABLES or not sizes.isdisjoint(plain(value))
 
 
 def _name_in(key: str, schema: type[Table] | None) -> str:

@@ -14,15 +14,17 @@ import pandas as pd
 
 from .assembly.demand import bus_loads
 from .assembly.horizon import Horizon
+from .assembly.outages import in_service
 from .assembly.resolving import Inputs, resolve, resolve_generators, resolve_inverters
 from .checks.notes import notes
 from .checks.series import profile_uses
 from .io.files import write_new
 from .io.saving import format_scenario
+from .schema.criteria import Stability
 from .schema.fields import FOR_FINGERPRINT
 from .schema.network import Network
 from .schema.settings import UNIT_TABLES, Settings
-from .schema.units import Generator, Inverter
+from .schema.units import Generator, Interconnector, Inverter, Unit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,12 +58,12 @@ class Scenario:
 
     @cached_property
     def generators(self) -> tuple[Generator, ...]:
-        """The generators and then the condensers, each with its bus."""
+        """The generators, the condensers and the pumped storage, each with its bus."""
         return resolve_generators(self.settings)
 
     @cached_property
     def inverters(self) -> tuple[Inverter, ...]:
-        """The inverters and then the batteries, each with its bus. Wind is scaled to its total."""
+        """The inverters, batteries and interconnectors, each with its bus. Wind is scaled."""
         return resolve_inverters(self.settings)
 
     @cached_property
@@ -102,6 +104,81 @@ class Scenario:
             What a key such as `availability` holds.
         """
         return self._horizon.series(value)
+
+    def stability_at(self, interval: int) -> Stability:
+        """The criteria's tables, with a number for each limit that is a profile.
+
+        Parameters
+        ----------
+        interval
+            Counted from 0.
+        """
+        limits = {name: float(each[interval]) for name, each in self._varying_limits.items()}
+        return self.settings.stability.with_limits(limits) if limits else self.settings.stability
+
+    @cached_property
+    def _varying_limits(self) -> dict[str, np.ndarray]:
+        limits = self.settings.stability.limits.items()
+        return {name: self.series(limit) for name, limit in limits if isinstance(limit, str)}
+
+    def in_service(self, unit: Unit) -> np.ndarray:
+        """Whether a unit is free of a forced outage, over `times`.
+
+        Parameters
+        ----------
+        unit
+            One of `units`.
+        """
+        return in_service(unit, self._horizon, self.settings.seed)
+
+    def available_mw(self, unit: Unit) -> np.ndarray:
+        """What a unit has to offer, over `times`. For a fixed flow, that is its size either way.
+
+        Parameters
+        ----------
+        unit
+            One of `units`.
+        """
+        flow = getattr(unit, "flow_mw", None)
+        size = unit.capacity_mw if flow is None else abs(self.series(flow))
+        return size * self._share_up(unit)
+
+    def least_mw(self, unit: Inverter) -> np.ndarray:
+        """What must be taken from an inverter, over `times`. An export is negative.
+
+        Parameters
+        ----------
+        unit
+            One of `inverters`.
+        """
+        if not isinstance(unit, Interconnector):
+            return unit.capacity_mw * self.series(unit.min_output) * self.in_service(unit)
+        export = unit.capacity_mw if unit.export_mw is None else unit.export_mw
+        return self.series(-export if unit.flow_mw is None else unit.flow_mw) * self._share_up(unit)
+
+    def _share_up(self, unit: Unit) -> np.ndarray:
+        return self.series(unit.availability) * self.in_service(unit)
+
+    def input_price(self, unit: Unit) -> np.ndarray:
+        """What a unit pays for each MWh, over `times`: for fuel and carbon, or to another market.
+
+        Parameters
+        ----------
+        unit
+            One of `units`.
+        """
+        if not (isinstance(unit, Generator) and unit.fuel and unit.efficiency):
+            return self.series(getattr(unit, "price", None) or 0.0)
+        (fuel,) = (fuel for fuel in self.settings.fuel if fuel.name == unit.fuel)
+        carbon = fuel.co2_t_per_mwh * self.series(self.settings.carbon_price)
+        return (self.series(fuel.price) + carbon) / unit.efficiency
+
+    @cached_property
+    def co2_t_per_mwh(self) -> np.ndarray:
+        """For each of `units`, what a MWh of its output emits."""
+        fuels = {fuel.name: fuel.co2_t_per_mwh for fuel in self.settings.fuel}
+        burning = [fuels[u.fuel] / (u.efficiency or 1) if u.fuel else 0 for u in self.generators]
+        return np.append(burning, np.zeros(len(self.inverters)))
 
     @cached_property
     def load_mw(self) -> np.ndarray:

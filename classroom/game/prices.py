@@ -35,7 +35,7 @@ def costs(unit: Unit) -> dict[str, float]:
     found = {price: getattr(unit, about.cost, 0.0) for price, about in PRICES.items()}
     bids = {price: bool(cost) for price, cost in found.items()}
     bids["energy_price"] = unit.capacity_mw > 0
-    bids["stability_price"] = isinstance(unit, Generator) or unit.control == "gfm"
+    bids["stability_price"] = unit.is_provider
     if unit.contract_fee is not None:
         bids["stability_price"] = bids["response_price"] = False
     if isinstance(unit, Generator):

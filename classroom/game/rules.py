@@ -35,6 +35,12 @@ class Rules:
             for unit in team.units
             if unit not in units
         )
+        refuse(
+            f"{public.source}: {unit.key}: a game needs each unit's cost of energy to be one "
+            "number, so it takes no fuel and no interconnector. Give a generator a marginal_cost"
+            for unit in public.units
+            if unit.has_input_price
+        )
         return cls(record, number, public)
 
     @property

@@ -10,7 +10,7 @@ from ...reports.criteria import criterion
 from ...reports.words import capitalised, count, exact, number, percent
 from ...scenarios import Scenario
 from ...scenarios.assembly.forecasts import as_forecast
-from ...scenarios.schema.units import Battery, Condenser, Generator
+from ...scenarios.schema.units import Generator
 from .prices import PRICES, Unit, costs
 from .rules import Rules
 from .spreadsheets import Tab, Value
@@ -155,15 +155,15 @@ def _units(rules: Rules) -> Tab:
 
 
 def _kind(unit: Unit) -> str:
-    if isinstance(unit, Condenser | Battery):
-        return type(unit).__name__
+    if unit.table not in ("generator", "inverter"):
+        return unit.table.replace("_", " ").capitalize()
     return KINDS["sg" if isinstance(unit, Generator) else unit.control]
 
 
 def _forecast(scenario: Scenario) -> Tab:
     expected = as_forecast(scenario)
-    plants = (unit for unit in expected.inverters if not isinstance(unit, Battery))
-    power = (unit.capacity_mw * expected.series(unit.availability) for unit in plants)
+    plants = (unit for unit in expected.inverters if unit.is_plant)
+    power = map(expected.available_mw, plants)
     demand, inverters = expected.load_mw.sum(axis=1), sum(power, np.zeros(len(expected.times)))
     rows: list[list[Value]] = [
         [t, f"{scenario.times[t]:%Y-%m-%d %H:%M}", round(demand[t]), round(inverters[t])]

@@ -100,20 +100,21 @@ def general_controls(scenario: Scenario) -> dict[str, Control]:
 
 
 def criterion_controls(name: str, table: CriterionSettings) -> Iterator[Control]:
-    """Its switch, then its limit if it has one."""
+    """Its switch, then its limit if that is one number."""
     key = f"stability.custom.{name}" if isinstance(table, CustomSettings) else f"stability.{name}"
     label = capitalised(criterion(name).name)
     yield Control(f"{key}.enforce", "switch", table.enforce, label)
-    for limit in LIMITS.keys() & type(table).model_fields:
-        default = getattr(table, limit)
+    if (limit := table.limit_key) and not isinstance(default := getattr(table, limit), str):
         yield Control(f"{key}.{limit}", "number", default, f"{label} limit", LIMITS[limit])
 
 
 def bid_controls(unit: Generator | Inverter) -> Iterator[Control]:
     names = list(BIDS)
     if isinstance(unit, Inverter):
-        names = ["energy_price", *["stability_price"] * (unit.control == "gfm")]
+        names = ["energy_price", *["stability_price"] * unit.is_provider]
         names += ["response_price"] * isinstance(unit, Battery)
+    if unit.has_input_price:
+        names.remove("energy_price")  # It has no one true cost to start from.
     for name in names:
         label, measure, cost = BIDS[name]
         own = unit.strategy_options.get(name) if unit.strategy == "fixed" else None

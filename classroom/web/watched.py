@@ -31,7 +31,7 @@ class WatchedMarket(StabilityMarket):
     def day(self) -> Day:
         strength = pd.DataFrame(self._strength, columns=["interval", "bus", "ratio"])
         tables = self.ledger.tables(self.inputs) | {"strength": strength}
-        floors = frozenset(c.name for c in self.operator.criteria if c.is_floor)
+        floors = frozenset(c.name for c in self.operator.measured(0) if c.is_floor)
         return Day(self.choices, self.inputs, tables, floors)
 
     def skip_to(self, interval: int) -> bool:

@@ -5,7 +5,27 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from ...scenarios.schema.settings import Time
-from ...scenarios.schema.units import Battery, Generator, Inverter
+from ...scenarios.schema.units import Battery, Generator, Interconnector, Inverter, Storage
+
+
+@dataclass(frozen=True)
+class Store:
+    """A battery's cells, or the reservoir of pumped storage."""
+
+    energy_mwh: float
+    one_way: float
+    """The efficiency of charging, and of discharging."""
+    final_mwh: float
+    sustain_hours: float
+
+    @classmethod
+    def declared_by(cls, unit: Storage) -> Self:
+        return cls(
+            energy_mwh=unit.energy_mwh,
+            one_way=math.sqrt(unit.efficiency),
+            final_mwh=unit.energy_mwh * _or(unit.final_charge, unit.initial_charge),
+            sustain_hours=unit.sustain_minutes / 60,
+        )
 
 
 @dataclass(frozen=True)
@@ -33,6 +53,10 @@ class Machine:
     ramp_down_mw: float
     startup_mw: float
     shutdown_mw: float
+    ramps_at_ends: bool = True
+    store: Store | None = None
+    min_pump_mw: float = 0.0
+    """With a store, it pumps where another machine would condense."""
 
     @classmethod
     def declared_by(cls, unit: Generator, bus: int, time: Time) -> Self:
@@ -59,6 +83,9 @@ class Machine:
             ramp_down_mw=_or(unit.ramp_down_mw_per_hour, ramp_up) * hours,
             startup_mw=_or(unit.startup_mw, math.inf),
             shutdown_mw=_or(unit.shutdown_mw, math.inf),
+            ramps_at_ends=unit.ramps_at_ends,
+            store=Store.declared_by(unit) if isinstance(unit, Storage) else None,
+            min_pump_mw=_or(getattr(unit, "min_pump_mw", 0.0), unit.min_mw),
         )
 
     @property
@@ -70,26 +97,6 @@ class Machine:
         """Whether it has too little to stay on line. It then trips, whatever its other limits."""
         too_little = available_mw < self.min_mw - 1e-9 and not self.can_condense
         return self.has_turbine and (too_little or available_mw == 0)
-
-
-@dataclass(frozen=True)
-class Store:
-    """The cells of a battery."""
-
-    energy_mwh: float
-    one_way: float
-    """The efficiency of charging, and of discharging."""
-    final_mwh: float
-    sustain_hours: float
-
-    @classmethod
-    def declared_by(cls, unit: Battery) -> Self:
-        return cls(
-            energy_mwh=unit.energy_mwh,
-            one_way=math.sqrt(unit.efficiency),
-            final_mwh=unit.energy_mwh * _or(unit.final_charge, unit.initial_charge),
-            sustain_hours=unit.sustain_minutes / 60,
-        )
 
 
 @dataclass(frozen=True)
@@ -111,6 +118,10 @@ class Converter:
     response_mw: float
     response_s: float | None
     store: Store | None
+    is_link: bool = False
+    """It is an interconnector."""
+    is_fixed: bool = False
+    """Its flow is given."""
 
     @classmethod
     def declared_by(cls, unit: Inverter, bus: int) -> Self:
@@ -129,6 +140,8 @@ class Converter:
             response_mw=battery.response_mw if battery else 0.0,
             response_s=battery.response_s if battery else None,
             store=Store.declared_by(battery) if battery else None,
+            is_link=isinstance(unit, Interconnector),
+            is_fixed=isinstance(unit, Interconnector) and unit.flow_mw is not None,
         )
 
 

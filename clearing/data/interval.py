@@ -59,6 +59,10 @@ class Interval:
     def reserve_mw(self) -> float:
         return self._seen.needs.reserve_mw[self.index]
 
+    @property
+    def boundary_mw(self) -> np.ndarray:
+        return self._seen.needs.boundary_mw[self.index]
+
     def is_out(self, machine: int) -> bool:
         return self.system.machines[machine].is_out(self.bids[machine].available_mw)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ...scenarios import Scenario
-from ...scenarios.schema.units import Battery, Generator
+from ...scenarios.schema.units import Generator, Storage
 from .declarations import Machine
 
 
@@ -67,7 +67,7 @@ class History:
 
 @dataclass(frozen=True)
 class State:
-    """The next interval to clear, each machine's history, and what each battery holds."""
+    """The next interval to clear, each machine's history, and what each store holds."""
 
     now: int
     histories: Mapping[int, History]
@@ -82,7 +82,7 @@ class State:
             now=0,
             histories={g: History.initial(unit, scenario.hours) for g, unit in machines},
             stored_mwh={
-                b: u.initial_charge * u.energy_mwh for b, u in units if isinstance(u, Battery)
+                b: u.initial_charge * u.energy_mwh for b, u in units if isinstance(u, Storage)
             },
         )
 

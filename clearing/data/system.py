@@ -25,15 +25,19 @@ class Needs:
     load_mvar: np.ndarray
     reserve_mw: np.ndarray
     must_take_mw: dict[int, np.ndarray]
+    """The least of each converter. For an interconnector it may be negative."""
+    boundary_mw: np.ndarray
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
         inverters = enumerate(scenario.inverters, start=len(scenario.generators))
+        limits = [scenario.series(each.limit_mw) for each in scenario.network.boundaries]
         return cls(
             scenario.load_mw,
             scenario.load_mvar,
             scenario.series(scenario.settings.reserve.mw),
-            {c: unit.capacity_mw * scenario.series(unit.min_output) for c, unit in inverters},
+            {c: scenario.least_mw(unit) for c, unit in inverters},
+            np.reshape(limits, (len(limits), len(scenario.times))).T,
         )
 
 
@@ -61,6 +65,7 @@ class System:
     shedding_cost: float
     size_mva: float = math.inf
     """All the units' capacities and the peak loads, active and reactive, added up."""
+    demand_inertia_s: float = 0.0
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -85,7 +90,9 @@ class System:
             forecast=outturn if expected is scenario else Needs.of(expected),
             uncertainty=settings.uncertainty,
             shedding_cost=settings.demand.shedding_cost,
+            demand_inertia_s=settings.demand.inertia_s,
             size_mva=sum(unit.capacity_mw for unit in scenario.units)
+            + sum(scenario.available_mw(link).max() for link in settings.interconnector)
             + sum(abs(unit.min_mvar) + abs(unit.max_mvar) for unit in scenario.generators)
             + np.hypot(scenario.load_mw, scenario.load_mvar).sum(axis=1).max(),
         )
@@ -101,8 +108,18 @@ class System:
 
     @cached_property
     def providers(self) -> list[int]:
-        """The units that sell stability: machines and grid-forming converters."""
-        return [*self.machines, *(c for c, unit in self.converters.items() if unit.forming)]
+        """The units that sell stability: machines, grid-forming converters and batteries."""
+        return [*self.machines, *(c for c, u in self.converters.items() if u.forming or u.store)]
+
+    @cached_property
+    def following(self) -> list[int]:
+        """The grid-following converters."""
+        return [c for c, unit in self.converters.items() if not unit.forming]
+
+    @cached_property
+    def drawing(self) -> list[int]:
+        """Those of them that may take power from the grid."""
+        return [c for c in self.following if c in self.stores or self.converters[c].is_link]
 
     @cached_property
     def has_ramps(self) -> bool:
@@ -110,7 +127,7 @@ class System:
 
     @cached_property
     def stores(self) -> dict[int, Store]:
-        return {c: unit.store for c, unit in self.converters.items() if unit.store}
+        return {u: unit.store for u, unit in enumerate(self.units) if unit.store}
 
     @property
     def couples_dispatch(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...scenarios import Scenario
+from ...scenarios import Scenario, ScenarioError
 from ...scenarios.schema.criteria import FitSettings
 from ..data.system import System
 from ..stability import Criterion
@@ -45,10 +45,25 @@ def fittable(criteria: Sequence[Criterion]) -> list[Criterion]:
 def fits_of(scenario: Scenario, system: System, criterion: Criterion) -> dict[Variant, Fit]:
     """A criterion's fit in each of the paper's variants, and in the scenario's own."""
     settings = scenario.settings.stability.fit
+    if cause := _obstacle(scenario, system, criterion.name):
+        raise ScenarioError(
+            f"{scenario.source}: stability.{criterion.name}: cannot be fitted, since {cause}. "
+            "Use the exact method"
+        )
     target = TARGETS[criterion.name].of(criterion, system, Ranges.of(scenario))
     variants = list(dict.fromkeys([*PAPER, chosen(settings)]))
     fits = stored_fits(target, variants, settings.samples, settings.seed)
     return {fit.variant: fit for fit in fits}
+
+
+def _obstacle(scenario: Scenario, system: System, name: str) -> str:
+    if isinstance(scenario.settings.stability.limits.get(name), str):
+        return "its limit is a profile"
+    if name == "frequency" and system.demand_inertia_s:
+        return "a fit does not know demand.inertia_s"
+    if system.drawing:
+        return f"{system.units[system.drawing[0]].name} follows the grid, and may draw power"
+    return ""
 
 
 def chosen(settings: FitSettings) -> Variant:

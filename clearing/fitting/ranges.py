@@ -40,7 +40,8 @@ class Ranges:
 def _availabilities(views: Sequence[Scenario], unit: Inverter) -> np.ndarray:
     """A scenario tree may take wind to either extreme."""
     extremes = [0.0, 1.0] if unit.is_wind and views[0].settings.uncertainty.wind_error else []
-    return np.concatenate([*(view.series(unit.availability) for view in views), extremes])
+    shares = (view.series(unit.availability) * view.in_service(unit) for view in views)
+    return np.concatenate([*shares, extremes])
 
 
 def _demands_mw(views: Sequence[Scenario]) -> np.ndarray:

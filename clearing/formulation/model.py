@@ -8,6 +8,7 @@ Equation numbers are those of Chu and Teng (arXiv 2307.12156), or of pglib-uc's 
 they say so. Condensing and the stability bids are our own.
 """
 
+import numpy as np
 import pyomo.core as pyo
 
 from ..data.interval import Interval
@@ -16,7 +17,7 @@ from ..errors import BidError
 from ..network import FORMS
 from .algebra import Expression, require, squares_at_most
 from .ramps import generating
-from .storage import discharge, limit_batteries
+from .storage import discharge, limit_stores
 
 
 def build(interval: Interval) -> pyo.ConcreteModel:
@@ -24,7 +25,7 @@ def build(interval: Interval) -> pyo.ConcreteModel:
     m = declare(interval.system)
     _limit_machines(m, interval)
     _limit_converters(m, interval)
-    limit_batteries(m, interval)
+    limit_stores(m, interval)
     _limit_shedding(m, interval)
     _accept_stability_bids(m, interval)
 
@@ -51,31 +52,36 @@ def declare(system: System) -> pyo.ConcreteModel:
         range(len(lines)), bounds=lambda _, k: (lines[k].min_mw / base, lines[k].max_mw / base)
     )
 
-    batteries = list(system.stores)
+    stores = list(system.stores)
     m.condensing = pyo.Var(
         [g for g in machines if system.machines[g].can_condense], within=pyo.Binary
     )
-    m.charging = pyo.Var(batteries, within=pyo.Binary)
-    m.charge = pyo.Var(batteries)
-    m.stored = pyo.Var(batteries)
+    m.charging = pyo.Var(stores, within=pyo.Binary)
+    m.charge = pyo.Var(stores)
+    m.stored = pyo.Var(stores)
 
     # Closed here. A need for reserve opens the first, the frequency criterion the next four,
     # and pricing the others.
     m.reserve = pyo.Var(machines, bounds=(0, 0))
-    m.response = pyo.Var([*machines, *batteries], bounds=(0, 0))
+    m.response = pyo.Var(sorted({*machines, *stores}), bounds=(0, 0))
     m.synthetic_inertia = pyo.Var(list(system.converters), bounds=(0, 0))
-    m.headroom = pyo.Var(batteries, bounds=(0, 0))
-    m.reserved_energy = pyo.Var(batteries, bounds=(0, 0))
+    m.headroom = pyo.Var(stores, bounds=(0, 0))
+    m.reserved_energy = pyo.Var(stores, bounds=(0, 0))
     m.excluded = pyo.Var(system.providers, within=pyo.Binary, bounds=(0, 0))
     m.balance_slack = pyo.Var(buses, bounds=(0, 0))
     return m
 
 
-def connect(
-    m: pyo.ConcreteModel, system: System, p_load: list[Expression], q_load: list[Expression]
-) -> None:
-    """Join the units to the loads. Only the loads differ from one interval to the next."""
-    network = system.network
+def parameters(interval: Interval) -> np.ndarray:
+    """All that differs between the intervals' networks: loads, and then boundaries' limits."""
+    mw = interval.load_mw, interval.load_mvar, interval.boundary_mw
+    return np.concatenate(mw) / interval.system.network.base_mva
+
+
+def connect(m: pyo.ConcreteModel, system: System, given: list[Expression]) -> None:
+    """Join the units to the loads, `given` an interval's `parameters` or variables for them."""
+    network, n = system.network, len(system.network.buses)
+    p_load, q_load, limits = given[:n], given[n : 2 * n], given[2 * n :]
     p, q = [], []
     for b, bus in enumerate(network.buses):
         p.append(m.shed[b] + m.balance_slack[b] - p_load[b])
@@ -87,7 +93,12 @@ def connect(
         p[network.position[line.from_bus]] -= m.link[k]
         p[network.position[line.to_bus]] += m.link[k]
     m.network = pyo.Block()
-    FORMS[network.model].constrain(m.network, network, p, q)
+    entering = FORMS[network.model].constrain(m.network, network, p, q)
+    entering += [(link, -link) for link in m.link.values()]
+    for k, (boundary, limit) in enumerate(zip(network.boundaries, limits, strict=True)):
+        across = sum(entering[line][end] for line, end in network.crossings(boundary))
+        require(m.network, "boundary", (k, "out"), across - limit <= 0)
+        require(m.network, "boundary", (k, "in"), -across - limit <= 0)
     # No flow comes near this. A cut loses its duals' rounding times a bound, so none is left huge.
     reach = max(100.0, 10 * system.size_mva / network.base_mva)
     for variable in m.network.component_data_objects(pyo.Var):
@@ -101,15 +112,17 @@ def _limit_machines(m: pyo.ConcreteModel, interval: Interval) -> None:
     for g, machine in system.machines.items():
         on, turbine = m.on[g], generating(m, g)
         on.bounds = (0, 0) if interval.is_out(g) else (int(machine.must_run), 1)
-        held, available_mw = m.p[g] + m.response[g] + m.reserve[g], interval.bids[g].available_mw
-        require(m, "min_output", g, m.p[g] >= machine.min_mw / base * turbine)
+        output, available_mw = discharge(m, g), interval.bids[g].available_mw
+        held = output + m.response[g] + m.reserve[g]
+        require(m, "min_output", g, output >= machine.min_mw / base * turbine)
         require(m, "max_output", g, held <= available_mw / base * turbine)
         _limit_condensing(m, interval, g)
         if interval.grid.reactive:
             require(m, "min_reactive", g, m.q[g] >= machine.min_mvar / base * on)
             require(m, "max_reactive", g, m.q[g] <= machine.max_mvar / base * on)
     if reserve_mw := interval.reserve_mw:
-        m.reserve.setub(None)
+        for g in system.machines.keys() - system.stores:  # Nothing would back a store's.
+            m.reserve[g].setub(None)
         total = _zero(m) + pyo.quicksum(m.reserve.values())
         m.reserve_requirement = pyo.Constraint(expr=total == reserve_mw / base)
 
@@ -129,8 +142,9 @@ def _limit_condensing(m: pyo.ConcreteModel, interval: Interval, g: int) -> None:
 def _limit_converters(m: pyo.ConcreteModel, interval: Interval) -> None:
     """Between what must be taken and what is available, pglib-uc's (24)."""
     system, grid = interval.system, interval.grid
-    for c in system.converters:
-        m.p[c].bounds = interval.must_take_mw(c) / system.network.base_mva, grid.available[c]
+    for c, converter in system.converters.items():
+        least = interval.must_take_mw(c) / system.network.base_mva
+        m.p[c].bounds = least, least if converter.is_fixed else grid.available[c]
         m.q[c].bounds = -grid.reactive_limit[c], grid.reactive_limit[c]
 
 
@@ -163,7 +177,7 @@ def _hourly_cost(m: pyo.ConcreteModel, interval: Interval) -> Expression:
     curved = [g for g in system.machines if bids[g].energy.quadratic_price]
     m.square = pyo.Var(curved, within=pyo.NonNegativeReals)
     terms = [system.shedding_cost * base * shed for shed in m.shed.values()]
-    sold = [discharge(m, u) if u in system.stores else p for u, p in m.p.items()]
+    sold = [discharge(m, u) for u in m.p]
     terms += [bid.energy.price * base * p for bid, p in zip(bids, sold, strict=True)]
     terms += [bids[u].stability.response_price * base * r for u, r in m.response.items()]
     terms += [(bids[g].energy.condensing_price or 0.0) * on for g, on in m.condensing.items()]

@@ -118,9 +118,13 @@ def _steps(
     first, last = _first_and_last(machine)
     if up < later.span + ROUNDING_MW:
         rise = later.above_min + later.reserve - earlier.above_min
+        if first > up:  # A start may outrun the ramp. `_ends` holds it.
+            first, start = max(up, later.span), 1 - earlier.on
         yield "ramp_up", rise - up * later.on + (up - first) * start <= 0
     if down < earlier.span + ROUNDING_MW:
         fall = earlier.above_min - later.above_min
+        if not machine.ramps_at_ends:
+            fall -= max(0.0, earlier.span - down) * (1 - later.on)
         yield "ramp_down", fall - down * earlier.on + max(0.0, down - last) * stop <= 0
 
 
@@ -145,5 +149,6 @@ def _ends(
 
 def _first_and_last(machine: Machine) -> tuple[float, float]:
     """The most above minimum in the first interval of a run, and in the last."""
-    first = min(machine.ramp_up_mw, machine.startup_mw - machine.min_mw)
+    first = machine.startup_mw - machine.min_mw
+    first = min(first, machine.ramp_up_mw) if machine.ramps_at_ends else first
     return first, machine.shutdown_mw - machine.min_mw

@@ -1,7 +1,8 @@
-"""A battery's charge, in Pyomo. Power is per unit, and energy is per unit hours.
+"""A store's charge, in Pyomo. Power is per unit, and energy is per unit hours.
 
 The state of charge, and the binary that keeps charging from discharging, are as in
-UnitCommitment.jl's storage model. The power and energy that are reserved for services are our own.
+UnitCommitment.jl's storage model. Pumping, and the power and energy that are reserved for
+services, are our own.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,7 +15,7 @@ from .algebra import Expression, require
 from .ramps import Coupling, Stage
 
 
-def limit_batteries(m: pyo.ConcreteModel, interval: Interval) -> None:
+def limit_stores(m: pyo.ConcreteModel, interval: Interval) -> None:
     """It charges or discharges, never both, so it cannot burn energy when prices are negative.
 
     Its services need power to spare, and energy both when the interval opens and when it ends.
@@ -31,10 +32,14 @@ def limit_batteries(m: pyo.ConcreteModel, interval: Interval) -> None:
         require(m, "reserved_at_end", b, m.stored[b] >= m.reserved_energy[b])
         require(m, "reserved_at_start", b, stored_before((interval, m), b) >= m.reserved_energy[b])
         require(m, "max_stored_at_start", b, stored_before((interval, m), b) <= full)
+        if pump := system.machines.get(b):  # Its machine runs as a motor, and not as a condenser.
+            require(m, "max_pumping", b, m.charge[b] <= most * m.condensing[b])
+            require(m, "min_pumping", b, m.charge[b] >= pump.min_pump_mw / base * m.condensing[b])
 
 
-def discharge(m: pyo.ConcreteModel, b: int) -> Expression:
-    return m.p[b] + m.charge[b]
+def discharge(m: pyo.ConcreteModel, u: int) -> Expression:
+    """What a unit gives, before any that it takes to charge."""
+    return m.p[u] + m.charge[u] if u in m.charge else m.p[u]
 
 
 def stored_before(stage: Stage, b: int) -> Expression:
@@ -63,11 +68,11 @@ def carried_over(
 def leaves_enough(stages: Sequence[Stage], b: int, state: State) -> Expression:
     """A window does not end by running a battery down, as if that energy were free.
 
-    If an outage has put that out of reach since the first plan, it charges as far as it can.
+    If an outage has put that out of reach, it charges as far as it can.
     """
     last, m = stages[-1]
     least = last.system.stores[b].final_mwh
-    if state.now:
+    if state.now or not all(interval.bids[b].available_mw for interval, _ in stages):
         least = min(least, most_stored([interval for interval, _ in stages], b, state))
     return m.stored[b] >= least / last.system.network.base_mva
 

@@ -10,10 +10,12 @@ import pyomo.core as pyo
 
 from ...scenarios.schema.network import Network
 from ..formulation.algebra import Expression, require
-from .form import Flows, Solved, angle_limits
+from .form import Entering, Flows, Solved, angle_limits
 
 
-def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
+def constrain(
+    block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]
+) -> Entering:
     block.angle = pyo.Var(range(len(network.buses)))
     block.angle[0].bounds = 0, 0
     block.flow = pyo.Var(range(len(network.branches)))
@@ -32,6 +34,7 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
         outflow[j] -= flow
 
     block.balance = pyo.Constraint(range(len(p)), rule=lambda _, b: p[b] - outflow[b] == 0)
+    return [(flow, -flow) for flow in block.flow.values()]
 
 
 def read(block: Solved, network: Network) -> Flows:

@@ -13,6 +13,9 @@ from ..formulation.algebra import Expression
 Solved = SimpleNamespace
 """It stands in for a form's block, with a dict of numbers in place of each variable."""
 
+Entering = list[tuple[Expression, Expression]]
+"""The active power that enters each branch at its `from_bus`, and at its `to_bus`."""
+
 
 @dataclass(frozen=True)
 class Flows:
@@ -36,7 +39,7 @@ def angle_limits(branch: Branch) -> list[tuple[str, int, float]]:
 class Form(Protocol):
     def constrain(
         self, block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]
-    ) -> None:
+    ) -> Entering:
         """Tie the buses' injections together.
 
         `block.balance` holds the active balances, whose duals are the energy prices:

@@ -22,14 +22,16 @@ from ...scenarios.schema.network import Branch, Network
 from ..formulation.algebra import Expression, require
 from . import buses
 from .buses import End
-from .form import Flows, Solved, angle_limits
+from .form import Entering, Flows, Solved, angle_limits
 
 SIDES = 16
 """Of the polygon inside a rating's circle. It gives up at most `1 - cos(pi / SIDES)`, or 1.9%."""
 SHORT_PU = 1e-4
 
 
-def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
+def constrain(
+    block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]
+) -> Entering:
     buses.declare_voltages(block, network)
     block.angle = pyo.Var(range(len(network.buses)))
     block.angle[0].bounds = 0, 0
@@ -54,6 +56,7 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
                 _limit_power(block, (k, "to"), end, rating)
 
     buses.balance(block, network, p, q, (end for pair in ends for end in pair))
+    return [(start.p, end.p) for start, end in ends]
 
 
 def read(block: Solved, network: Network) -> Flows:

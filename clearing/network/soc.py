@@ -20,7 +20,7 @@ from ...scenarios.schema.network import Branch, Network
 from ..formulation.algebra import Expression, norm, require, squares_at_most
 from . import buses
 from .buses import End
-from .form import Flows, Solved, angle_limits
+from .form import Entering, Flows, Solved, angle_limits
 
 GAIN = 30.0
 """A cone is ill-conditioned where its loss is tiny beside its voltage, so that is scaled up."""
@@ -35,7 +35,9 @@ class Voltages(NamedTuple):
     s: Expression
 
 
-def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]) -> None:
+def constrain(
+    block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]
+) -> Entering:
     shortest = _shortest(network)
     buses.declare_voltages(block, network)
     # These bounds are never reached. They let a cut absorb the rounding error of its duals.
@@ -69,6 +71,7 @@ def constrain(block: pyo.Block, network: Network, p: list[Expression], q: list[E
                 )
 
     buses.balance(block, network, p, q, ends)
+    return [(start.p, end.p) for start, end in zip(ends[::2], ends[1::2], strict=True)]
 
 
 def read(block: Solved, network: Network) -> Flows:

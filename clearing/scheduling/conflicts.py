@@ -67,8 +67,13 @@ def _limits(system: System) -> Iterator[Limit]:
                 name = "ramp_mw_per_hour" if one_ramp else key
                 yield Limit(name, g, partial(_with_machine, g, {field: lifted}))
     for c, series in system.outturn.must_take_mw.items():
-        if series.any() or system.forecast.must_take_mw[c].any():
-            yield Limit("min_output", c, partial(_with_needs, partial(_not_taking, c)))
+        unit = system.converters[c]
+        if unit.is_fixed or max(series.max(), system.forecast.must_take_mw[c].max()) > 0:
+            key = "flow_mw" if unit.is_fixed else "min_output"
+            yield Limit(key, c, partial(_with_needs, partial(_not_taking, c)))
+    for k, boundary in enumerate(system.network.boundaries):
+        lift = partial(_with_needs, partial(_no_boundary, k, system.size_mva))
+        yield Limit(f"boundary.{boundary.name}.limit_mw", None, lift)
     if system.outturn.reserve_mw.any() or system.forecast.reserve_mw.any():
         yield Limit("reserve.mw", None, partial(_with_needs, _no_reserve))
 
@@ -78,8 +83,14 @@ def _with_machine(g: int, changes: dict[str, Any], system: System) -> System:
 
 
 def _without_final_charge(b: int, system: System) -> System:
-    battery = replace(system.converters[b], store=replace(system.stores[b], final_mwh=0.0))
-    return replace(system, converters=system.converters | {b: battery})
+    changes: dict[str, Any] = {"store": replace(system.stores[b], final_mwh=0.0)}
+    with_unit = _with_machine if b in system.machines else _with_converter
+    return with_unit(b, changes, system)
+
+
+def _with_converter(c: int, changes: dict[str, Any], system: System) -> System:
+    converter = replace(system.converters[c], **changes)
+    return replace(system, converters=system.converters | {c: converter})
 
 
 def _with_needs(change: Callable[[Needs], Needs], system: System) -> System:
@@ -88,6 +99,12 @@ def _with_needs(change: Callable[[Needs], Needs], system: System) -> System:
 
 def _not_taking(c: int, needs: Needs) -> Needs:
     return replace(needs, must_take_mw=needs.must_take_mw | {c: 0 * needs.must_take_mw[c]})
+
+
+def _no_boundary(k: int, ample_mw: float, needs: Needs) -> Needs:
+    limits = needs.boundary_mw.copy()
+    limits[:, k] = ample_mw
+    return replace(needs, boundary_mw=limits)
 
 
 def _no_reserve(needs: Needs) -> Needs:

@@ -166,5 +166,5 @@ def _obstacles(
 def _outages(interval: Interval) -> str:
     system = interval.system
     out = [g for g in system.machines if interval.is_out(g)]
-    out += [b for b in system.stores if not interval.bids[b].available_mw]
+    out += [b for b in system.stores if not interval.bids[b].available_mw and b not in out]
     return f" Unavailable then: {', '.join(system.units[u].name for u in out)}." * bool(out)

@@ -31,7 +31,7 @@ class Outcome:
     point: OperatingPoint
     reserve: np.ndarray
     stored: np.ndarray
-    """What each battery holds when the interval ends, in p.u. hours."""
+    """What each store holds when the interval ends, in p.u. hours."""
     shed: np.ndarray
     links: np.ndarray
     readings: tuple[Reading, ...]
@@ -56,7 +56,7 @@ class Outcome:
         point, reserve = problem.point(values), problem.per_unit(m.reserve, values)
         free = np.array([bid.stability.response_price == 0 for bid in interval.bids])
         generating = on - problem.per_unit(m.condensing, values)
-        headroom = free * (generating * grid.available - point.p - reserve)
+        headroom = free * generating * (grid.available - point.p - reserve)
         headroom[headroom < NO_HEADROOM] = 0
         stored = problem.per_unit(m.stored, values)
         throughout = stored.copy()

@@ -94,7 +94,8 @@ class RelaxedForesight(PerfectForesight):
         key: Hashable = provider
         if provider in self._state.histories and all(c.is_impartial for c in intervals[0].criteria):
             bids = tuple(interval.bids[provider] for interval in intervals)
-            key = intervals[0].system.machines[provider], self._state.histories[provider], bids
+            past = self._state.histories[provider], self._state.stored_mwh.get(provider)
+            key = intervals[0].system.machines[provider], past, bids
         known = self._found.get(key)
         if known is None or (known.values is None and known.bound < ceiling):
             relaxation = self._settled.copy(uncounted=provider)

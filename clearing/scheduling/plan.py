@@ -152,7 +152,8 @@ def _symmetric_in_order(tree: Tree, state: State, on: np.ndarray) -> np.ndarray:
     """Among machines alike in all but name, give the earlier running to the earlier listed."""
     twins = defaultdict(list)
     for g, machine in tree.root.system.machines.items():
-        twins[machine, state.histories[g], *(i.bids[g] for i in tree.nodes)].append(g)
+        past = state.histories[g], state.stored_mwh.get(g)
+        twins[machine, past, *(i.bids[g] for i in tree.nodes)].append(g)
     order = np.arange(on.shape[1])
     for group in twins.values():
         order[group] = sorted(group, key=lambda g: (~on[:, g]).tolist())

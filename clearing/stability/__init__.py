@@ -12,6 +12,7 @@ from .grid import Grid, OperatingPoint
 from .gscr import Gscr
 from .inertia_floor import InertiaFloor
 from .min_machines import MinMachines
+from .snsp import Snsp
 from .voltage import Voltage
 from .voltage_dip import VoltageDip
 
@@ -26,6 +27,7 @@ CRITERIA: dict[str, type[Criterion]] = {
         Frequency,
         InertiaFloor,
         MinMachines,
+        Snsp,
     )
 }
 
@@ -36,7 +38,7 @@ def criteria_of(stability: Stability) -> tuple[Criterion, ...]:
     Parameters
     ----------
     stability
-        The scenario's `settings.stability`.
+        The scenario's `settings.stability`, or its `stability_at` an interval if a limit varies.
 
     Examples
     --------

@@ -33,7 +33,7 @@ class FaultCurrent(FaultCriterion):
     def worst(self, grid: Grid, counted: np.ndarray, faults: np.ndarray) -> tuple[Reading, int]:
         currents = least_currents(grid, counted, faults)
         fault = faults[currents.argmin()]
-        where = f"bus {grid.system.network.buses[fault].bus}"
+        where = grid.system.network.label(grid.system.network.buses[fault].bus)
         return Reading(self, max(0.0, float(currents.min())), where), fault
 
     def margins(self, grid: Grid, near: OperatingPoint) -> Margins:
@@ -62,6 +62,7 @@ class FaultCurrent(FaultCriterion):
         slope = steepest_slopes(grid, fault)
         most = np.where(grid.is_machine, grid.susceptance, slope) * v[grid.bus] ** 2
         certain = v @ grid.system.laplacian @ v + most[grid.following].sum()
+        most[grid.following] = 0
         return Cut(most, np.zeros_like(most), self.limit * (1 - STRICT_TOLERANCE) - certain)
 
 

@@ -35,7 +35,7 @@ class Frequency(Criterion):
         f, base = self.settings, grid.system.network.base_mva
         loss = f.loss_mw / base
         inertia = (self._inertia(grid) * point.counted)[grid.is_machine].sum()
-        inertia += point.synthetic_inertia.sum()
+        inertia += point.synthetic_inertia.sum() + grid.demand_inertia / f.nominal_hz
         response = point.response.sum()
         damping = f.damping_per_hz * grid.demand - self._gamma(grid) @ point.synthetic_inertia**2
 
@@ -63,6 +63,7 @@ class Frequency(Criterion):
         block.lost_damping = pyo.Var(bounds=(0, load_damping))
         most = self._inertia(grid)
         rotating = pyo.quicksum(most[g] * m.counted[g] for g in m.on)
+        rotating += grid.demand_inertia / f.nominal_hz
         synthetic = pyo.quicksum(m.synthetic_inertia.values())
         require(block, "totals", "inertia", block.inertia == rotating + synthetic)
         for seconds, units in speeds.items():
@@ -90,8 +91,8 @@ class Frequency(Criterion):
     def with_free_services(
         self, grid: Grid, point: OperatingPoint, free_headroom: np.ndarray, stored: np.ndarray
     ) -> OperatingPoint:
-        counted = point.counted.copy()
-        counted[grid.following] = 1
+        counted, providers = np.ones(len(grid.bus)), grid.system.providers
+        counted[providers] = point.counted[providers]
         inertia = self._inertia(grid) * counted * ~grid.is_machine * (self._gamma(grid) == 0)
         response = np.minimum(free_headroom, grid.response * counted)
         for b in grid.system.stores:  # Inertia takes what is left first, and response the rest.
@@ -125,7 +126,8 @@ class Frequency(Criterion):
                 reserved.items(), draws, strict=True
             ):
                 held.setub(None)
-                taken = by_inertia * m.synthetic_inertia[b] + by_response * m.response[b]
+                synthetic = m.synthetic_inertia[b] if b in grid.system.converters else 0
+                taken = by_inertia * synthetic + by_response * m.response[b]
                 require(m, name, b, held == taken)
 
     def _draws(self, grid: Grid, battery: int) -> np.ndarray:

@@ -86,7 +86,7 @@ class Grid:
             reactive=reactive,
             bus=np.array([unit.bus for unit in system.units]),
             is_machine=numbers < len(system.machines),
-            following=np.setdiff1d(numbers, system.providers),
+            following=np.array(system.following, dtype=int),
             available=available,
             susceptance=susceptance,
             reactive_limit=reactive_limit,
@@ -99,15 +99,21 @@ class Grid:
     def without(self, provider: int) -> Self:
         """The grid in which a provider gives no service, even when it is counted."""
         others = np.arange(len(self.bus)) != provider
+        feeding = others | (provider in self.following)  # A GFL's fault current is a duty.
         return replace(
             self,
             susceptance=self.susceptance * others,
-            fault_slope=self.fault_slope * others,
-            fault_limit=self.fault_limit * others,
+            fault_slope=self.fault_slope * feeding,
+            fault_limit=self.fault_limit * feeding,
             ignored=(*self.ignored, provider),
             inertia=self.inertia * others,
             response=self.response * others,
         )
+
+    @property
+    def demand_inertia(self) -> float:
+        """What comes with demand, in p.u. seconds."""
+        return self.system.demand_inertia_s * max(0.0, float(self.demand))
 
     @property
     def sources(self) -> np.ndarray:

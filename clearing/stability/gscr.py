@@ -46,7 +46,8 @@ class Gscr(StrengthCriterion):
 
     def index(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> tuple[float, int]:
         values, currents = modes(z, p)
-        ratio = 1 / values[-1] if p.max() > NEGLIGIBLE_OUTPUT else math.inf
+        is_loaded = p.max() > NEGLIGIBLE_OUTPUT and values[-1] > 1e-12 * -values[0]
+        ratio = 1 / values[-1] if is_loaded else math.inf
         return float(ratio), int(np.abs(currents[:, -1]).argmax())
 
     def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
@@ -108,7 +109,8 @@ class Gscr(StrengthCriterion):
         gfl, z = grid.following, grid.impedance(near.counted + A_TRACE)
         if z is None or not len(gfl):
             return None
-        _, currents = modes(z[grid.bus[gfl]], near.p[gfl].clip(min=NEGLIGIBLE_OUTPUT))
+        p = np.where(np.abs(near.p[gfl]) > NEGLIGIBLE_OUTPUT, near.p[gfl], NEGLIGIBLE_OUTPUT)
+        _, currents = modes(z[grid.bus[gfl]], p)
         cuts = [self._cut(v / np.abs(v).max(), grid) for v in (z @ currents).T if v.any()]
         sizes = [cut.counted @ (near.counted + A_TRACE) - cut.least for cut in cuts]
         return lambda point: np.divide(

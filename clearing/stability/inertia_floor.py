@@ -1,4 +1,4 @@
-"""A rule of thumb in use today: the synchronous machines hold at least so much kinetic energy."""
+"""A rule of thumb in use today: machines and demand hold at least so much kinetic energy."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -20,5 +20,7 @@ class InertiaFloor(LinearCriterion):
         return cls(limit=settings.limit_mws, enforce=settings.enforce)
 
     def total(self, grid: Grid, schedule: OperatingPoint | pyo.ConcreteModel) -> Expression:
-        mws = (grid.inertia * grid.system.network.base_mva).tolist()
-        return sum(mws[g] * schedule.counted[g] for g in grid.system.machines)
+        base = grid.system.network.base_mva
+        mws = (grid.inertia * base).tolist()
+        machines = sum(mws[g] * schedule.counted[g] for g in grid.system.machines)
+        return machines + grid.demand_inertia * base

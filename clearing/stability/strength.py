@@ -56,6 +56,8 @@ class StrengthCriterion(Criterion):
         sources = pyo.quicksum(m.counted[u] for u in grid.sources)
         for c in grid.following.tolist():
             limits = {"p": m.p[c] <= grid.available[c] * sources}
+            if c in grid.system.drawing:
+                limits["p_in"] = m.p[c] >= min(0.0, m.p[c].lb) * sources
             if most := grid.reactive_limit[c]:
                 limits |= {"q_out": m.q[c] <= most * sources, "q_in": -m.q[c] <= most * sources}
             for power, limit in limits.items():
@@ -83,6 +85,11 @@ def largest_impedance(grid: Grid) -> float:
     """A bound on every entry of `Z`: the weakest source, behind the longest electrical path."""
     distance = grid.system.distance[:, grid.bus[grid.sources]]
     return float((distance + 1 / grid.susceptance[grid.sources]).max())
+
+
+def either_way(grid: Grid, most: float) -> tuple[float, float]:
+    """Bounds on `Z P`, which is negative only if a GFL draws power."""
+    return -most if grid.system.drawing else 0, most
 
 
 def impedance_block(grid: Grid, bounds: tuple[float, float]) -> pyo.Block:

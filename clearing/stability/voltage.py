@@ -14,7 +14,13 @@ from ...scenarios.schema.criteria import CriterionSettings
 from ..formulation.algebra import squares_at_most
 from .criterion import Cone
 from .grid import Grid
-from .strength import StrengthCriterion, impedance_block, largest_impedance, times_impedance
+from .strength import (
+    StrengthCriterion,
+    either_way,
+    impedance_block,
+    largest_impedance,
+    times_impedance,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +49,8 @@ class Voltage(StrengthCriterion):
             return
         support = largest_impedance(grid) * grid.reactive_limit[grid.following].sum()
         block.costly = pyo.Block()
-        block.costly.active_part = impedance_block(grid, (0, math.sqrt(self.limit + support)))
+        reach = either_way(grid, math.sqrt(self.limit + support))
+        block.costly.active_part = impedance_block(grid, reach)
         if support:  # Without it, the bound on `Z P` is the criterion.
             block.costly.reactive_part = impedance_block(grid, (-self.limit, support))
 

@@ -131,9 +131,9 @@ def _make_whole(run: StoredRun) -> np.ndarray:
     if not run.settings.market.make_whole:
         return np.zeros(len(run.fleet.names))
     earned = payments.energy_revenue.copy()
-    for b in () if run.is_from_0_3 else np.flatnonzero(run.fleet.battery).tolist():
+    for b in () if run.is_from_0_3 else np.flatnonzero(run.fleet.store).tolist():
         earned[:, b] = paired_revenue(run, b)
-    short = payments.bid_cost - earned - payments.stability_revenue
+    short = (payments.bid_cost - earned - payments.stability_revenue) * ~run.fleet.link
     days = np.array([time.toordinal() for time in run.scenario.times[: len(short)]])
     return np.sum([short[days == day].sum(axis=0).clip(min=0) for day in np.unique(days)], axis=0)
 

@@ -61,15 +61,19 @@ def check_balances(run: StoredRun) -> Faults:
 
 
 def check_totals(run: StoredRun) -> Faults:
-    """The megawatts of intervals.csv add up from the other tables."""
-    stored, p = run.intervals, run.schedule.p_mw
+    """The figures of intervals.csv add up from the other tables."""
+    stored, fleet, p = run.intervals, run.fleet, run.schedule.p_mw
     check = Comparisons("totals", SYSTEM)
     demand, shed = total(run.buses.load_mw), total(run.buses.shed_mw)
-    curtailed = total((run.offered_mw - p)[:, ~run.fleet.sg & ~run.fleet.battery])
+    curtailed = total((run.offered_mw - p)[:, ~(fleet.sg | fleet.store | fleet.link)])
     yield from check.equal("demand_mw", stored.demand_mw, demand, "buses.csv")
     yield from check.equal("shed_mw", stored.shed_mw, shed, "buses.csv")
     yield from check.equal("curtailed_mw", stored.curtailed_mw, curtailed, "the schedule")
     yield from check.equal("losses_mw", stored.losses_mw, total(p) - demand + shed, "the schedule")
+    spinning = total(run.schedule.inertia_mws[:, fleet.sg]) + run.demand_inertia_mws[:, None]
+    yield from check.equal("inertia_mws", stored.inertia_mws, spinning, "the schedule")
+    emitted = total(p.clip(min=0) * fleet.burnt("co2_t_per_mwh")) * run.hours
+    yield from check.equal("co2_t", stored.co2_t, emitted, "the schedule")
 
 
 def ends(run: StoredRun) -> tuple[np.ndarray, np.ndarray]:

@@ -18,21 +18,15 @@ FIXED_LIMITS = {"equilibrium": 1.0, "voltage": 0.25, "frequency": 1.0}
 
 
 class Limits:
-    """The scenario's criteria, indexed [criterion]."""
+    """The scenario's criteria, indexed [criterion], and their limits [interval, criterion]."""
 
     def __init__(self, run: StoredRun) -> None:
         criteria = run.settings.stability.criteria
         self.enforced = np.array([table.enforce for table in criteria.values()], dtype=bool)
-        stated = {name: table.model_dump() for name, table in criteria.items()}
-        self.value = np.array(
-            [
-                FIXED_LIMITS.get(name)
-                or keys.get("limit_pu")
-                or keys.get("limit_mws")
-                or keys["limit"]
-                for name, keys in stated.items()
-            ]
-        )
+        written = run.settings.stability.limits | FIXED_LIMITS
+        self.value = np.zeros((run.scenario.intervals, len(criteria)))
+        for k, name in enumerate(criteria):
+            self.value[:, k] = run.scenario.series(written[name])[: len(self.value)]
         # Only a plug-in knows which way its limit runs. The stored margins must agree with one.
         stored, custom = run.stability, [name in run.custom_criteria for name in criteria]
         as_stored = np.nansum(np.sign(stored.margin * (stored.value - self.value)), axis=0) >= 0
@@ -45,7 +39,7 @@ class Limits:
 def check_criteria(run: StoredRun) -> Faults:
     on, accepted = run.schedule.committed, run.schedule.stability_accepted
     running = Measures(run, on).values(range(len(on)))
-    differs = (on != accepted)[:, ~run.fleet.gfl].any(axis=1)
+    differs = (on != accepted)[:, run.fleet.provider].any(axis=1)
     counted = np.where(
         differs[:, None], Measures(run, accepted).values(np.flatnonzero(differs)), running
     )

@@ -19,6 +19,7 @@ def check_network(run: StoredRun) -> Faults:
     yield from _check_lossless(run)
     yield from _check_dc_lines(run)
     yield from _check_ratings(branches)
+    yield from _check_boundaries(run)
     yield from _check_voltages(run)
     yield from PHYSICS[run.network.model](run, branches)
 
@@ -56,6 +57,23 @@ def _check_ratings(branches: Branches) -> Faults:
     for end, flow in (("from", branches.from_mva), ("to", branches.to_mva)):
         message = f"carries {{}} MVA at its {end} end, above its rating of {{}} MVA"
         yield from check.at_most(np.abs(flow), rating, message)
+
+
+def _check_boundaries(run: StoredRun) -> Faults:
+    """What crosses a boundary is taken where it enters each line from the near side."""
+    if not (boundaries := run.network.boundaries):
+        return
+    flows, count = run.flows, run.scenario.intervals
+    pairs = [(line.from_bus, line.to_bus) for line in (*run.branches, *run.dc_lines)]
+    across, limit = np.zeros((2, count, len(boundaries)))
+    for k, boundary in enumerate(boundaries):
+        forward, back = ([p[::way] in boundary.branches for p in pairs] for way in (1, -1))
+        across[:, k] = flows.p_from_mw[:, forward].sum(axis=1) + flows.p_to_mw[:, back].sum(axis=1)
+        limit[:, k] = run.scenario.series(boundary.limit_mw)[:count]
+    check = Comparisons("rating", [f"boundary {boundary.name}" for boundary in boundaries])
+    yield from check.at_most(np.abs(across), limit, "carries {} MW, above its limit of {} MW")
+    yield from check.equal("flow_mw", run.boundaries.flow_mw, across, "flows.csv")
+    yield from check.equal("limit_mw", run.boundaries.limit_mw, limit, "the scenario")
 
 
 def _check_voltages(run: StoredRun) -> Faults:

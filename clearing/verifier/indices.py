@@ -25,9 +25,10 @@ def strength(z: np.ndarray, p: np.ndarray, q: np.ndarray) -> dict[str, float]:
     if not len(p):
         return {"equilibrium": 0.0, "gscr": np.inf, "voltage": 0.0}
     # Z diag(P) has the eigenvalues of sqrt(P) Z sqrt(P).
-    largest = np.linalg.eigvals(z * p).real.max()
+    values = np.linalg.eigvals(z * p).real
+    largest = values.max() if values.max() > -1e-12 * values.min() else 0
     return {
-        "equilibrium": (z @ p).max(),
+        "equilibrium": np.abs(z @ p).max(),
         "gscr": 1 / largest if largest > 0 else np.inf,
         "voltage": ((z @ p) ** 2 - z @ q).max(),
     }
@@ -91,6 +92,7 @@ def _inverter_currents(dips: np.ndarray, lift: np.ndarray, inverters: Injectors)
 
 def frequency(
     settings: FrequencySettings,
+    loss: np.ndarray,
     inertia: np.ndarray,
     response: np.ndarray,
     delivery_s: np.ndarray,
@@ -100,10 +102,9 @@ def frequency(
 
     `response` has a column for each of the units whose delivery times are given.
     """
-    loss = settings.loss_mw
     if len(set(delivery_s)) > 1:
-        cases = zip(inertia, response, damping, strict=True)
-        arrest = np.array([loss / _nadir(loss, h, r, delivery_s, d) for h, r, d in cases])
+        cases = zip(loss, inertia, response, damping, strict=True)
+        arrest = np.array([mw / _nadir(mw, h, r, delivery_s, d) for mw, h, r, d in cases])
     else:
         arrest = 4 * inertia * (response / delivery_s).sum(axis=1) / loss + damping
     covered = np.minimum.reduce(

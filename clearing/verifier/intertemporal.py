@@ -95,6 +95,7 @@ def check_ramps(run: StoredRun) -> Faults:
     initial_mw = np.where(fleet["initially_on"] == 1, fleet.get("initial_mw", np.nan), 0.0)
     above = schedule.p_mw - run.generating * fleet["min_mw"]
     rise = above - previous(above, initial_mw - fleet["initially_on"] * fleet["min_mw"])
+    rise = np.where((starts(run) + stops(run)) * (1 - fleet["ramps_at_ends"]) == 1, np.nan, rise)
 
     up = fleet.get("ramp_mw_per_hour", np.inf)
     down = fleet.get("ramp_down_mw_per_hour", up)

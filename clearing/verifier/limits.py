@@ -20,7 +20,8 @@ def check_power(run: StoredRun) -> Faults:
     fleet, schedule = run.fleet, run.schedule
     check = Comparisons("limits", fleet.names)
     on, offered = schedule.committed, run.bids.available_mw
-    used = schedule.p_mw + schedule.response_mw + schedule.reserve_mw
+    pumping = fleet.pumped * (on - run.generating)
+    used = schedule.p_mw * (1 - pumping) + schedule.response_mw + schedule.reserve_mw
 
     yield from check.where(~fleet.sg & (on == 0), "is an inverter, but is not committed")
     yield from check.where((fleet["must_run"] == 1) & (on == 0) & ~run.out, "must run, but is off")
@@ -29,8 +30,16 @@ def check_power(run: StoredRun) -> Faults:
     yield from check.at_most(offered, fleet.available_mw, "offers {} MW, but has {} MW available")
     yield from check.at_least(
         schedule.p_mw,
-        np.where(fleet.battery, -run.offered_mw, run.generating * fleet.min_mw),
+        np.where(fleet.battery | (pumping == 1), -run.offered_mw, run.generating * fleet.min_mw),
         "produces {} MW, below its minimum of {} MW",
+    )
+    yield from check.at_least(
+        np.where(pumping == 1, -schedule.p_mw, np.nan),
+        fleet.get("min_pump_mw", fleet["min_mw"]),
+        "pumps with {} MW, below its minimum of {} MW",
+    )
+    yield from check.equal(
+        "p_mw", schedule.p_mw, np.where(fleet.fixed, fleet.min_mw, np.nan), "its flow_mw"
     )
     yield from check.where(
         ~np.isnan(run.bids.condensing_price) & np.isnan(fleet.get("condensing_cost", np.nan)),
@@ -73,8 +82,8 @@ def check_services(run: StoredRun) -> Faults:
     )
     yield from check.at_most(
         schedule.reserve_mw,
-        np.where(fleet.sg, np.inf, 0.0),
-        "holds {} MW of reserve, but an inverter may hold {} MW",
+        np.where(fleet.sg & ~fleet.store, np.inf, 0.0),
+        "holds {} MW of reserve, but an inverter or a store may hold {} MW",
     )
     yield from Comparisons("reserve", SYSTEM).at_least(
         total(schedule.reserve_mw),
@@ -83,7 +92,7 @@ def check_services(run: StoredRun) -> Faults:
     )
 
     spinning = schedule.committed * fleet["inertia_s"] * fleet.rating_mva
-    synthetic = np.where(fleet.gfm, accepted, 1) * fleet["inertia_s"] * run.offered_mw
+    synthetic = np.where(fleet.provider, accepted, 1) * fleet["inertia_s"] * run.offered_mw
     yield from check.equal(
         "inertia_mws", inertia, np.where(fleet.sg, spinning, np.nan), "its commitment"
     )
@@ -99,10 +108,10 @@ def check_acceptance(run: StoredRun) -> Faults:
     check = Comparisons("acceptance", fleet.names)
     on, accepted = schedule.committed, schedule.stability_accepted
     offered = run.bids.stability_offered
-    free = ~fleet.gfl & (run.bids.stability_price == 0) & (offered == 1)
+    free = fleet.provider & (run.bids.stability_price == 0) & (offered == 1)
     yield from check.where((offered == 0) & (accepted == 1), "is accepted, but offers no stability")
     yield from check.where(offered * (1 - offered) < 0, "has stability_offered {}", offered)
-    yield from check.where(fleet.gfl & (accepted == 1), "is accepted, but a GFL makes no bid")
+    yield from check.where(~fleet.provider & (accepted == 1), "is accepted, but a GFL makes no bid")
     yield from check.where((on == 0) & (accepted == 1), "is accepted for stability, but is off")
     yield from check.where(
         free & (on == 1) & (accepted == 0), "runs with a free stability bid, but is not accepted"

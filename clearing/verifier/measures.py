@@ -14,15 +14,20 @@ STRENGTH = ("equilibrium", "gscr", "voltage")
 
 
 class Measures:
-    """`counted` is 1 for each SG and GFM that counts, indexed [interval, unit]."""
+    """`counted` is 1 for each provider that counts, indexed [interval, unit]."""
 
     def __init__(self, run: StoredRun, counted: np.ndarray) -> None:
         self._run = run
         fleet, base = run.fleet, run.network.base_mva
-        self._counted = np.where(fleet.gfl, 1.0, counted)
-        self._size = self._counted * np.where(fleet.sg, fleet.rating_mva, run.offered_mw) / base
+        self._counted = np.where(fleet.provider, counted, 1.0)
+        size = np.where(fleet.sg, fleet.rating_mva, run.offered_mw)
+        self._size = np.where(fleet.gfl, 1.0, counted) * size / base
         self._susceptance = self._size / fleet.get("reactance_pu", np.inf)
         self._mws, self._generates = fleet["inertia_s"] * fleet.rating_mva, fleet["capacity_mw"] > 0
+        self._of_demand, self._synchronous = (
+            run.demand_inertia_mws,
+            fleet.sg & (fleet["min_mw"] >= 0),
+        )
         self._gain = (self._size * fleet["fault_gain"])[:, ~fleet.sg]
         self._limit = (self._size * fleet["fault_limit_pu"])[:, ~fleet.sg]
 
@@ -54,7 +59,7 @@ class Measures:
             at = run.fleet.bus[gfl]
             z = np.linalg.inv(self._lines + np.diag(sources))
             return indices.strength(z[np.ix_(at, at)], p, q)
-        if (run.schedule.p_mw[t, gfl] > MW).any():
+        if (np.abs(run.schedule.p_mw[t, gfl]) > MW).any():
             return {"equilibrium": np.inf, "gscr": 0.0, "voltage": np.inf}
         return {"equilibrium": 0.0, "gscr": np.inf, "voltage": 0.0}
 
@@ -76,10 +81,14 @@ class Measures:
         return found
 
     def _rules_of_thumb(self, t: int) -> dict[str, float]:
-        machines = self._counted[t] * self._run.fleet.sg
+        fleet, p = self._run.fleet, self._run.schedule.p_mw[t]
+        machines = self._counted[t] * fleet.sg
+        others = p[~fleet.sg & ~fleet.link].clip(min=0).sum() + p[fleet.link].sum().clip(min=0)
+        supply = others + p[self._synchronous].clip(min=0).sum()
         return {
-            "inertia_floor": machines @ self._mws,
+            "inertia_floor": machines @ self._mws + self._of_demand[t],
             "min_machines": machines @ self._generates,
+            "snsp": 0.0 if others < MW else others / supply,
         }
 
     def _frequency(self, settings: FrequencySettings) -> np.ndarray:
@@ -89,7 +98,8 @@ class Measures:
         responds = fleet["response_mw"] > 0
         return indices.frequency(
             settings,
-            (self._counted * inertia).sum(axis=1) / settings.nominal_hz,
+            self._run.scenario.series(settings.loss_mw)[: len(inertia)],
+            ((self._counted * inertia).sum(axis=1) + self._of_demand) / settings.nominal_hz,
             (self._counted * schedule.response_mw)[:, responds],
             delivery_s[responds],
             damping(self._run, settings),

@@ -22,6 +22,8 @@ class CostCurve:
     startup_steps: np.ndarray
     stability: np.ndarray
     response: np.ndarray
+    inputs: np.ndarray | float = 0.0
+    """On top of every price of energy."""
 
 
 def check_costs(run: StoredRun) -> Faults:
@@ -63,6 +65,7 @@ def _true(run: StoredRun) -> CostCurve:
         startup_steps[u] = [
             (s.off_hours, s.startup_cost) for s in getattr(unit, "startup_steps", ())
         ]
+    carbon = run.scenario.series(run.settings.carbon_price)[: run.scenario.intervals, None]
     return CostCurve(
         energy=fleet["marginal_cost"],
         energy_steps=energy_steps,
@@ -73,15 +76,18 @@ def _true(run: StoredRun) -> CostCurve:
         startup_steps=startup_steps,
         stability=fleet["stability_cost"],
         response=fleet["response_cost"],
+        inputs=fleet.burnt("price")
+        + carbon * fleet.burnt("co2_t_per_mwh")
+        + fleet.profiled("price"),
     )
 
 
 def _cost(run: StoredRun, tariff: CostCurve) -> np.ndarray:
     on, p = run.generating, run.schedule.p_mw
-    p = np.where(run.fleet.battery, p.clip(min=0), p)
+    p = np.where(run.fleet.store, p.clip(min=0), p)
     steps = np.vectorize(_step_cost, otypes=[float])(p, tariff.energy, tariff.energy_steps)
     hourly = on * (tariff.no_load + steps) + tariff.energy * p + tariff.quadratic * p**2
-    hourly += (run.schedule.committed - on) * tariff.condensing
+    hourly += (run.schedule.committed - on) * tariff.condensing + tariff.inputs * p
     start = np.vectorize(_start_cost, otypes=[float])(
         hours_in_state(run), tariff.startup, tariff.startup_steps
     )

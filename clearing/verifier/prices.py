@@ -21,7 +21,7 @@ def check_energy_prices(run: StoredRun) -> Faults:
 
 
 def check_stability_prices(run: StoredRun) -> Faults:
-    providers = ~run.fleet.gfl
+    providers = run.fleet.provider
     stored, cap = run.stability_prices, run.settings.market.price_cap
     price, pivotal = stored.price, stored.pivotal == 1
     left_out = run.schedule.stability_accepted[:, providers] == 0
@@ -82,6 +82,8 @@ def check_service_prices(run: StoredRun) -> Faults:
         if not (abs(quantity - amounts[measure][place]) <= MW and abs(payment - due) <= run.penny):
             yield Violation("price", int(t), name, "is paid for a service that the schedule lacks")
         paid[place] += payment
-    yield from Comparisons("price", np.array(fleet.names)[~fleet.gfl].tolist(), run.penny).equal(
-        "a stability price of", run.stability_prices.price, paid[:, ~fleet.gfl], "its services"
+    yield from Comparisons(
+        "price", np.array(fleet.names)[fleet.provider].tolist(), run.penny
+    ).equal(
+        "a stability price of", run.stability_prices.price, paid[:, fleet.provider], "its services"
     )

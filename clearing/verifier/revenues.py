@@ -33,10 +33,10 @@ def check_stability(run: StoredRun) -> Faults:
     fleet, stored, rule = run.fleet, run.payments, run.settings.market.pricing
     check = Comparisons("revenue", fleet.names, run.penny)
     priced, pivotal = np.zeros((2, *stored.bid_cost.shape))
-    priced[:, ~fleet.gfl] = run.stability_prices.price * run.hours
+    priced[:, fleet.provider] = run.stability_prices.price * run.hours
     if run.settings.market.price_basis == "relaxed":
         priced *= run.schedule.stability_accepted
-    pivotal[:, ~fleet.gfl] = run.stability_prices.pivotal
+    pivotal[:, fleet.provider] = run.stability_prices.pivotal
 
     available = np.where(fleet.sg, run.offered_mw >= fleet["min_mw"], run.offered_mw > 0)
     fee = available * fleet["contract_fee"] * run.hours
@@ -53,7 +53,7 @@ def check_stability(run: StoredRun) -> Faults:
 def check_charges(run: StoredRun) -> Faults:
     stored, charges = run.payments, np.zeros_like(run.payments.bid_cost)
     if run.settings.market.charge_to == "gfl":
-        output = stored.energy_mwh * run.fleet.gfl
+        output = stored.energy_mwh.clip(min=0) * run.fleet.gfl
         shares = np.where(total(output) < MW, 0.0, output / total(output))
         charges = shares * total(stored.stability_revenue)
     yield from Comparisons("charge", run.fleet.names, run.penny).equal(
@@ -66,7 +66,9 @@ def _side_payments(run: StoredRun, priced: np.ndarray) -> np.ndarray | float:
     fleet, stored, market = run.fleet, run.payments, run.settings.market
     if market.pricing == "restricted":
         cost = np.where(fleet.sg, stored.bid_cost - stored.energy_revenue, accepted_bids(run))
-        return (~fleet.gfl * (cost - priced)).clip(min=None if market.claw_back else 0, max=np.inf)
+        return (fleet.provider * (cost - priced)).clip(
+            min=None if market.claw_back else 0, max=np.inf
+        )
     return np.nan if market.pricing in ("vcg", "redispatch") else 0.0
 
 

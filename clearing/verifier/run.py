@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
 from types import SimpleNamespace
 from typing import Any
 
@@ -64,6 +65,11 @@ class StoredRun:
         versions = self.summary.get("versions") if isinstance(self.summary, Mapping) else None
         return isinstance(versions, Mapping) and versions.get("stabmarket") == "0.3.0"
 
+    @property
+    def demand_inertia_mws(self) -> np.ndarray:
+        demand = self.scenario.load_mw[: self.scenario.intervals].sum(axis=1)
+        return self.settings.demand.inertia_s * demand.clip(min=0)
+
     def _read_units(self) -> None:
         units = {(name,): name for name in self.fleet.names}
 
@@ -95,15 +101,13 @@ class StoredRun:
         self.schedule.stored_mwh = table.newer("stored_mwh", np.nan, blank=True)
         idle = ~np.isnan(self.bids.condensing_price) & (self.schedule.p_mw < CONDENSING_MW)
         self.generating = self.schedule.committed * ~idle
-        """1 for a unit that is on, and not condensing."""
+        """1 for a unit that is on, and not condensing or pumping."""
         fleet, offered = self.fleet, self.offered_mw
         too_little = (offered < fleet["min_mw"] - 1e-9) & np.isnan(self.bids.condensing_price)
         self.out = fleet.sg & (fleet["capacity_mw"] > 0) & (too_little | (offered == 0))
         """True for a generator that has too little to stay on line."""
 
-        providers = {
-            key: units[key] for key, gfl in zip(units, self.fleet.gfl, strict=True) if not gfl
-        }
+        providers = dict(compress(units.items(), fleet.provider))
         table = self._table("stability_prices", ["unit"], providers)
         self.stability_prices = _columns(table, "price lower upper", flags="pivotal")
 
@@ -134,6 +138,9 @@ class StoredRun:
         """The branches and then the DC lines: the subjects of `flows`."""
         table = self._table("flows", ["kind", "number"], links)
         self.flows = _columns(table, "from_bus to_bus p_from_mw q_from_mvar p_to_mw q_to_mvar")
+        if names := {(each.name,): f"boundary {each.name}" for each in network.boundaries}:
+            table = self._table("boundaries", ["boundary"], names)
+            self.boundaries = _columns(table, "flow_mw limit_mw")
 
     def _read_system(self) -> None:
         table = self._table("intervals", [], {(): SYSTEM[0]})
@@ -149,6 +156,8 @@ class StoredRun:
         self.intervals.lower_bound = table.newer("lower_bound", np.nan)
         self.intervals.weight = table.newer("weight", 1.0)
         self.intervals.false_losses_mw = table.newer("false_losses_mw", np.nan)
+        self.intervals.inertia_mws = table.newer("inertia_mws", np.nan)
+        self.intervals.co2_t = table.newer("co2_t", np.nan, blank=not self.settings.fuel)
         self.intervals.no_baseline = table.blanks("cost_without_stability")
 
         table = self._table("stability", ["criterion"], {(name,): name for name in self.criteria})

@@ -1,4 +1,4 @@
-"""Batteries: their charge adds up from their output, and backs the services that they sell."""
+"""Stores: their charge adds up from their output, and backs the services that they sell."""
 
 from itertools import pairwise
 
@@ -13,9 +13,9 @@ def check_stores(run: StoredRun) -> Faults:
     fleet, schedule = run.fleet, run.schedule
     check, stored = Comparisons("storage", fleet.names), schedule.stored_mwh
     yield from check.where(
-        ~fleet.battery & ~np.isnan(stored), "has stored_mwh {}, but no store", stored
+        ~fleet.store & ~np.isnan(stored), "has stored_mwh {}, but no store", stored
     )
-    yield from check.where(fleet.battery & np.isnan(stored), "is a battery with no stored_mwh")
+    yield from check.where(fleet.store & np.isnan(stored), "is a store with no stored_mwh")
 
     full, one_way = fleet.get("energy_mwh", np.nan), np.sqrt(fleet.get("efficiency", np.nan))
     before = previous(stored, full * fleet["initial_charge"])
@@ -31,7 +31,7 @@ def check_stores(run: StoredRun) -> Faults:
         yield from check.at_least(stored[-1], final, "ends with {} MWh, below the {} MWh required")
 
     if frequency := run.settings.stability.frequency:
-        per_hz = 2 * schedule.inertia_mws / frequency.nominal_hz
+        per_hz = 2 * ~fleet.sg * schedule.inertia_mws / frequency.nominal_hz
         called = schedule.p_mw + schedule.response_mw + per_hz * frequency.rocof_hz_per_s
         yield from check.at_most(
             np.where(fleet.battery, called, np.nan),

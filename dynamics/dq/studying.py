@@ -87,7 +87,7 @@ def _boundaries(
     yield "quarter_output", bench.gfls, boundary_gscr(bench, parameters, 0.25)
     yield "faster_pll", 1, alone(pll_kp=2 * gfl.pll_kp, pll_ki=4 * gfl.pll_ki)
     yield "transformer", 1, alone(coupling_x=gfl.coupling_x + 0.15)
-    if limited := scenario.settings.stability.gscr:
+    if limited := scenario.stability_at(0).gscr:
         yield "limit", math.nan, limited.limit
 
 

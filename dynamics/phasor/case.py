@@ -26,6 +26,8 @@ class PhasorCase:
         rows = defaultdict(list, grid_rows(self._network, self._start.voltage))
         makers = {"sg": self._machine, "gfm": self._forming, "gfl": self._following}
         units = self._interval.active.fillna({"reactance_pu": assumed.REACTANCE_PU})
+        if (machines := units.size_mva * (units.kind == "sg")).any():  # They carry demand's motors.
+            units["inertia_mws"] += self._interval.demand_inertia_mws * machines / machines.sum()
         for devices in self._loads(), *(makers[unit.kind](unit) for unit in units.itertuples()):
             for model, row in devices:
                 rows[model].append(row)
@@ -73,6 +75,8 @@ class PhasorCase:
     def _following(self, unit: Any) -> Devices:
         own = {"gain": unit.fault_gain, "support": unit.fault_limit_pu, "knee": assumed.KNEE}
         mass = {"M": 2 * unit.inertia_mws / unit.size_mva}
+        if not unit.response_mw:  # A slow state that does nothing would pass for the slowest mode.
+            own["response_s"] = assumed.FOLLOWING["current_s"]
         yield FOLLOWING.name, assumed.FOLLOWING | self._inverter(unit) | own | mass
 
     def _forming(self, unit: Any) -> Devices:
@@ -87,12 +91,7 @@ class PhasorCase:
             | {"e0": abs(source), "delta0": np.angle(source), "current_s": given["current_s"]}
             | {"i_p0": in_own_frame.real, "i_q0": -in_own_frame.imag}
             | {"g": (1 / impedance).real, "b": -(1 / impedance).imag, "M": mass}
-            | {"kd": 2 * given["damping_ratio"] * np.sqrt(unit.reactance_pu / (self._w0 * mass))}
-            | {
-                "held": unit.response_mw / unit.size_mva,
-                "full_at": self._interval.frequency.steady_state_hz / self._hz,
-                "response_s": assumed.BATTERY_LAG * unit.response_s,
-            },
+            | {"kd": 2 * given["damping_ratio"] * np.sqrt(unit.reactance_pu / (self._w0 * mass))},
         )
 
     def _inverter(self, unit: Any) -> dict[str, Any]:
@@ -105,6 +104,9 @@ class PhasorCase:
             "q0": power.imag,
             "limit": max(unit.fault_limit_pu, assumed.CURRENT_ROOM * abs(power) / at["v0"], 0.01),
             "capture": self._interval.lost_damping[unit.Index] * self._hz / unit.size_mva,
+            "held": unit.response_mw / unit.size_mva,
+            "full_at": self._interval.frequency.steady_state_hz / self._hz,
+            "response_s": assumed.BATTERY_LAG * unit.response_s,
         }
 
     def _at(self, bus: int) -> dict[str, Any]:

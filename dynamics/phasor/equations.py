@@ -70,7 +70,8 @@ LOAD = Device(
 )
 """An impedance that returns to its power. Every bus has one, so it also carries the events."""
 
-_INVERTER = "size p0 q0 v0 w0 limit M capture current_s"
+_INVERTER = "size p0 q0 v0 w0 limit M capture current_s held full_at response_s"
+_RESPONSE = StateEquation(f"held * {_clip('-dw / full_at', '1')} - response", "0", "response_s")
 _INJECTION = _drawing(
     "-size * v * (i_p * cos(a - delta) - i_q * sin(a - delta))",
     "-size * v * (i_p * sin(a - delta) + i_q * cos(a - delta))",
@@ -83,6 +84,7 @@ FOLLOWING = Device(
         "delta": StateEquation("w0 * dw + pll_kp * v * sin(a - delta)", "a"),
         "dw": StateEquation("pll_ki * v * sin(a - delta) / w0", "0"),
         "dw_seen": StateEquation("dw - dw_seen", "0", "inertia_filter_s"),
+        "response": _RESPONSE,
         "i_p": StateEquation(f"{_clip('p_wanted', 'p_room')} - i_p", "p0 / v0", "current_s"),
         "i_q": StateEquation("q_wanted - i_q", "q0 / v0", "current_s"),
     },
@@ -90,7 +92,8 @@ FOLLOWING = Device(
         "boost": _clip("gain * (v0 - v)", "support"),
         "q_wanted": _clip("q0 / v0 + boost", "limit"),
         "p_room": "sqrt(sqrt((limit**2 - q_wanted**2)**2 + 1e-7))",
-        "p_wanted": f"(p0 + capture * dw - M * (dw - dw_seen) / inertia_filter_s) * v / {_HELD}**2",
+        "order": "p0 + response + capture * dw - M * (dw - dw_seen) / inertia_filter_s",
+        "p_wanted": f"order * v / {_HELD}**2",
     },
     links=_INJECTION,
 )
@@ -100,13 +103,11 @@ _ORDER = "(p0 + response + capture * dw - p_free)"
 
 FORMING = Device(
     "FormingInverter",
-    f"{_INVERTER} e0 delta0 i_p0 i_q0 g b kd held full_at response_s",
+    f"{_INVERTER} e0 delta0 i_p0 i_q0 g b kd",
     states={
         "delta": StateEquation(f"w0 * (dw + kd * {_ORDER})", "delta0"),
         "dw": StateEquation(_ORDER, "0", "M"),
-        "response": StateEquation(
-            f"held * {_clip('-dw / full_at', '1')} - response", "0", "response_s"
-        ),
+        "response": _RESPONSE,
         "i_p": StateEquation("p_wanted * allowed - i_p", "i_p0", "current_s"),
         "i_q": StateEquation("q_wanted * allowed - i_q", "i_q0", "current_s"),
     },

@@ -27,13 +27,18 @@ class MatpowerExport:
         self._snapshot = Snapshot.of(scenario, tables, interval)
         self._bids = energy_bids(tables, interval, list(self._snapshot.units.index))
         self._bids |= {b.name: for_a_battery(self._bids[b.name]) for b in scenario.settings.battery}
-        self._units = _with_matpowers_loads(self._snapshot.units)
+        units = self._snapshot.units
+        fixed = [link.name for link in scenario.settings.interconnector if link.flow_mw is not None]
+        self._scheduled = units.assign(
+            max_mw=units.max_mw.mask(units.index.isin(fixed), units.p_mw)
+        )
+        self._units = _with_matpowers_loads(self._scheduled)
         self._offset = max(0, 1 - min(self._network.position))
 
     def text(self, name: str | None = None) -> str:
         """The file. Its function takes the valid name that is nearest to `name`."""
         name = name or f"{self._scenario.name}_{self._interval}"
-        units = self._snapshot.units
+        units = self._scheduled
         costs = [
             cost_row(self._bids[unit.Index], unit.min_mw, unit.max_mw, unit.p_mw)
             for unit in units.itertuples()
@@ -74,7 +79,7 @@ class MatpowerExport:
                 "MATPOWER holds a dispatchable load at the power factor of its limits, so QG is "
                 f"not the scheduled reactive power for {listed(moved.index[moved])}."
             )
-        if (raised := self._units.max_mw != self._snapshot.units.max_mw).any():
+        if (raised := self._units.max_mw != self._scheduled.max_mw).any():
             yield (
                 f"PMAX is {_NEARLY_0:g} and not 0 for {listed(raised.index[raised])}, since "
                 "MATPOWER refuses a dispatchable load unless one of its reactive limits is 0."

@@ -147,16 +147,16 @@ def _units(scenario: Scenario, tables: Tables, interval: int) -> pd.DataFrame:
     units = pd.DataFrame([_declared(scenario, unit, interval) for unit in scenario.units], names)
     units = units.join(schedule[["committed", "p_mw", "q_mvar"]])
     condenses = np.array([getattr(u, "condensing_cost", None) is not None for u in scenario.units])
-    most = offered.mask(condenses & (units.committed == 1) & (units.p_mw < IDLE_MW), 0.0)
-    return units.assign(min_mw=np.minimum(units.min_mw, most), max_mw=most)
+    is_idle = condenses & (units.committed == 1) & (units.p_mw < IDLE_MW)
+    most, pumps = offered.mask(is_idle, 0.0), is_idle & (units.p_mw < -IDLE_MW)
+    return units.assign(min_mw=np.minimum(units.min_mw, most).mask(pumps, units.p_mw), max_mw=most)
 
 
 def _declared(scenario: Scenario, unit: Generator | Inverter, interval: int) -> dict[str, Any]:
     if isinstance(unit, Generator):
         limits = unit.model_dump(include={"bus", "min_mw", "min_mvar", "max_mvar"})
         return limits | {"kind": "sg", "rating_mva": unit.rating_mva or unit.capacity_mw}
-    available = unit.capacity_mw * scenario.series(unit.availability)[interval]
-    least = unit.capacity_mw * scenario.series(unit.min_output)[interval]
+    available, least = scenario.available_mw(unit)[interval], scenario.least_mw(unit)[interval]
     return {
         "bus": unit.bus,
         "kind": unit.control,

@@ -9,7 +9,7 @@ from ...clearing.data.state import State
 from ...clearing.operator import Route
 from ...scenarios import Scenario
 from ...scenarios.blocks import Opening, block_of
-from ...scenarios.schema.units import Battery
+from ...scenarios.schema.units import Generator, Storage
 from ..model import StabilityMarket
 
 _UNPRICED = {"market.pricing": "none"}
@@ -39,16 +39,20 @@ def clear_block(
 
 
 def _openings(scenario: Scenario, state: State) -> Iterator[Opening]:
-    for g, history in state.histories.items():
-        unit, hours = scenario.generators[g], history.duration * scenario.hours
-        mw = round(unit.min_mw + (history.above_min_mw or 0.0), 6)
-        yield Opening(
-            unit.name,
-            int(history.on),
-            None if math.isinf(hours) or (unit.must_run and not history.on) else hours,
-            min(max(mw, unit.min_mw), unit.capacity_mw) if history.on else None,
-        )
-    for b, mwh in state.stored_mwh.items():
-        battery = scenario.units[b]
-        assert isinstance(battery, Battery)
-        yield Opening(battery.name, stored_mwh=min(max(0.0, round(mwh, 6)), battery.energy_mwh))
+    for u, unit in enumerate(scenario.units):
+        opening = Opening(unit.name)
+        if isinstance(unit, Generator):
+            history = state.histories[u]
+            hours = history.duration * scenario.hours
+            mw = round(unit.min_mw + (history.above_min_mw or 0.0), 6)
+            opening = Opening(
+                unit.name,
+                int(history.on),
+                None if math.isinf(hours) or (unit.must_run and not history.on) else hours,
+                min(max(mw, unit.min_mw), unit.capacity_mw) if history.on else None,
+            )
+        if isinstance(unit, Storage):
+            mwh = min(max(0.0, round(state.stored_mwh[u], 6)), unit.energy_mwh)
+            opening = opening._replace(p_mw=None, stored_mwh=mwh)
+        if isinstance(unit, Generator | Storage):
+            yield opening

@@ -10,7 +10,6 @@ from scipy.optimize import linear_sum_assignment, nnls
 from scipy.spatial.distance import cdist
 
 from ...scenarios import Scenario
-from ...scenarios.schema.units import Battery
 
 SCARCITY = np.append(np.arange(0.03, 0.9, 0.03), 1 - np.geomspace(0.002, 0.1, 40))
 SURPLUS, BODY = (0.9, 0.95, 0.98), (0.2, 0.4, 0.6, 0.8)
@@ -33,13 +32,15 @@ def representatives(scenario: Scenario, count: int) -> np.ndarray:
 
 
 def _days(scenario: Scenario) -> np.ndarray:
-    """Demand, and what the inverters and the machines could give, in MW by day and interval."""
-    plants = [unit for unit in scenario.inverters if not isinstance(unit, Battery)]
+    """Demand less fixed imports, and what inverters and machines have, by day and interval."""
+    plants = [unit for unit in scenario.inverters if unit.is_plant]
     available = (
-        sum((u.capacity_mw * scenario.series(u.availability) for u in units), scenario.series(0))
+        sum(map(scenario.available_mw, units), scenario.series(0))
         for units in (plants, scenario.generators)
     )
-    series = np.array([scenario.load_mw.sum(axis=1), *available])[:, : scenario.intervals]
+    fixed = (link for link in scenario.settings.interconnector if link.flow_mw is not None)
+    demand = scenario.load_mw.sum(axis=1) - sum(map(scenario.least_mw, fixed))
+    series = np.array([demand, *available])[:, : scenario.intervals]
     return series.reshape(3, -1, scenario.settings.time.whole_intervals(24))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...reports.words import listed, printable
-from ...scenarios.schema.units import Battery, Generator, Inverter
+from ...scenarios.schema.units import Generator, Inverter
 from .case import UnitInInterval
 from .figures import figure
 from .schedules import LATER, SHED, bound_to_run
@@ -51,7 +51,7 @@ def _of_output(case: UnitInInterval, row: Any) -> Iterator[str]:
         return
     elif isinstance(unit, Generator) and unit.condensing_cost is not None and not row.p_mw_without:
         yield f"run as a condenser instead of at {before}"
-    elif more < 0 and isinstance(unit, Inverter) and not isinstance(unit, Battery):
+    elif more < 0 and isinstance(unit, Inverter) and unit.is_plant:
         yield f"be curtailed by {figure(-more)} MW, to {after}"
     else:
         yield f"{'rise' if more > 0 else 'fall'} by {figure(abs(more))} MW, to {after}"

@@ -13,7 +13,7 @@ from ...clearing.data.state import State
 from ...clearing.scheduling.perfect_foresight import Alternative, PerfectForesight
 from ...reports.criteria import criterion
 from ...reports.words import count, listed, printable
-from ...scenarios.schema.units import Battery, Generator
+from ...scenarios.schema.units import Inverter
 from ..settlement.horizon import priced_together
 from .case import UnitInInterval
 from .explanation import Explanation
@@ -148,7 +148,7 @@ class UnitInDay:
         farms = [
             u
             for u, unit in enumerate(self.case.scenario.units)
-            if not isinstance(unit, Generator | Battery)
+            if isinstance(unit, Inverter) and unit.is_plant
         ]
         more = (table.p_mw - table.p_mw_without)[farms] * self._hours
         if more.sum() >= LEAST:

@@ -10,7 +10,7 @@ from ...clearing.data.declarations import Machine
 from ...clearing.data.state import History
 from ...reports.accounts import beyond_rounding
 from ...scenarios import Scenario
-from ...scenarios.schema.units import Battery, Generator, Inverter
+from ...scenarios.schema.units import Battery, Generator, Inverter, PumpedStorage
 from .arbitrage import best_arbitrage
 from .ramping import best_ramping
 from .takers import Prospect, Tables, prospects, rating_mva
@@ -36,8 +36,9 @@ def lost_opportunity(scenario: Scenario, tables: Tables) -> pd.DataFrame:
 
 
 def _scheduled_profit(unit: Generator | Inverter, seen: Sequence[Prospect], hours: float) -> float:
-    if isinstance(unit, Inverter):  # A battery's bid is for what it discharges.
-        sales = (p.energy_price * p.p_mw - p.bid.hourly(max(p.p_mw, 0)) for p in seen)
+    if isinstance(unit, Inverter):
+        least = 0 if isinstance(unit, Battery) else -math.inf  # A battery bids for its discharge.
+        sales = (p.energy_price * p.p_mw - p.bid.hourly(max(p.p_mw, least)) for p in seen)
         return hours * (sum(sales) + sum(p.scheduled for p in seen))
     hourly = (p.scheduled + p.committed * _energy_margin(p, p.p_mw) for p in seen)
     starts = History.initial(unit, hours).starts((p.committed for p in seen), hours)
@@ -45,14 +46,15 @@ def _scheduled_profit(unit: Generator | Inverter, seen: Sequence[Prospect], hour
 
 
 def best_profit(unit: Generator | Inverter, seen: Sequence[Prospect], scenario: Scenario) -> float:
+    if isinstance(unit, Battery | PumpedStorage):
+        return best_arbitrage(unit, seen, scenario)
     if isinstance(unit, Generator):
         return _best_commitment(unit, seen, scenario)
-    if isinstance(unit, Battery):
-        return best_arbitrage(unit, seen, scenario)
-    least = unit.capacity_mw * scenario.series(unit.min_output)
+    is_fixed = getattr(unit, "flow_mw", None) is not None
     return scenario.hours * sum(
-        max(_counted(unit, p), 0) + max(_energy_margin(p, mw) for mw in (low, p.available_mw))
-        for p, low in zip(seen, least, strict=False)
+        max(_counted(unit, p), 0)
+        + max(_energy_margin(p, mw) for mw in (low, low if is_fixed else p.available_mw))
+        for p, low in zip(seen, scenario.least_mw(unit), strict=False)
     )
 
 

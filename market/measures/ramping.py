@@ -105,9 +105,11 @@ def _ramps(
     trips = free + np.where(out, np.inf, 0)
     fall = np.maximum(machine.ramp_down_mw, -np.diff(top, prepend=first.available_mw))
     change = rows(above_min=1) - rows(1, above_min=1)
-    yield between(change, before - fall - trips, before + machine.ramp_up_mw + free)
-
     span = max(top.max() - machine.min_mw, before[0])
+    lifted = 0 if machine.ramps_at_ends else max(0.0, span)
+    yield between(change + rows(stop=lifted), lb=before - fall - trips)
+    yield between(change - rows(start=lifted), ub=before + machine.ramp_up_mw + free)
+
     ends = machine.startup_mw, machine.shutdown_mw
     on_start, on_stop = (max(0.0, span + machine.min_mw - mw) for mw in ends)
     yield between(rows(above_min=1, start=on_start), ub=max(0.0, span))

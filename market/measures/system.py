@@ -58,6 +58,7 @@ def system_measures(scenario: Scenario, tables: Tables) -> dict[str, Any]:
         "insecure_hours": readings.interval[readings.secure == 0].nunique() * hours,
         "shed_mwh": shed_mwh,
         "burnt_mwh": burnt_mw(intervals).sum() * hours,
+        "co2_t": intervals.co2_t.sum() if scenario.settings.fuel else None,
     }
     return {key: None if v is None else round(float(v), 4) + 0.0 for key, v in found.items()}
 

@@ -102,7 +102,7 @@ def _uniform_margins(
     return counted, per["MWs"], per["MW"] - bid.response_price
 
 
-def rating_mva(unit: Generator | Inverter, available_mw: float) -> float:
+def rating_mva(unit: Generator | Inverter, available_mw: Any) -> Any:
     return (unit.rating_mva or unit.capacity_mw) if isinstance(unit, Generator) else available_mw
 
 

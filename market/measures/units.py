@@ -64,6 +64,9 @@ def unit_measures(
         "owner_share": paid.groupby(owner).transform("sum") / (paid.sum() or float("nan")),
         **lost.reindex(names),
     }
+    links = owner.index.isin([link.name for link in scenario.settings.interconnector])
+    for name in "missing_money", "loss", "loss_with_fixed", "recovery_with_fixed":
+        table[name] = table[name].mask(links)  # Only one end of its trade is in the market.
     rounded = {n: table[n].to_numpy(float).round(6) + 0.0 for n in MEASURE_COLUMNS.split()[2:]}
     return pd.DataFrame({"unit": names, "owner": owner.to_numpy()} | rounded)
 

@@ -73,19 +73,16 @@ class Practice:
             yield from ("--contract", f"{name}={fee:.15g}")
 
 
-def _in_place(scenario: Scenario, kind: str, limit: float) -> Case:
+def _in_place(scenario: Scenario, kind: str, limit: float | str) -> Case:
     """A floor that is kept by redispatch, while the scenario's criteria are only measured."""
     stability = scenario.settings.stability
-    custom = {table.name for table in stability.custom}
     changes = under(TODAY, scenario)
-    changes |= {
-        f"stability.{'custom.' * (name in custom)}{name}.enforce": False
-        for name in stability.criteria
-        if name != kind
-    }
+    changes |= {f"{stability.key_of(n)}.enforce": False for n in stability.criteria if n != kind}
     changes[f"stability.{kind}"] = {_LIMIT_KEYS[kind]: limit}
     if stability.method != "exact":
         changes["stability.method"] = "exact"
+    if isinstance(limit, str):  # A profile, whose mean is shown.
+        limit = round(float(scenario.series(limit)[: scenario.intervals].mean()))
     return Case(f"{kind} {limit:.15g}", TODAY, changes, kind, limit)
 
 
@@ -98,9 +95,11 @@ def _usual_floor(scenario: Scenario, kind: str, secure: Result | None) -> Case:
     schedule = unrolled(secure.tables)["schedule"]
     column, machines = "inertia_mws", scenario.generators
     if kind == "min_machines":  # It counts no condenser.
-        column, machines = "committed", scenario.settings.generator
+        column, machines = "committed", tuple(unit for unit in machines if unit.capacity_mw)
     own_rows = schedule[schedule.unit.isin([unit.name for unit in machines])]
     held = own_rows.groupby("interval")[column].sum()
+    if kind == "inertia_floor" and scenario.settings.demand.inertia_s:
+        held = unrolled(secure.tables)["intervals"].inertia_mws
     if not (limit := math.floor(held.quantile(0.5, "lower")) if len(held) else 0):
         refusal = "the secure schedule mostly has none, so its level must be given"
         return Case(kind, TODAY, {}, kind, refusal=refusal)

@@ -26,7 +26,7 @@ class _Data(tuple):
 def _inputs(scenario: Scenario) -> dict[str, Any]:
     settings, network = scenario.settings, scenario.network
     tables = settings.model_dump(exclude={"profiles": True, "network": {"buses", "branches"}})
-    for kind in UNIT_TABLES:
+    for kind in (*UNIT_TABLES, "fuel", "boundary"):
         tables[kind] = {unit.pop("name"): unit for unit in tables[kind]}
     tables["time"] |= {"start": scenario.times[0], "intervals": scenario.intervals}
     tables["network"] |= {"buses": _Data(network.buses), "branches": _Data(network.branches)}

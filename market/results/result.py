@@ -70,6 +70,10 @@ class Result:
         return self.tables.get("service_prices", empty)
 
     @property
+    def boundaries(self) -> pd.DataFrame:
+        return self.tables.get("boundaries", pd.DataFrame(columns=COLUMNS["boundaries"].split()))
+
+    @property
     def measures(self) -> pd.DataFrame:
         if "measures" in self.tables:
             return self.tables["measures"]

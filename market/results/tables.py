@@ -13,8 +13,8 @@ COLUMNS = {
     "intervals": "interval time demand_mw shed_mw curtailed_mw losses_mw cost "
     "cost_without_stability gap relaxation_gap shortfall energy_payment network_surplus "
     "time_limited gap_without_stability shed_without_stability_mw relaxed_cost false_losses_mw "
-    "lower_bound weight",
-    "units": "unit kind source bus capacity_mw owner",
+    "lower_bound weight inertia_mws co2_t",
+    "units": "unit kind source bus capacity_mw owner technology",
     "bids": "interval unit available_mw energy_price energy_steps quadratic_price no_load_price "
     "startup_price startup_steps stability_price response_price condensing_price "
     "stability_offered",
@@ -22,6 +22,7 @@ COLUMNS = {
     "inertia_mws started start_ordered stored_mwh",
     "buses": "interval bus load_mw load_mvar shed_mw voltage_pu",
     "flows": "interval kind number from_bus to_bus p_from_mw q_from_mvar p_to_mw q_to_mvar",
+    "boundaries": "interval boundary flow_mw limit_mw",
     "energy_prices": "interval bus price",
     "stability_prices": "interval unit price lower upper pivotal needed_for standard_error",
     "service_prices": "interval unit service price quantity measure payment",
@@ -35,11 +36,12 @@ COLUMNS = {
     "measures": MEASURE_COLUMNS,
 }
 
-NEWER_TABLES = "service_prices", "measures"
+NEWER_TABLES = "service_prices", "measures", "boundaries"
 """A run that an earlier version stored may lack these."""
 
 _TEXT = (
-    "unit kind source owner criterion where needed_for energy_steps startup_steps service measure"
+    "unit kind source owner criterion where needed_for energy_steps startup_steps service measure "
+    "technology boundary"
 )
 TEXT = frozenset(_TEXT.split())
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...clearing.data.state import State
 from ...scenarios import Scenario
-from ...scenarios.schema.units import Condenser, Inverter
+from ...scenarios.schema.units import Inverter
 from ..baseline import EnergyOnlyOutcome
 from ..measures import unit_measures
 from ..results.tables import COLUMNS
@@ -20,10 +20,11 @@ COMPARISON = {
 }
 
 _TYPES: dict[str, dict[str, type]] = {
-    "intervals": {"relaxed_cost": float},
+    "intervals": {"relaxed_cost": float, "co2_t": float},
     "bids": {"condensing_price": float},
     "schedule": {"start_ordered": float, "stored_mwh": float},
     "service_prices": {"interval": int, "price": float, "quantity": float, "payment": float},
+    "boundaries": {"interval": int, "flow_mw": float, "limit_mw": float},
 }
 """Of the columns that may be all blank."""
 
@@ -103,10 +104,11 @@ def _units(scenario: Scenario) -> pd.DataFrame:
         {
             "unit": unit.name,
             "kind": unit.control if isinstance(unit, Inverter) else "sg",
-            "source": getattr(unit, "source", "condenser" if isinstance(unit, Condenser) else ""),
+            "source": getattr(unit, "source", "" if unit.table == "generator" else unit.table),
             "bus": unit.bus,
             "capacity_mw": unit.capacity_mw,
             "owner": unit.owner or "",
+            "technology": unit.group,
         }
         for unit in scenario.units
     )

@@ -11,7 +11,7 @@ import pandas as pd
 from ...agents import Statement, UnitAgent
 from ...clearing.scheduling.outcome import Outcome
 from ...scenarios import Scenario
-from ...scenarios.schema.units import Battery, Generator
+from ...scenarios.schema.units import Generator, Storage
 from ..pricing.price import Prices, StabilityPrice
 from .costs import cost_at, interval_cost
 from .records import Rows
@@ -76,7 +76,7 @@ def charged_to(rows: Rows, payers: Collection[str]) -> Rows:
     Where they make nothing, they cannot be the cause, and demand pays.
     """
     payments = rows["payments"]
-    output = {row["unit"]: row["energy_mwh"] for row in payments if row["unit"] in payers}
+    output = {row["unit"]: max(0, row["energy_mwh"]) for row in payments if row["unit"] in payers}
     if (total := sum(output.values())) < NO_OUTPUT_MWH:
         return rows
     rate = sum(row["stability_revenue"] for row in payments) / total
@@ -133,16 +133,17 @@ def _closed(account: pd.DataFrame) -> pd.DataFrame:
 def _make_whole(payments: pd.DataFrame, scenario: Scenario) -> pd.Series:
     """Each unit's shortfall against its bids, summed over the days on which it has one."""
     earned = payments.energy_revenue.copy()
-    for battery in (unit for unit in scenario.units if isinstance(unit, Battery)):
-        own = payments[payments.unit == battery.name]
-        earned[own.index] = _realised(own, battery.efficiency**0.5)
-    shortfall = payments.bid_cost - earned - payments.stability_revenue
+    for store in (unit for unit in scenario.units if isinstance(unit, Storage)):
+        own = payments[payments.unit == store.name]
+        earned[own.index] = _realised(own, store.efficiency**0.5)
+    is_link = payments.unit.isin([link.name for link in scenario.settings.interconnector])
+    shortfall = (payments.bid_cost - earned - payments.stability_revenue).mask(is_link, 0.0)
     daily = shortfall.groupby([payments.unit, scenario.times.date[payments.interval]]).sum()
     return daily.clip(lower=0).groupby(level=0).sum()
 
 
 def _realised(payments: pd.DataFrame, one_way: float) -> np.ndarray:
-    """A battery's energy revenue, with each purchase moved to the sale that it pairs with.
+    """A store's energy revenue, with each purchase moved to the sale that it pairs with.
 
     A trade pairs with the latest that went the other way, so a sale from the opening charge pairs
     with the purchase that replaces it. A purchase with no pair is still in the store.

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...clearing.scheduling.outcome import Outcome
+from ...scenarios import Scenario
 from ...scenarios.schema.network import Branch
 from ...scenarios.schema.units import DcLine
 from ..pricing.price import Prices, StabilityPrice
@@ -15,18 +16,20 @@ Rows = dict[str, list[Row]]
 """One interval's rows, by table."""
 
 
-def record(outcome: Outcome, prices: Prices) -> Rows:
+def record(outcome: Outcome, prices: Prices, scenario: Scenario) -> Rows:
     """Every table's rows but the money's."""
     stopped = outcome.stopped or any(price.time_limited for price in prices.stability.values())
     relaxed_cost = outcome.relaxed_cost if prices.relaxed_cost is None else prices.relaxed_cost
     relaxed_cost = relaxed_cost and rounded(relaxed_cost, 4)
     from_pricing = {"time_limited": int(stopped), "relaxed_cost": relaxed_cost}
+    flows = _flow_rows(outcome)
     return {
-        "intervals": [_interval_row(outcome) | from_pricing],
+        "intervals": [_interval_row(outcome, scenario) | from_pricing],
         "bids": _bid_rows(outcome),
         "schedule": schedule_rows(outcome),
         "buses": _bus_rows(outcome),
-        "flows": _flow_rows(outcome),
+        "flows": flows,
+        "boundaries": _boundary_rows(outcome, flows),
         "energy_prices": _energy_price_rows(outcome, prices),
         "stability_prices": _stability_price_rows(outcome, prices),
         "service_prices": _service_price_rows(outcome, prices),
@@ -34,11 +37,15 @@ def record(outcome: Outcome, prices: Prices) -> Rows:
     }
 
 
-def _interval_row(outcome: Outcome) -> Row:
+def _interval_row(outcome: Outcome, scenario: Scenario) -> Row:
     interval, p = outcome.interval, outcome.point.p
     base, demand = interval.system.network.base_mva, interval.load_mw.sum()
-    plant = [c for c, unit in interval.system.converters.items() if not unit.store]
+    plant = [
+        c for c, unit in interval.system.converters.items() if not (unit.store or unit.is_link)
+    ]
     unused = (interval.grid.available - p)[plant]
+    spinning = sum(map(outcome.inertia_mws, interval.system.machines))
+    emitted = scenario.co2_t_per_mwh @ p.clip(min=0) * base * scenario.hours
     insecure = any(r.criterion.enforce and not r.secure for r in outcome.readings)
     return {
         "weight": 1,
@@ -50,6 +57,8 @@ def _interval_row(outcome: Outcome) -> Row:
         "gap": rounded_gap(outcome),
         "relaxation_gap": rounded(outcome.flows.relaxation_gap, 9),
         "shortfall": int(outcome.eased and insecure),
+        "inertia_mws": rounded(spinning + interval.grid.demand_inertia * base),
+        "co2_t": rounded(emitted) if scenario.settings.fuel else None,
     }
 
 
@@ -108,6 +117,18 @@ def _flow_rows(outcome: Outcome) -> list[Row]:
         }
         for kind, lines, from_end, to_end in kinds
         for k, line in enumerate(lines)
+    ]
+
+
+def _boundary_rows(outcome: Outcome, flows: list[Row]) -> list[Row]:
+    network, ends = outcome.interval.system.network, ("p_from_mw", "p_to_mw")
+    return [
+        {
+            "boundary": boundary.name,
+            "flow_mw": rounded(sum(flows[k][ends[end]] for k, end in network.crossings(boundary))),
+            "limit_mw": rounded(limit),
+        }
+        for boundary, limit in zip(network.boundaries, outcome.interval.boundary_mw, strict=True)
     ]
 
 

@@ -34,9 +34,10 @@ def design(scenario: Scenario) -> Design:
 def read_the_plane(scenario: Scenario, _solver: str) -> Tables:
     """Every index with every unit running, the inverters at full output and no reactive power.
 
-    No schedule is solved. Generators hold all their response, and demand is at its mean.
+    No schedule is solved. Generators hold all their response, and demand is at its mean. A
+    limit that varies is the first interval's.
     """
-    whole, criteria = System.of(scenario), criteria_of(scenario.settings.stability)
+    whole, criteria = System.of(scenario), criteria_of(scenario.stability_at(0))
     own, demand = _capacities(scenario), scenario.load_mw[: scenario.intervals].sum(axis=1).mean()
     capacity = np.array([unit.capacity_mw for unit in scenario.units])
     counted = np.isin(np.arange(len(capacity)), whole.providers).astype(float)
@@ -44,7 +45,8 @@ def read_the_plane(scenario: Scenario, _solver: str) -> Tables:
     for sg in SG_SHARES:
         system = _with_machines_scaled(whole, sg)
         for gfl in GFL_SHARES:
-            scale = np.where(counted, 1, gfl)
+            scale = np.ones(len(capacity))
+            scale[whole.following] = gfl
             scale[list(system.machines)] = sg
             grid = Grid.of(system, capacity * scale, demand)
             bare = OperatingPoint(counted, grid.available * ~grid.is_machine, *[nothing] * 3)

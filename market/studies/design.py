@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Scenario
-from ...scenarios.schema.criteria import CustomSettings
 from ..experiments.points import Point, PointResult
 
 Tables = dict[str, pd.DataFrame]
@@ -48,9 +47,10 @@ def require_enforcement(scenario: Scenario) -> None:
 
 def enforcing(scenario: Scenario, names: Collection[str]) -> dict[str, bool]:
     """The changes after which these criteria are enforced, and the others only measured."""
+    stability = scenario.settings.stability
     return {
-        f"stability.{'custom.' * isinstance(table, CustomSettings)}{name}.enforce": name in names
-        for name, table in scenario.settings.stability.criteria.items()
+        f"{stability.key_of(name)}.enforce": name in names
+        for name, table in stability.criteria.items()
         if table.enforce != (name in names)
     }
 
@@ -76,7 +76,5 @@ def at_wind(mw: float) -> str:
 
 def net_demand_mw(scenario: Scenario) -> np.ndarray:
     """Demand less all that the inverters could give, in each simulated interval."""
-    available = (
-        unit.capacity_mw * scenario.series(unit.availability) for unit in scenario.inverters
-    )
+    available = map(scenario.available_mw, scenario.inverters)
     return (scenario.load_mw.sum(axis=1) - sum(available))[: scenario.intervals].round(6)

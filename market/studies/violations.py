@@ -59,8 +59,6 @@ def _frequency_with_all_headroom(ended: PointResult) -> tuple[list[bool], list[b
     is bought. Here every running unit gives what it could, whatever it asked for that.
     """
     scenario = ended.point.scenario
-    assert scenario.settings.stability.frequency
-    frequency = Frequency.configured(scenario.settings.stability.frequency)
     system, base = System.of(scenario), scenario.network.base_mva
     rows = ended.table("schedule").merge(ended.table("bids"), on=["interval", "unit"])
     columns = "committed", "available_mw", "p_mw", "reserve_mw"
@@ -69,8 +67,11 @@ def _frequency_with_all_headroom(ended: PointResult) -> tuple[list[bool], list[b
     providers = np.isin(np.arange(len(system.units)), system.providers)
 
     with_it, without = [], []
-    for demand, on, available, p, reserve in zip(scenario.load_mw.sum(1), *series, strict=False):
-        grid = Grid.of(system, available, demand)
+    for t, (on, available, p, reserve) in enumerate(zip(*series, strict=True)):
+        settings = scenario.stability_at(t).frequency
+        assert settings
+        frequency = Frequency.configured(settings)
+        grid = Grid.of(system, available, scenario.load_mw[t].sum())
         bare = OperatingPoint(on * providers, p / base, nothing, nothing, nothing)
         headroom = (on * available - p - reserve).clip(min=0) / base
         point = frequency.with_free_services(grid, bare, headroom, stored=0 * headroom)

@@ -132,9 +132,8 @@ def frequency(table: pd.DataFrame, summary: Summary) -> Chart:
         "its nadir. A governor opens only as frequency falls, and its turbine lags behind. A line "
         "that ends early is a simulation that stopped."
     )
-    return Chart(
-        "frequency", f"Frequency after a loss of {settings['loss_mw']:g} MW", caption, draw
-    )
+    loss = "infeed" if isinstance(mw := settings["loss_mw"], str) else f"{mw:g} MW"
+    return Chart("frequency", f"Frequency after a loss of {loss}", caption, draw)
 
 
 def _errors(rows: pd.DataFrame) -> pd.Series:

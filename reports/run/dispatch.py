@@ -116,8 +116,8 @@ def capacity_online(run: RunView) -> Chart | None:
     output = by_interval(run.tables["schedule"], "p_mw")
     running = by_interval(run.tables["schedule"], "committed")[generators.index]
     online = running @ generators.capacity_mw
-    plant = output.drop(columns=[*generators.index, *run.batteries])
-    available = plant.sum(axis=1) + run.intervals.curtailed_mw
+    links = run.units.index[run.units.is_link]
+    available = output[[*run.plants, *links]].sum(axis=1) + run.intervals.curtailed_mw
     net_demand = run.intervals.demand_mw - available
 
     def draw(sheet: Sheet) -> None:
@@ -132,7 +132,8 @@ def capacity_online(run: RunView) -> Chart | None:
 
     caption = (
         "Net demand is demand less all the power available from inverters"
-        f"{' other than batteries' * bool(len(run.batteries))}. It was "
+        f"{' other than batteries' * bool(len(run.batteries))}"
+        f"{', and less net imports' * bool(len(links))}. It was "
         f"{_between(net_demand, 'MW')}, and the synchronous capacity online was "
         f"{_between(online, 'MW')}. Capacity can be online beyond net demand for stability, for "
         "reserve, for the network's limits and losses, or because stopping it is dear or barred."

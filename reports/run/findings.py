@@ -54,6 +54,7 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     sentences += [*payments.parts(run), payments.losses(run), *payments.measures(run)]
     sentences += [_criteria(run), payments.bill(run)]
     sentences += [supply.curtailment(run), supply.storage(run), supply.condensing(run)]
+    sentences += [supply.trade(run), supply.boundaries(run), supply.emissions(run)]
     return [printable(sentence) for sentence in sentences if sentence]
 
 

@@ -70,19 +70,24 @@ def indices(run: RunView) -> Chart:
 
 
 def _index(sheet: Sheet, ax: Axes, clock: TimeAxis, key: str, readings: pd.DataFrame) -> None:
-    about, limit = criterion(key), float(readings.limit.iloc[0])
-    values = readings.value.to_numpy()
+    about, limits, values = (
+        criterion(key),
+        readings.limit.to_numpy(float),
+        readings.value.to_numpy(),
+    )
+    limit = limits.max()
     finite = values[np.isfinite(values)]
     ceiling = max(_MOST_TIMES_LIMIT * limit, 2 * np.median(finite) if finite.size else 0)
     if limit <= 0:  # Only a plug-in has such a limit, which gives the index no scale.
         ceiling = np.inf
     on_scale = np.isfinite(values) & (values <= ceiling)
-    low, high = values[on_scale].min(initial=limit), values[on_scale].max(initial=limit)
+    low, high = values[on_scale].min(initial=limits.min()), values[on_scale].max(initial=limit)
     pad = 0.16 * max(high - low, 0.25 * (abs(limit) or 1))
     low, high = low - pad, high + pad
 
-    ax.axhspan(low if is_floor(readings) else high, limit, color=BLUSH, lw=0, zorder=0)
-    ax.axhline(limit, color=RED, linestyle="--", linewidth=1)
+    beyond = low if is_floor(readings) else high
+    ax.stairs(limits, clock.edges, baseline=beyond, fill=True, color=BLUSH, lw=0, zorder=0)
+    ax.stairs(limits, clock.edges, baseline=None, color=RED, linestyle="--", linewidth=1)
     few = clock.intervals <= 100
     shown = np.where(on_scale, values, np.nan)
     ax.stairs(shown, clock.edges, baseline=None, color=SLATE, lw=1.5 if few else 0.7, zorder=3)
@@ -125,11 +130,12 @@ def criteria_table(run: RunView) -> Table:
     for key, readings in run.readings.groupby("criterion", sort=False):
         about = criterion(str(key))
         worst = readings.sort_values("margin", kind="stable").iloc[0]
+        limits = " to ".join(dict.fromkeys(f"{x:g}" for x in readings.limit.agg(["min", "max"])))
         lines.append(
             [
                 capitalised(about.name),
                 "Enforced" if worst.enforced else "Measured only",
-                f"{'at least' if is_floor(readings) else 'at most'} {worst.limit:g}",
+                f"{'at least' if is_floor(readings) else 'at most'} {limits}",
                 f"{worst.value:.{4 if worst.secure else 6}g}".replace("inf", "infinite"),
                 f"{readings.binds.sum():,}",
                 f"{readings.needs_provider.sum():,}" if run.rule.finds_pivotal else MISSING,

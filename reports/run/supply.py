@@ -1,12 +1,13 @@
-"""Sentences on what inverters, batteries and condensers did."""
+"""Sentences on how the power was supplied, and what that emitted."""
 
+from ..results import NOISE_MW
 from ..words import agreeing, amount, listed, percent
 from .payments import MOST_NAMED
 from .view import RunView
 
 
 def curtailment(run: RunView) -> str:
-    inverters = run.units[run.units.kind != "sg"].drop(run.batteries)
+    inverters = run.units.loc[run.plants]
     curtailed = run.energy("curtailed_mw")
     available = curtailed + inverters.energy_mwh.clip(lower=0).sum()
     if inverters.empty or available < 0.005:
@@ -31,6 +32,35 @@ def storage(run: RunView) -> str:
     if max(taken, given) < 0.005:
         return f"{who} neither charged nor discharged."
     return f"{who} charged {amount(taken, 'MWh')} and discharged {amount(given, 'MWh')}."
+
+
+def trade(run: RunView) -> str:
+    if (links := run.units.index[run.units.is_link]).empty:
+        return ""
+    schedule = run.tables["schedule"]
+    mwh = schedule.p_mw[schedule.unit.isin(links)] * run.hours
+    imports, exports = (amount(each.clip(lower=0).sum(), "MWh") for each in (mwh, -mwh))
+    return f"{listed(links, MOST_NAMED)} imported {imports} and exported {exports}."
+
+
+def emissions(run: RunView) -> str:
+    if "co2_t" not in run.intervals or run.intervals.co2_t.isna().all():
+        return ""
+    tonnes = run.intervals.co2_t.sum()
+    served = run.served_mwh
+    rate = f", or {1000 * tonnes / served:,.0f} kg for each MWh served" if served > 0 else ""
+    return f"The fuels that were burnt gave {amount(tonnes, 'tonnes')} of CO2{rate}."
+
+
+def boundaries(run: RunView) -> str:
+    if (table := run.tables.get("boundaries")) is None or table.empty:
+        return ""
+    full = (table.flow_mw.abs() > table.limit_mw - NOISE_MW).groupby(table.boundary).sum()
+    which = [f"{name} (in {run.during(n)})" for name, n in full.nlargest(len(full)).items() if n]
+    if not which:
+        return "No boundary reached its limit."
+    subject = agreeing(len(which), "One boundary reached its", "Some boundaries reached their")
+    return f"{subject} limit: {listed(which, MOST_NAMED)}."
 
 
 def charging_while_short(run: RunView) -> str:

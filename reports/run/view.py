@@ -68,6 +68,14 @@ class RunView(Results):
         storing = schedule.unit[schedule.stored_mwh.notna()] if "stored_mwh" in schedule else []
         return self.units.index[self.units.index.isin(storing)]
 
+    @property
+    def plants(self) -> pd.Index:
+        """The inverters that can be curtailed, which batteries and interconnectors cannot."""
+        units = self.units
+        return units.index[
+            (units.kind != "sg") & ~units.is_link & ~units.index.isin(self.batteries)
+        ]
+
     @cached_property
     def condensing(self) -> pd.DataFrame:
         """By interval, whether a machine runs with no output, for the machines that ever do."""

@@ -56,7 +56,10 @@ def findings(sweep: SweepView) -> list[str]:
         sentences += [WARNING + warning for warning in (*_doubts(sweep), *_insecurity(sweep))]
         sentences += [_scope(sweep), *shortcuts(sweep.summary)]
         sentences += [RELAXATION * ("soc" in sweep.models), _fixed(sweep)]
-        sentences += [_rescues(sweep), *stories(sweep, _still_short), *_ranges(sweep)]
+        if summed := sweep.by_technology:
+            sentences += ["The next findings take each technology as one unit."]
+        sentences += [_rescues(summed or sweep), *stories(summed or sweep, _still_short)]
+        sentences += _ranges(sweep)
         sentences += [_pivotal(sweep), _criteria(sweep)]
     return [printable(sentence) for sentence in sentences if sentence]
 

@@ -21,6 +21,7 @@ _ENERGY_ALONE = {"linestyle": "--", "mfc": "white", "lw": 1.3, "zorder": 2.5}
 
 
 def cost_recovery(sweep: SweepView) -> Chart | None:
+    summed, sweep = sweep.by_technology, sweep.by_technology or sweep
     costly, colours = sweep.units[sweep.units.costly > 0], unit_colours(sweep.units)
     if costly.empty:
         return None
@@ -44,6 +45,8 @@ def cost_recovery(sweep: SweepView) -> Chart | None:
         "where it falls short even with stability payments, however narrowly. Make-whole payments "
         "are not counted, and units with no cost at any point are left out."
     )
+    if summed:
+        caption += " Each technology is taken as one unit, so some of its plants may fare worse."
     if sweep.totals.stability_charge.any():
         caption += " The second line is net of any charge for stability."
     if len(panels) < len(costly):
@@ -110,6 +113,7 @@ def curtailment(sweep: SweepView) -> Chart | None:
 
 
 def earnings(sweep: SweepView) -> Chart | None:
+    by, sweep = "technology" if sweep.by_technology else "unit", sweep.by_technology or sweep
     paid = sweep.units.index[sweep.units.stability_revenue != 0]
     if paid.empty:
         return None
@@ -145,4 +149,4 @@ def earnings(sweep: SweepView) -> Chart | None:
         sheet.subtitle = settings_legend(sweep)
 
     caption += " Bars are means over the finished replications." * sweep.replicated
-    return Chart("earnings", f"{title}, by unit", caption, draw)
+    return Chart("earnings", f"{title}, by {by}", caption, draw)

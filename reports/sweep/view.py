@@ -5,6 +5,7 @@ keys is a *case*. A level in a case is a *setting*, and has a point for each rep
 replications are ever averaged.
 """
 
+from collections import ChainMap
 from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any
@@ -19,6 +20,7 @@ from ..results import Results, denoised
 from .levels import WIND, Levels, brief, spelt
 
 _MOST_CHARACTERS = 70
+_LARGE_FLEET = 24
 _SUMMED = ["missing", "missing_on_energy", "capped_revenue", "stability_charge"]
 
 STATUSES = {
@@ -135,6 +137,25 @@ class SweepView(Results):
             self.table("units").drop_duplicates("unit").set_index("unit")[["kind"]].join(sums.sum())
         )
 
+    @cached_property
+    def by_technology(self) -> "SweepView | None":
+        """For a large fleet with labels, the same sweep with each technology as one unit."""
+        units = self.table("units")
+        if "technology" not in units or len(self.units) <= _LARGE_FLEET:
+            return None
+        labels = units.drop_duplicates("unit").set_index("unit").technology
+        labels = labels.drop(self.accounts.unit[self.accounts.is_link].unique())
+        if not 2 < labels.nunique() < len(labels) / 2:
+            return None
+
+        def summed(name: str) -> pd.DataFrame:
+            table = self.table(name).assign(unit=lambda rows: rows.unit.map(labels))
+            return table.groupby(["point", "unit"], sort=False).sum(numeric_only=True).reset_index()
+
+        grouped = {name: summed(name) for name in ("settlement", "measures")}
+        grouped["units"] = units.assign(unit=units.unit.map(labels)).dropna(subset="unit")
+        return SweepView(ChainMap(grouped, self.tables), self.summary)  # type: ignore[arg-type]
+
     def account(self, unit: str, column: str) -> pd.Series:
         return self.accounts[self.accounts.unit == unit].set_index("point")[column]
 
@@ -161,7 +182,7 @@ class SweepView(Results):
         )
         energy = power.groupby(rows.point).sum().mul(self.minutes / 60, axis=0)
         inverters = self.accounts[self.accounts.unit.map(self.units.kind) != "sg"]
-        inverters = inverters[~inverters.unit.isin(self._batteries())]
+        inverters = inverters[~inverters.unit.isin(self._batteries()) & ~inverters.is_link]
         taken = inverters.groupby("point").energy_mwh.sum().reindex(energy.index).clip(lower=0)
         available = taken + energy.curtailed_mw
         money = self.accounts.groupby("point")[_SUMMED].sum()

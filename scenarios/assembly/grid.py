@@ -13,7 +13,8 @@ from ..io.text import decode
 from ..schema.network import Branch, Bus, Network
 from ..schema.settings import Settings
 from ..schema.sources import TableFormats
-from ..tables import place
+from ..tables import number, place
+from .bus_names import numbered
 from .grid_changes import with_changes
 
 ONE_BUS = Bus(bus=1, load_mw=0.0, load_mvar=0.0)
@@ -38,12 +39,13 @@ def read_network(
     if given.branches:
         options = Branch, formats.branches, "branches", limits.BRANCHES
         branches = files[given.branches].parsed(read_records, *options)
-    parts = tuple(buses.rows.values()), tuple(branches.rows.values())
-    network = Network(given.model, given.base_mva, *parts, settings.dc_line)
+    nodes = tuple(buses.rows.values())
+    joins = numbered(tuple(branches.rows.values()), nodes)
+    network = Network(given.model, given.base_mva, nodes, joins, settings.dc_line)
     criteria = settings.stability.network_criteria
     refuse(
         f"{place(branches.label, row, column)}: {cause}"
-        for row, branch in branches.rows.items()
+        for row, branch in zip(branches.rows, joins, strict=True)
         for column, cause in _branch_problems(branch, network.position, criteria)
     )
     refuse(f"{branches.label}: {cause}" for cause in _island_problems(network))
@@ -59,6 +61,7 @@ def changed_network(
     if not settings.network.is_given:
         origin.after([key := changes[0][0]]).refuse([(key, "the scenario has no network")])
     network, label = with_changes(network, changes, origin), f"{origin.label}, as changed"
+    network = replace(network, branches=numbered(network.branches, network.buses))
     buses = dict(enumerate(network.buses, start=1))
     refuse(f"{label}: bus.{buses[n].bus}.{key}: {why}" for n, key, why in _bus_problems(buses))
     _check_branches(network, label, settings.stability.network_criteria)
@@ -99,13 +102,17 @@ def _read_case(file: File) -> tuple[Network, list[str]]:
 
 
 def _bus_problems(buses: Mapping[int, Bus]) -> Iterator[tuple[int, str, str]]:
-    first_row: dict[int, int] = {}
+    first_row: dict[int | str, int] = {}
     areas: dict[str, str] = {}
     for row, bus in buses.items():
         if (spelt := areas.setdefault(bus.area.casefold(), bus.area)) != bus.area:
             yield row, "area", f"{bus.area} is spelt {spelt} in an earlier row"
         if first_row.setdefault(bus.bus, row) != row:
             yield row, "bus", f"bus {bus.bus} is already in row {first_row[bus.bus]}"
+        if bus.name and first_row.setdefault(bus.name, row) != row:
+            yield row, "name", f"{bus.name} is already in row {first_row[bus.name]}"
+        if bus.name and number(bus.name) not in (None, bus.bus):
+            yield row, "name", f"{bus.name} would be taken for the number of another bus"
         if bus.min_voltage_pu > bus.max_voltage_pu:
             low, high = figure(bus.min_voltage_pu), figure(bus.max_voltage_pu)
             yield row, "min_voltage_pu", f"{low} is above max_voltage_pu ({high})"

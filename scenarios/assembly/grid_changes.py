@@ -67,6 +67,8 @@ def _chosen(kind: str, name: str, rows: list[dict[str, Any]]) -> list[int]:
     """A branch goes by its two buses, in either order, or by its place, counted from 1."""
     if name == "*":
         return list(range(len(rows)))
+    if named := [k for k, row in enumerate(rows) if name and row.get("name") == name]:
+        return named
     if kind == "branch" and name.isdecimal():
         found = [int(name) - 1] if 1 <= int(name) <= len(rows) else []
     else:

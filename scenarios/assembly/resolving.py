@@ -20,6 +20,7 @@ from ..schema.network import Network
 from ..schema.settings import UNIT_TABLES, Settings
 from ..schema.sources import Sources
 from ..schema.units import Generator, Inverter, Unit
+from .bus_names import numbered
 from .demand import demand_problems
 from .grid import ONE_BUS, changed_network, read_network
 from .grid_changes import is_grid_key
@@ -64,6 +65,9 @@ def resolve(inputs: Inputs) -> tuple[Settings, Network, Horizon, Inputs, tuple[s
     with _collecting(problems):
         network, network_notes = read_network(settings, sources.read, folder.held, origin)
         network = changed_network(network, to_grid, settings, origin)
+        settings, lines = numbered((settings, network.dc_lines), network.buses)
+        held = () if network.model == "copper" else settings.boundary
+        network = replace(network, dc_lines=lines, boundaries=held)
         origin.refuse([*bus_problems(settings, network), *demand_problems(settings, network)])
     with _collecting(problems):
         horizon = find_horizon(settings.time, profiles_of(settings, folder.held, origin), origin)
@@ -85,7 +89,7 @@ def resolve_inverters(settings: Settings) -> tuple[Inverter, ...]:
     written = math.fsum(unit.capacity_mw for unit in settings.inverter if unit.is_wind)
     wanted = settings.wind.capacity_mw
     inverters = []
-    for unit in (*settings.inverter, *settings.battery):
+    for unit in settings.converters:
         if unit.is_wind and wanted is not None and wanted != written:
             unit = unit.model_copy(update={"capacity_mw": wanted * unit.capacity_mw / written})
         inverters.append(_placed(unit, settings))

@@ -43,7 +43,7 @@ def advice(settings: Settings, horizon: Horizon) -> Iterator[str]:
 def _on_soc(settings: Settings, free: int) -> str:
     """Even to prove that there is no schedule takes minutes, so its likeliest cause is named."""
     ranges = [unit.min_mvar or unit.max_mvar for unit in settings.machines]
-    ranges += [unit.reactive_fraction for unit in (*settings.inverter, *settings.battery)]
+    ranges += [unit.reactive_fraction for unit in settings.converters]
     lack = " It also needs reactive power, and no unit has a max_mvar or a reactive_fraction."
     return (
         f"With {free} machines that are free to stop, the soc network may take many minutes for "

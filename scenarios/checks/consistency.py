@@ -1,8 +1,9 @@
 """Checks that a scenario's tables agree with one another and with its network."""
 
+from collections import Counter
 from collections.abc import Iterator
 
-from ..errors import Problem, figure
+from ..errors import Problem, figure, suggest
 from ..schema.criteria import Stability
 from ..schema.network import Network
 from ..schema.settings import Settings
@@ -22,6 +23,10 @@ def setting_problems(settings: Settings) -> Iterator[Problem]:
     for key, buses in _criterion_buses(settings):
         if not buses:
             yield key, "must list at least one bus"
+    for kind in "fuel", "boundary":
+        for name, count in Counter(table.name for table in getattr(settings, kind)).items():
+            if count > 1:
+                yield f"{kind}.{name}.name", f"is used {count} times"
     yield from _market(settings)
     yield from _blocks(settings)
     yield from _custom_criteria(settings.stability)
@@ -75,9 +80,29 @@ def bus_problems(settings: Settings, network: Network) -> Iterator[Problem]:
             yield f"{unit.key}.bus", "is required when the scenario has a network"
         else:
             mentions.append((f"{unit.key}.bus", unit.bus))
+    for boundary in settings.boundary:
+        key = f"boundary.{boundary.name}.branches"
+        mentions += [(key, bus) for pair in boundary.branches for bus in pair]
+    names = [bus.name for bus in network.buses if bus.name]
     for key, bus in mentions:
-        if bus not in network.position:
+        if isinstance(bus, str):
+            hint = suggest(bus, names) if names else "Write a bus's number without quotes."
+            yield key, f'there is no bus named "{bus}" {where}. {hint}'
+        elif bus not in network.position:
             yield key, f"there is no bus {bus} {where}"
+    yield from _boundaries(settings, network)
+
+
+def _boundaries(settings: Settings, network: Network) -> Iterator[Problem]:
+    joined = {frozenset((line.from_bus, line.to_bus)) for line in network.lines}
+    for boundary in settings.boundary:
+        key, seen = f"boundary.{boundary.name}.branches", set()
+        for near, far in boundary.branches:
+            if (pair := frozenset((near, far))) in seen:
+                yield key, f"lists buses {near} and {far} twice"
+            elif pair not in joined and pair <= network.position.keys():
+                yield key, f"no branch or DC line joins bus {near} to bus {far}"
+            seen.add(pair)
 
 
 def _criterion_buses(settings: Settings) -> Iterator[tuple[str, tuple[int, ...]]]:

@@ -64,6 +64,10 @@ def _keys_without_effect(settings: Settings) -> Iterator[str]:
     network = settings.network
     if not network.is_given and "model" in network.model_fields_set and network.model != "copper":
         yield f"network.model = {network.model} has no effect, since there is no network.buses."
+    if settings.boundary and network.model == "copper":
+        yield "The boundaries have no effect, since network.model = copper has no flows."
+    if settings.carbon_price and not any(fuel.co2_t_per_mwh for fuel in settings.fuel):
+        yield "carbon_price has no effect, since no [[fuel]] has a co2_t_per_mwh."
     followers = [u.name for u in settings.inverter if u.control == "gfl" and u.stability_cost]
     if followers:
         yield (
@@ -96,7 +100,7 @@ def _areas_left_out(settings: Settings, network: Network) -> Iterator[str]:
 
 def _voltage_dip(settings: Settings) -> Iterator[str]:
     dip = settings.stability.voltage_dip
-    if dip and dip.limit_pu >= 1:
+    if dip and not isinstance(dip.limit_pu, str) and dip.limit_pu >= 1:
         yield (
             f"stability.voltage_dip.limit_pu = {figure(dip.limit_pu)} can never bind, since no dip "
             "is deeper than 1 p.u. If it is a percentage, divide it by 100."

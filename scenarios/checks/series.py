@@ -9,32 +9,36 @@ import numpy as np
 from ..assembly.horizon import Horizon
 from ..errors import Problem, ScenarioError, figure, suggest
 from ..profiles import Profile
+from ..schema.criteria import Stability
 from ..schema.settings import Settings
 from ..tables import number
 from ..zones import clock
 
 _PERCENTAGE = "If it is a percentage, give it scale = 0.01 in [[profiles.derived]]."
+_ABOVE_0 = math.ulp(0.0)
 
 
 class Use(NamedTuple):
-    """A key that takes a number or a profile: a share from 0 to 1, or else MW."""
+    """A key that takes a number or a profile, and the range that it allows."""
 
     key: str
     value: float | str
-    is_share: bool = False
+    least: float = 0.0
+    most: float = math.inf
 
     @property
-    def most(self) -> float:
-        return 1 if self.is_share else math.inf
+    def is_share(self) -> bool:
+        return self.most == 1
 
 
 def uses(settings: Settings) -> Iterator[Use]:
-    """Those of the outturns, then those of their forecasts."""
+    """Those of the outturns, of their forecasts, and of the limits, which are known ahead."""
     outturns, forecasts = list(_outturn_uses(settings)), settings.uncertainty.forecasts
     yield from outturns
-    for _, name, is_share in outturns:
+    for _, name, least, most in outturns:
         if isinstance(name, str) and name in forecasts:
-            yield Use(f"uncertainty.forecasts.{name}", forecasts[name], is_share)
+            yield Use(f"uncertainty.forecasts.{name}", forecasts[name], least, most)
+    yield from _limits(settings.stability)
 
 
 def _outturn_uses(settings: Settings) -> Iterator[Use]:
@@ -44,9 +48,27 @@ def _outturn_uses(settings: Settings) -> Iterator[Use]:
         yield Use(f"demand.area_mw.{area}", value)
     yield Use("reserve.mw", settings.reserve.mw)
     for unit in settings.units:
-        yield Use(f"{unit.key}.availability", unit.availability, is_share=True)
+        yield Use(f"{unit.key}.availability", unit.availability, most=1)
     for inverter in settings.inverter:
-        yield Use(f"{inverter.key}.min_output", inverter.min_output, is_share=True)
+        yield Use(f"{inverter.key}.min_output", inverter.min_output, most=1)
+    for link in settings.interconnector:
+        for key in "price", "flow_mw":
+            if (value := getattr(link, key)) is not None:
+                yield Use(f"{link.key}.{key}", value, -math.inf)
+    yield Use("carbon_price", settings.carbon_price)
+    for fuel in settings.fuel:
+        yield Use(f"fuel.{fuel.name}.price", fuel.price, -math.inf)
+    for boundary in settings.boundary:
+        yield Use(f"boundary.{boundary.name}.limit_mw", boundary.limit_mw)
+
+
+def _limits(stability: Stability) -> Iterator[Use]:
+    """A rule of thumb may be 0 for a while. The other criteria divide by their limits."""
+    ranges = {"inertia_floor": [0.0], "min_machines": [0.0], "snsp": [_ABOVE_0, 1]}
+    ranges |= {table.name: [-math.inf] for table in stability.custom}
+    for name, limit in stability.limits.items():
+        key = f"{stability.key_of(name)}.{stability.criteria[name].limit_key}"
+        yield Use(key, limit, *ranges.get(name, [_ABOVE_0]))
 
 
 def profile_uses(settings: Settings) -> list[Use]:
@@ -55,15 +77,15 @@ def profile_uses(settings: Settings) -> list[Use]:
 
 def series_problems(settings: Settings, horizon: Horizon) -> Iterator[Problem]:
     yield from _unused_forecasts(settings)
-    faults: dict[tuple[float | str, bool], str | None] = {}
+    faults: dict[tuple[float | str, float, float], str | None] = {}
     for use in uses(settings):
         if use[1:] not in faults:
-            cause = faults[use.value, use.is_share] = _fault(use, horizon)
+            cause = faults[use[1:]] = _fault(use, horizon)
             if cause:
                 yield use.key, cause
     for unit in settings.inverter:
         if unit.min_output and not (
-            faults[unit.min_output, True] or faults[unit.availability, True]
+            faults[unit.min_output, 0, 1] or faults[unit.availability, 0, 1]
         ):
             least, available = horizon.series(unit.min_output), horizon.series(unit.availability)
             for i in np.flatnonzero(least > available)[:1]:
@@ -94,7 +116,7 @@ def _fault(use: Use, horizon: Horizon) -> str | None:
 def _bad_cell(use: Use, profile: Profile, slots: slice) -> str | None:
     """The file's own rows are checked, since a mean could hide a bad one."""
     values = profile.values[slots]
-    bad = np.flatnonzero(~((values >= 0) & (values <= use.most)))
+    bad = np.flatnonzero(~((values >= use.least) & (values <= use.most)))
     if not bad.size:
         return None
     slot, found = slots.start + int(bad[0]), values[bad[0]]
@@ -120,8 +142,10 @@ def _wrong_kind(use: Use, profile: Profile) -> str | None:
 
 
 def _out_of_range(value: float, use: Use, if_percentage: str) -> str | None:
-    if 0 <= value <= use.most:
+    if use.least <= value <= use.most:
         return None
+    if use.least and value <= 0:
+        return f"must be above 0, not {figure(value)}"
     if not use.is_share:
         return f"must be at least 0, not {figure(value)}"
     cause = f"must be a share from 0 to 1, not {figure(value)}"

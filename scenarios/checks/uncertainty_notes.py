@@ -39,7 +39,8 @@ def _without_effect(settings: Settings) -> Iterator[str]:
         yield 'uncertainty.wind_error has no effect, since no inverter has the source "wind".'
     if not (given.forecasts or (has_errors and branches)):
         return
-    planned = settings.battery or any(is_planned(unit, time) for unit in settings.machines)
+    stores = settings.battery or settings.pumped_storage
+    planned = stores or any(is_planned(unit, time) for unit in settings.machines)
     if time.window == 1 or not planned:
         yield (
             "[uncertainty] has no effect, since nothing is decided ahead. That takes a look-ahead, "

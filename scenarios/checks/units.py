@@ -3,16 +3,22 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..errors import Problem, figure, listed
+from ..errors import Problem, figure, listed, suggest
 from ..schema.settings import Settings
-from ..schema.units import Battery, Condenser, Generator, Inverter
+from ..schema.units import Battery, Condenser, Generator, Interconnector, Inverter, PumpedStorage
 
-_NEED_A_TURBINE = (
-    "capacity_mw availability marginal_cost cost_steps quadratic_cost response_cost "
-    "condensing_cost min_mw response_mw response_s ramp_mw_per_hour ramp_down_mw_per_hour "
-    "startup_mw shutdown_mw initial_mw"
-)
-_KEYS_WITHOUT_MEANING = {Condenser: _NEED_A_TURBINE.split(), Battery: ["min_output", "gamma"]}
+_RAMPS = "ramp_mw_per_hour ramp_down_mw_per_hour ramps_at_ends startup_mw shutdown_mw initial_mw"
+_NOT_FOR = {
+    Condenser: "capacity_mw availability forced_outage_rate repair_hours marginal_cost fuel "
+    "efficiency cost_steps quadratic_cost response_cost condensing_cost min_mw response_mw "
+    f"response_s {_RAMPS}",
+    PumpedStorage: "fuel cost_steps quadratic_cost condensing_cost startup_cost startup_steps "
+    f"startup_hours min_up_hours min_down_hours must_run {_RAMPS}",
+    Battery: "min_output gamma",
+    Interconnector: "control source min_output marginal_cost inertia_s gamma reactance_pu "
+    "stability_cost contract_fee fixed_cost_per_year",
+}
+_KEYS_WITHOUT_MEANING = {kind: keys.split() for kind, keys in _NOT_FOR.items()}
 
 
 def unit_problems(settings: Settings) -> Iterator[Problem]:
@@ -26,19 +32,54 @@ def unit_problems(settings: Settings) -> Iterator[Problem]:
         forms_grid = not isinstance(unit, Inverter) or unit.control == "gfm"
         if criteria and forms_grid and unit.reactance_pu is None:
             yield f"{unit.key}.reactance_pu", f"is missing, and is needed for {criteria}"
-        if unit.contract_fee is not None and not forms_grid:
+        if unit.contract_fee is not None and not unit.is_provider:
             yield f"{unit.key}.contract_fee", "is not for a GFL, whose support is a duty"
         for key in _KEYS_WITHOUT_MEANING.get(type(unit), ()):
             if getattr(unit, key) != type(unit).model_fields[key].default:
-                yield f"{unit.key}.{key}", f"has no meaning for a {type(unit).__name__.lower()}"
+                yield f"{unit.key}.{key}", f"has no meaning for {_a(unit.table)}"
     for generator in settings.machines:
         for check in (_limits, _initial_state, _cost_steps, _startup_steps):
             yield from ((f"{generator.key}.{key}", cause) for key, cause in check(generator))
+    yield from _fuels(settings)
+    yield from _links(settings)
     yield from _wind(settings)
+
+
+def _a(table: str) -> str:
+    return {"pumped_storage": "pumped storage", "interconnector": "an interconnector"}.get(
+        table, f"a {table}"
+    )
+
+
+def _fuels(settings: Settings) -> Iterator[Problem]:
+    fuels = [fuel.name for fuel in settings.fuel]
+    for unit in settings.generator:
+        if unit.fuel and unit.fuel not in fuels:
+            hint = suggest(unit.fuel, fuels) if fuels else "Add a [[fuel]] table."
+            yield f"{unit.key}.fuel", f"there is no fuel {unit.fuel}. {hint}"
+        if unit.fuel and not unit.efficiency:
+            yield f"{unit.key}.efficiency", "is required with a fuel"
+        if unit.efficiency and not unit.fuel:
+            yield f"{unit.key}.efficiency", "needs a fuel"
+
+
+def _links(settings: Settings) -> Iterator[Problem]:
+    for link in settings.interconnector:
+        if link.flow_mw is None and link.price is None:
+            yield link.key, "needs a flow_mw, or a capacity_mw and a price"
+        elif link.flow_mw is None and not link.capacity_mw:
+            yield f"{link.key}.capacity_mw", "must be above 0, unless there is a flow_mw"
+        elif link.flow_mw is not None and link.export_mw is not None:
+            yield f"{link.key}.export_mw", "cannot be used together with flow_mw. Keep one of them."
+        elif (link.export_mw or 0) > link.capacity_mw:
+            cause = f"{figure(link.export_mw or 0)} is above capacity_mw, the converter's rating"
+            yield f"{link.key}.export_mw", f"{cause} ({figure(link.capacity_mw)})"
 
 
 def _limits(unit: Generator) -> Iterator[Problem]:
     yield from _at_most(unit, "min_mw", "capacity_mw")
+    if isinstance(unit, PumpedStorage):
+        yield from _at_most(unit, "min_pump_mw", "capacity_mw")
     yield from _at_most(unit, "min_mvar", "max_mvar")
     yield from _at_least(unit, "startup_mw", "min_mw")
     yield from _at_least(unit, "shutdown_mw", "min_mw")

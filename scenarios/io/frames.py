@@ -40,7 +40,7 @@ def frozen(value: Any, key: str = "") -> Any:
     match value:
         case pd.Series():
             return _profile(value, key)
-        case pd.DataFrame() if key in (*UNIT_TABLES, "dc_line"):
+        case pd.DataFrame() if key in (*UNIT_TABLES, "dc_line", "fuel", "boundary"):
             return _entries(value)
         case pd.DataFrame() if key == "profiles":
             return {"file": frozen(value, "profiles.file")}

@@ -21,7 +21,7 @@ Schema = TypeVar("Schema", bound=Table)
 _REMARKS = {"comment", "comments", "description", "note", "notes", "remark", "remarks"}
 _FLAGS = dict.fromkeys(["true", "yes", "y", "1", "1.0"], True)
 _FLAGS |= dict.fromkeys(["false", "no", "n", "0", "0.0"], False)
-_SHARES = ("_pu", "availability", "min_output", "reactive_fraction")
+_SHARES = ("_pu", "availability", "min_output", "reactive_fraction", "efficiency", "_rate")
 """The endings of the columns in which 45% means 0.45."""
 
 
@@ -90,7 +90,8 @@ def _headings(sheet: Sheet, schema: type[Table], remarks: list[str]) -> dict[str
                 hint = f"To leave it out, list it in {sheet.key}.ignore_columns."
                 yield f"unknown column {heading}. {suggest(heading, keys.values())} {hint}"
         for key, field in schema.model_fields.items():
-            if sheet.columns and field.is_required() and key not in headings:
+            given = key in headings or (key == "marginal_cost" and "fuel" in headings)
+            if sheet.columns and field.is_required() and not given:
                 yield f"the column {key} is required but missing"
 
     refuse(f"{sheet.label}: {cause}" for cause in problems())

@@ -14,7 +14,7 @@ from .instants import Placed, place_rows, some_rows
 from .time_columns import expected_headings, find_time_columns
 from .timeline import Timeline, lay_out
 
-_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "n/e", "nan", "null"}
+NO_VALUE = {"", "-", "na", "n/a", "#n/a", "n/e", "nan", "null"}
 """What a gap is written as. Other text may be a mistyped number, and is never filled over."""
 
 
@@ -50,9 +50,10 @@ class Timetable:
 
 
 def read_timetable(
-    file: File, given: ProfileFile, key: str, zone: str | None, lone_step: int
+    file: File, given: ProfileFile, key: str, zone: str | None, lone_step: int, *known: str
 ) -> Timetable:
-    sheet = read_table(file, given, key, expected_headings(given))
+    """Any `known` headings help to find the header."""
+    sheet = read_table(file, given, key, [*expected_headings(given), *known])
     if not sheet.rows:
         raise ScenarioError(f"{sheet.label}: there are no rows in it")
     timing = find_time_columns(sheet, given)
@@ -111,7 +112,7 @@ def _column(
     if gaps != "refuse" and counts.any():
         values = _fill(values, gaps)
         filled = (counts == 0) & ~np.isnan(values)
-    values[[slot for slot, cell in text.items() if cell.casefold() not in _NO_VALUE]] = np.nan
+    values[[slot for slot, cell in text.items() if cell.casefold() not in NO_VALUE]] = np.nan
     return ProfileColumn(values, filled, text, any(cell.endswith("%") for cell in cells))
 
 

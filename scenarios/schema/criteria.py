@@ -1,10 +1,11 @@
 """The `[stability]` tables: which criteria are in use, and their limits."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from .fields import Name, NonNegative, Positive, Table
+from .fields import BusRef, Limit, Name, NonNegative, Positive, SignedLimit, Table, WholeLimit
 
 NETWORK_CRITERIA = ("equilibrium", "gscr", "voltage", "fault_current", "voltage_dip")
 
@@ -13,6 +14,9 @@ class CriterionSettings(Table):
     """A criterion is in use when its table is there, even an empty one such as
     `[stability.voltage]`. [The model](model.md#the-criteria) has the equations."""
 
+    limit_key: ClassVar[str] = ""
+    """The key that says how much is asked, if it has one."""
+
     enforce: bool = True
     """With `false`, the criterion is only measured."""
 
@@ -20,36 +24,44 @@ class CriterionSettings(Table):
 class GscrSettings(CriterionSettings):
     """The grid is strong enough for the grid-following inverters."""
 
-    limit: Positive
+    limit_key = "limit"
+
+    limit: Limit
     """The least generalised short-circuit ratio."""
 
 
 class FaultCurrentSettings(CriterionSettings):
     """A short circuit draws enough current for protection to see it."""
 
-    limit_pu: Positive
+    limit_key = "limit_pu"
+
+    limit_pu: Limit
     """The least fault current, on `network.base_mva`."""
-    buses: tuple[int, ...] | None = None
+    buses: tuple[BusRef, ...] | None = None
     """Where it is watched. Left out, at every bus."""
 
 
 class VoltageDipSettings(CriterionSettings):
     """A fault in one place does not pull the voltage too far down in another."""
 
-    limit_pu: Positive
+    limit_key = "limit_pu"
+
+    limit_pu: Limit
     """The deepest voltage dip."""
-    faults: tuple[int, ...]
+    faults: tuple[BusRef, ...]
     """The buses that are faulted, one at a time."""
-    buses: tuple[int, ...]
+    buses: tuple[BusRef, ...]
     """Where the dip is watched."""
 
 
 class FrequencySettings(CriterionSettings):
     """Inertia and response contain a sudden loss of infeed."""
 
+    limit_key = "loss_mw"
+
     nominal_hz: Positive = 50.0
     """The system's frequency."""
-    loss_mw: Positive
+    loss_mw: Limit
     """The infeed that is lost."""
     delivery_s: Positive = 10.0
     """The time for response to arrive in full, from a unit with no `response_s`."""
@@ -66,25 +78,40 @@ class FrequencySettings(CriterionSettings):
 class InertiaFloorSettings(CriterionSettings):
     """A rule of thumb from [today's practice](pricing.md#todays-practice)."""
 
-    limit_mws: Positive
-    """The least inertia of generators and condensers. Synthetic inertia does not count."""
+    limit_key = "limit_mws"
+
+    limit_mws: Limit
+    """The least inertia of the machines and of demand. Synthetic inertia does not count."""
 
 
 class MinMachinesSettings(CriterionSettings):
     """Another rule of thumb from [today's practice](pricing.md#todays-practice)."""
 
-    limit: Annotated[int, Field(gt=0)]
+    limit_key = "limit"
+
+    limit: WholeLimit
     """The least number of generators. One at 0 MW counts, and a condenser does not."""
+
+
+class SnspSettings(CriterionSettings):
+    """A cap on the [system non-synchronous penetration](model.md#the-criteria), as in Ireland."""
+
+    limit_key = "limit"
+
+    limit: Limit
+    """The greatest share of supply, from 0 to 1, that inverters and net imports may give."""
 
 
 class CustomSettings(CriterionSettings):
     """A criterion from [a plug-in](extending.md)."""
 
+    limit_key = "limit"
+
     name: Name
     """The name under which it is registered: one word of letters, digits and underscores."""
-    limit: float
-    """The least that its index may be, or the most if it is registered with `at_most`. It may be 0,
-    so that the index itself can subtract a limit that varies."""
+    limit: SignedLimit
+    """The least that its index may be, or the most if it is registered with `at_most`. It may be 0
+    or less."""
 
 
 class FitSettings(Table):
@@ -107,7 +134,7 @@ class Stability(Table):
     When any is in use, every machine and grid-forming inverter needs `reactance_pu`, and every
     branch's `x_pu` must be positive."""
 
-    unhashed_defaults = ("fit", "inertia_floor", "min_machines", "custom")
+    unhashed_defaults = ("fit", "inertia_floor", "min_machines", "snsp", "custom")
 
     method: Literal["exact", "fitted"] = "exact"
     """`"exact"` enforces the criteria themselves. `"fitted"` enforces [cones fitted to
@@ -126,6 +153,7 @@ class Stability(Table):
     frequency: FrequencySettings | None = None
     inertia_floor: InertiaFloorSettings | None = None
     min_machines: MinMachinesSettings | None = None
+    snsp: SnspSettings | None = None
     custom: tuple[CustomSettings, ...] = ()
 
     @property
@@ -138,6 +166,27 @@ class Stability(Table):
         """The criteria in use, by name."""
         built_in = {name: table for name, table in self if isinstance(table, CriterionSettings)}
         return built_in | {table.name: table for table in self.custom}
+
+    @property
+    def limits(self) -> dict[str, float | str]:
+        """Each criterion's limit as it is written, by the criterion's name."""
+        return {name: getattr(t, t.limit_key) for name, t in self.criteria.items() if t.limit_key}
+
+    def key_of(self, name: str) -> str:
+        """The dotted key of a criterion's table."""
+        return (
+            f"stability.{name}" if name in type(self).model_fields else f"stability.custom.{name}"
+        )
+
+    def with_limits(self, limits: Mapping[str, float]) -> Self:
+        """The same, with these in place of some criteria's limits."""
+        tables = {
+            name: table.model_copy(update={table.limit_key: limits[name]})
+            for name, table in self.criteria.items()
+            if name in limits
+        }
+        custom = tuple(tables.pop(table.name, table) for table in self.custom)
+        return self.model_copy(update={**tables, "custom": custom})
 
     @property
     def network_criteria(self) -> list[str]:

@@ -13,9 +13,13 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     SerializationInfo,
     SerializerFunctionWrapHandler,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
     field_validator,
     model_serializer,
 )
@@ -26,6 +30,10 @@ def _number_or_name(value: Any) -> Any:
     if isinstance(value, str) or (is_number and abs(value) <= sys.float_info.max):
         return value
     raise ValueError("must be a finite number or the name of a profile column")
+
+
+def _or_text(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    return composed(value) if isinstance(value, str) else check(value)
 
 
 def _is_plain(text: str) -> bool:
@@ -77,6 +85,16 @@ Label = Annotated[str, AfterValidator(_label)]
 
 Profiled = Annotated[float | str, BeforeValidator(_number_or_name)]
 """A number, or the name of a profile column."""
+
+_OR_TEXT, _AS_IT_IS = WrapValidator(_or_text), PlainSerializer(lambda value: value)
+_OR_PROFILE = WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})
+Limit = Annotated[Positive, _OR_TEXT, _AS_IT_IS, _OR_PROFILE]
+WholeLimit = Annotated[int, Field(gt=0), _OR_TEXT, _AS_IT_IS, _OR_PROFILE]
+SignedLimit = Annotated[float, _OR_TEXT, _AS_IT_IS, _OR_PROFILE]
+"""A criterion's limit may name a profile. `Scenario.stability_at` puts a number in its place."""
+
+BusRef = Annotated[int, _OR_TEXT, _AS_IT_IS, WithJsonSchema({"type": "bus"})]
+"""A bus's number. It may be written as the bus's name, which loading turns into the number."""
 
 Options = Annotated[dict[str, Any], AfterValidator(_storable)]
 """A free table, whose keys are for its reader to check."""

@@ -1,17 +1,30 @@
-"""Buses and branches."""
+"""Buses, branches and boundaries."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
-from .fields import Label, NonNegative, Positive, Table
+from .fields import BusRef, Label, Name, NonNegative, Positive, Profiled, Table
 from .units import DcLine
+
+
+def _pair(ends: Any) -> Any:
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise ValueError("must be a pair of buses, such as [1, 2]")
+    return tuple(ends)
+
+
+BusPair = Annotated[
+    tuple[BusRef, BusRef], BeforeValidator(_pair), WithJsonSchema({"type": "pairs"})
+]
 
 
 class Bus(Table):
     """The columns of the table that `network.buses` names."""
+
+    unhashed_defaults = ("name",)
 
     bus: int
     """Its number, used once."""
@@ -29,15 +42,17 @@ class Bus(Table):
     """Its highest voltage."""
     area: Label = ""
     """A label for `demand.area_mw`."""
+    name: Label = ""
+    """It may stand for the number wherever a key or a column asks for a bus."""
 
 
 class Branch(Table):
     """The columns of the table that `network.branches` names. The branches must join all the buses
     into one grid, without the help of DC lines."""
 
-    from_bus: int
+    from_bus: BusRef
     """One end."""
-    to_bus: int
+    to_bus: BusRef
     """The other end, which is a different bus."""
     r_pu: float
     """Series resistance."""
@@ -57,6 +72,18 @@ class Branch(Table):
     """The greatest such angle."""
 
 
+class Boundary(Table):
+    """A [limit on the total flow](real-systems.md#boundaries) across some branches and DC lines."""
+
+    name: Name
+    """What the results call it."""
+    branches: Annotated[tuple[BusPair, ...], Field(min_length=1)]
+    """Pairs of buses, each with the near side first, as in `[[1, 2], [1, 3]]`. A pair takes in
+    every branch and DC line that joins its buses."""
+    limit_mw: Profiled
+    """The most that may cross, either way."""
+
+
 @dataclass(frozen=True)
 class Network:
     """A connected grid. With no network in the scenario, it is the one bus 1 on `copper`."""
@@ -66,11 +93,34 @@ class Network:
     buses: tuple[Bus, ...]
     branches: tuple[Branch, ...]
     dc_lines: tuple[DcLine, ...] = ()
+    boundaries: tuple[Boundary, ...] = ()
+    """Those that hold, which on `copper` is none."""
 
     @cached_property
     def position(self) -> dict[int, int]:
         """Each bus number's place in `buses`."""
         return {bus.bus: i for i, bus in enumerate(self.buses)}
+
+    @property
+    def lines(self) -> tuple[Branch | DcLine, ...]:
+        return (*self.branches, *self.dc_lines)
+
+    def label(self, bus: int) -> str:
+        """Such as `bus 7`, or `bus 7 (Torness)`."""
+        name = self.buses[self.position[bus]].name
+        return f"bus {bus} ({name})" if name else f"bus {bus}"
+
+    def crossings(self, boundary: Boundary) -> list[tuple[int, int]]:
+        """The place among `lines` of each that it cuts, with that line's near end.
+
+        That is 0 for the line's `from_bus`, and 1 for its `to_bus`.
+        """
+        return [
+            (k, end)
+            for k, line in enumerate(self.lines)
+            for end, pair in enumerate([(line.from_bus, line.to_bus), (line.to_bus, line.from_bus)])
+            if pair in boundary.branches
+        ]
 
     @property
     def has_reactive_power(self) -> bool:

@@ -10,12 +10,22 @@ from pydantic import BeforeValidator, Field
 from .criteria import Stability
 from .fields import FileName, Hours, Label, Name, NonNegative, Positive, Profiled, Table
 from .market import Market
+from .network import Boundary
 from .sources import ProfileSettings, Zone
 from .uncertainty import Uncertainty
-from .units import Battery, Condenser, DcLine, Generator, Inverter
+from .units import (
+    Battery,
+    Condenser,
+    DcLine,
+    Fuel,
+    Generator,
+    Interconnector,
+    Inverter,
+    PumpedStorage,
+)
 
 FORMAT = 1
-UNIT_TABLES = ("generator", "condenser", "inverter", "battery")
+UNIT_TABLES = ("generator", "condenser", "pumped_storage", "inverter", "battery", "interconnector")
 
 
 def _iso_time(value: Any) -> datetime:
@@ -93,6 +103,8 @@ class NetworkSettings(Table):
 class Demand(Table):
     """The load to be served."""
 
+    unhashed_defaults = ("inertia_s",)
+
     mw: Profiled | None = None
     """Total demand, spread in proportion to each bus's `load_mw`. Reactive load scales by the same
     factor. Left out, the buses' load. Required with no network."""
@@ -101,6 +113,9 @@ class Demand(Table):
     in no listed area keeps its load. Not with `mw`."""
     shedding_cost: Positive = 30_000.0
     """Per MWh not served."""
+    inertia_s: NonNegative = 0.0
+    """The MWs of inertia that come with each MW of demand, from its motors. They count in
+    `frequency` and `inertia_floor`, and are not paid for."""
 
 
 class Reserve(Table):
@@ -135,7 +150,7 @@ class SolverSettings(Table):
 class Settings(Table):
     """The keys that come before any table."""
 
-    unhashed_defaults = ("credits", "uncertainty")
+    unhashed_defaults = ("credits", "uncertainty", "carbon_price", "fuel", "boundary")
 
     format: Literal[1]
     """The version of the scenario format."""
@@ -148,6 +163,8 @@ class Settings(Table):
     credits: tuple[Name, ...] = ()
     """Sentences that credit the data's sources, shown in every report. A base's are inherited,
     unless this file gives its own."""
+    carbon_price: Profiled = 0.0
+    """Per tonne of CO2 from a `[[fuel]]`."""
 
     time: Time = Time()
     network: NetworkSettings = NetworkSettings()
@@ -160,17 +177,25 @@ class Settings(Table):
     solver: SolverSettings = SolverSettings()
     stability: Stability = Stability()
 
+    fuel: tuple[Fuel, ...] = ()
     generator: tuple[Generator, ...] = ()
     condenser: tuple[Condenser, ...] = ()
+    pumped_storage: tuple[PumpedStorage, ...] = ()
     inverter: tuple[Inverter, ...] = ()
     battery: tuple[Battery, ...] = ()
+    interconnector: tuple[Interconnector, ...] = ()
     dc_line: tuple[DcLine, ...] = ()
+    boundary: tuple[Boundary, ...] = ()
 
     @property
     def machines(self) -> tuple[Generator, ...]:
-        return (*self.generator, *self.condenser)
+        return (*self.generator, *self.condenser, *self.pumped_storage)
+
+    @property
+    def converters(self) -> tuple[Inverter, ...]:
+        return (*self.inverter, *self.battery, *self.interconnector)
 
     @property
     def units(self) -> tuple[Generator | Inverter, ...]:
         """The units as written. `Scenario.units` has them as they run."""
-        return (*self.machines, *self.inverter, *self.battery)
+        return (*self.machines, *self.converters)

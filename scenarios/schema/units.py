@@ -1,12 +1,26 @@
-"""Generators, condensers, inverters, batteries and DC lines. Costs are the owner's true costs."""
+"""The units of every kind, their fuels, and DC lines. Costs are the owner's true costs."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
+from pydantic.alias_generators import to_snake
 
-from .fields import Hours, Name, NonNegative, Options, Positive, Profiled, Table
+from .fields import BusRef, Hours, Name, NonNegative, Options, Positive, Profiled, Table
 
 Share = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+
+
+class Fuel(Table):
+    """What generators [burn](real-systems.md#fuel-and-carbon). Its figures are per MWh of fuel, on
+    the same heating value as their `efficiency`."""
+
+    name: Name
+    """What a generator's `fuel` calls it."""
+    price: Profiled
+    """Without the cost of carbon."""
+    co2_t_per_mwh: NonNegative = 0.0
+    """The tonnes of CO2 from burning it."""
 
 
 class CostStep(Table):
@@ -30,20 +44,30 @@ class StartupStep(Table):
 class Unit(Table):
     """Costs are the owner's true costs, in `currency`. A strategy turns them into bids."""
 
-    unhashed_defaults: ClassVar[tuple[str, ...]] = ("owner", "fixed_cost_per_year", "contract_fee")
+    unhashed_defaults: ClassVar[tuple[str, ...]] = (
+        *("owner", "fixed_cost_per_year", "contract_fee"),
+        *("technology", "forced_outage_rate", "repair_hours"),
+    )
 
     name: Name
     """Unique among the units of all kinds."""
     owner: Name | None = None
     """Units with one owner are a portfolio, whose joint profit counts when they [learn or
     deviate](strategies.md#actions). Left out, the unit is its own."""
-    bus: int | None = None
-    """Its bus's number. Required with a network."""
+    technology: Name | None = None
+    """Any label, such as `"CCGT"`, by which results and reports group units. Left out, its `fuel`,
+    its `source` or its kind."""
+    bus: BusRef | None = None
+    """Where it connects. Required with a network."""
     capacity_mw: NonNegative
     """Its greatest output."""
     availability: Profiled = 1.0
     """The share of capacity on offer, from 0 to 1. A generator
     [trips](model.md#outages) when that is 0, or less than `min_mw`."""
+    forced_outage_rate: Annotated[float, Field(ge=0, le=0.9)] = 0.0
+    """The share of the time for which it is [out, at random](real-systems.md#forced-outages)."""
+    repair_hours: Annotated[Hours, Field(ge=1)] = 48.0
+    """The mean length of such an outage."""
     inertia_s: NonNegative = 0.0
     """A machine's inertia constant on `rating_mva`, or an inverter's most synthetic inertia on its
     available MW."""
@@ -63,18 +87,44 @@ class Unit(Table):
     """That strategy's options, such as `{ energy = 0.1 }`."""
 
     @property
+    def table(self) -> str:
+        """The list that it is in, such as `generator`."""
+        return to_snake(type(self).__name__)
+
+    @property
     def key(self) -> str:
         """The dotted key of its table, such as `generator.SG1`."""
-        return f"{type(self).__name__.lower()}.{self.name}"
+        return f"{self.table}.{self.name}"
+
+    @property
+    def group(self) -> str:
+        """Its technology, or what stands in for that."""
+        labels = self.technology, getattr(self, "fuel", None), getattr(self, "source", None)
+        return next(filter(None, labels), self.table.replace("_", " "))
+
+    @property
+    def has_input_price(self) -> bool:
+        """Whether its energy costs more than its own keys say, for fuel or in another market."""
+        return bool(getattr(self, "fuel", None)) or isinstance(self, Interconnector)
+
+    @property
+    def is_provider(self) -> bool:
+        """Whether it sells stability. A grid-following plant's support is a duty."""
+        return True
 
 
 class Generator(Unit):
     """A synchronous generator."""
 
     unhashed_defaults = (*Unit.unhashed_defaults, "condensing_cost", "response_s")
+    unhashed_defaults += ("fuel", "efficiency", "ramps_at_ends")
 
     marginal_cost: float
-    """Per MWh."""
+    """Per MWh, on top of any `fuel`. With a fuel it may be left out."""
+    fuel: Name | None = None
+    """The name of the `[[fuel]]` that it burns."""
+    efficiency: Efficiency | None = None
+    """Its MWh of output for each MWh of fuel. Required with a `fuel`."""
     cost_steps: tuple[CostStep, ...] = ()
     quadratic_cost: NonNegative = 0.0
     """Per hour and MW²."""
@@ -115,6 +165,9 @@ class Generator(Unit):
     interval's ramp. Left out, there is no limit."""
     ramp_down_mw_per_hour: NonNegative | None = None
     """The same, downwards. Left out, `ramp_mw_per_hour`."""
+    ramps_at_ends: bool = True
+    """With `false`, as in PyPSA, the ramps hold only between two intervals on. A start is then
+    limited by `startup_mw` alone, and a stop by `shutdown_mw`."""
     startup_mw: NonNegative | None = None
     """Its most output in the first interval of a run. At least `min_mw`."""
     shutdown_mw: NonNegative | None = None
@@ -130,6 +183,11 @@ class Generator(Unit):
     initial_mw: float | None = None
     """Its output before the first interval. It needs `initially_on`. Left out, a unit that is
     on enters the first interval free of the ramp."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fuel_is_cost_enough(cls, keys: Any) -> Any:
+        return {"marginal_cost": 0.0} | keys if isinstance(keys, dict) and "fuel" in keys else keys
 
 
 class Condenser(Generator):
@@ -167,39 +225,99 @@ class Inverter(Unit):
     def is_wind(self) -> bool:
         return self.source.casefold() == "wind"
 
+    @property
+    def is_provider(self) -> bool:
+        return self.control == "gfm"
 
-class Battery(Inverter):
-    """A [store](providers.md) behind a grid-forming inverter. `capacity_mw` limits charging too,
-    and `marginal_cost` is per MWh discharged."""
+    @property
+    def is_plant(self) -> bool:
+        """Whether it only generates, so that what it does not give is curtailed."""
+        return True
 
-    control: Literal["gfm"] = "gfm"
-    """A battery is always grid-forming."""
-    source: Literal["battery"] = "battery"
-    """Its label in the results."""
+
+class Storage(Unit):
+    """`capacity_mw` limits charging too, and `marginal_cost` is per MWh discharged."""
+
     energy_mwh: Positive
     """The most that it can store."""
-    efficiency: Annotated[float, Field(gt=0, le=1)] = 0.85
+    efficiency: Efficiency = 0.85
     """Of a round trip. Charging and discharging each keep its square root."""
     initial_charge: Share = 0.5
     """The share of `energy_mwh` that it holds before the first interval."""
     final_charge: Share | None = None
     """The least share that each look-ahead window must leave. Left out, `initial_charge`."""
+    sustain_minutes: NonNegative = 15.0
+    """For how long the store must be able to keep its response up."""
+
+
+class Battery(Storage, Inverter):
+    """A [store](providers.md) behind an inverter."""
+
+    control: Literal["gfm", "gfl"] = "gfm"
+    """A grid-following battery sells response and synthetic inertia, and gives no strength."""
+    source: Literal["battery"] = "battery"
+    """Its label in the results."""
     response_mw: NonNegative = 0.0
     """The most frequency response that it can hold."""
     response_s: Positive | None = None
     """The time for its response to arrive in full, as for a generator."""
     response_cost: NonNegative = 0.0
     """Per hour and MW of response."""
-    sustain_minutes: NonNegative = 15.0
-    """For how long the store must be able to keep its response up."""
+
+    @property
+    def is_provider(self) -> bool:
+        return True
+
+    @property
+    def is_plant(self) -> bool:
+        return False
+
+
+class PumpedStorage(Storage, Generator):
+    """A [reversible pump-turbine](providers.md#pumped-storage) and its reservoir. Its machine gives
+    inertia and strength while it pumps or generates."""
+
+    marginal_cost: float = 0.0
+    """Per MWh generated."""
+    condensing_cost: NonNegative | None = 0.0
+    efficiency: Efficiency = 0.75
+    """Of a round trip. Pumping and generating each keep its square root."""
+    min_mw: Annotated[float, Field(ge=1)]
+    """Its least output while it generates."""
+    min_pump_mw: Annotated[float, Field(ge=1)] | None = None
+    """The least that it draws while it pumps: `capacity_mw` for a pump of fixed speed. Left out,
+    `min_mw`."""
+
+
+class Interconnector(Inverter):
+    """A [DC link to another market](real-systems.md#interconnectors), behind a grid-following
+    converter. Imports count as its output. Give it a `flow_mw`, or a `capacity_mw` and a
+    `price`."""
+
+    control: Literal["gfl"] = "gfl"
+    source: Literal["interconnector"] = "interconnector"
+    capacity_mw: NonNegative = 0.0
+    """Its greatest import."""
+    export_mw: NonNegative | None = None
+    """Its greatest export. Left out, `capacity_mw`."""
+    price: Profiled | None = None
+    """Per MWh, in the other market. Imports cost this, and exports earn it."""
+    flow_mw: Profiled | None = None
+    """A fixed import, in place of those limits. An export is negative."""
+    fault_gain: NonNegative = 0.0
+    """As for an inverter. A line-commutated converter gives no fault current."""
+
+    @property
+    def is_plant(self) -> bool:
+        return False
 
 
 class DcLine(Table):
     """A lossless link whose flow the operator chooses. It carries no reactive power."""
 
-    from_bus: int
+    from_bus: BusRef
     """One end."""
-    to_bus: int
+    to_bus: BusRef
     """The other end."""
     min_mw: float
     """Its least flow from `from_bus` to `to_bus`. A negative flow runs the other way."""

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 from pyomo.core.base.constraint import ConstraintData
 
 from ...data.interval import Interval
-from ...formulation.model import build
+from ...formulation.model import build, parameters
 from ...solvers.program import Cones, Rows, compressed
 from ...stability import Criterion, OperatingPoint
 from .compiler import Columns, constraints_of, discard_constraints, is_cone, variables_of
@@ -46,7 +46,7 @@ class CompiledInterval:
         self.core_rows, self.core_cones = columns.compile(core)
         self.labels = self._labelled(core)
         """Each row's constraint and its criterion, if any; and each cone's criterion."""
-        self.loads = self.network.loads(interval)
+        self.loads = parameters(interval)
         discard_constraints(m)
 
     @cached_property
@@ -133,7 +133,7 @@ class CompiledInterval:
         return result
 
     def running(self, values: np.ndarray) -> np.ndarray:
-        """1 for each machine that is on, and for each grid-forming converter."""
+        """1 for each machine that is on, and for each converter that is a provider."""
         running = self.per_unit(self.model.on, values)
         running[self.interval.system.providers[len(self.model.on) :]] = 1
         return running

@@ -5,7 +5,6 @@ from types import SimpleNamespace
 import numpy as np
 import pyomo.core as pyo
 
-from ...data.interval import Interval
 from ...data.system import System
 from ...formulation.model import connect, declare
 from ...network import FORMS, Flows
@@ -20,9 +19,9 @@ class CompiledNetwork:
         self._network, buses = system.network, len(system.network.buses)
         m = declare(system)
         declared = variables_of(m)
-        m.loads = pyo.Var(range(2 * buses))
+        m.loads = pyo.Var(range(2 * buses + len(system.network.boundaries)))
         loads = list(m.loads.values())
-        connect(m, system, loads[:buses], loads[buses:])
+        connect(m, system, loads)
 
         private = variables_of(m.network)
         self.private = Columns(private)
@@ -37,11 +36,8 @@ class CompiledNetwork:
         self.cones = Cones(cones.matrix[:, :width], cones.offset, cones.shapes)
         self.per_load = rows.matrix[:, width:]
 
-    def loads(self, interval: Interval) -> np.ndarray:
-        return np.append(interval.load_mw, interval.load_mvar) / self._network.base_mva
-
     def rows_under(self, loads: np.ndarray, width: int) -> Rows:
-        """The rows with these loads drawn, in a program of so many columns."""
+        """The rows under an interval's `parameters`, in a program of so many columns."""
         drawn, rows = self.per_load @ loads, self.rows.placed(0, width)
         return Rows(rows.matrix, rows.lower - drawn, rows.upper - drawn)
 

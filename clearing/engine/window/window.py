@@ -140,7 +140,8 @@ class Window:
         system, problems = self.tree.root.system, self.periods.problems
         is_hard = len(system.providers) > FEW_BESIDE_A_STORE and not problems[0].is_linear
         splits = len(problems) > 1 and len(self._coupled) <= FEW_MACHINES and not system.has_ramps
-        return bool(system.stores) and is_hard and splits
+        only_batteries = bool(system.stores) and system.stores.keys().isdisjoint(system.machines)
+        return only_batteries and is_hard and splits
 
     def _is_one_program(self) -> bool:
         """Patterns are no help with a store or many coupled machines, nor if one solve is quick."""
