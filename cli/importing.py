@@ -12,8 +12,8 @@ def import_(
         Path,
         typer.Argument(
             metavar="SOURCE",
-            help="A MATPOWER .m file, a pandapower .json or .xlsx file, a pglib-uc .json file or "
-            "an RTS-GMLC folder.",
+            help="A MATPOWER .m file, a saved PyPSA or pandapower network, a pglib-uc .json file, "
+            "an RTS-GMLC folder or a folder of Great Britain's data.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the scenario.")],
@@ -33,8 +33,15 @@ def import_(
     wind_outturn: Annotated[
         bool, typer.Option("--wind-outturn", help="RTS-GMLC: use real wind, not its forecast.")
     ] = False,
+    year: Annotated[
+        int | None, typer.Option(metavar="YYYY", help="Great Britain: 2023 or 2024.")
+    ] = None,
+    pathway: Annotated[
+        int | None,
+        typer.Option(metavar="YYYY", help="Great Britain: scale the fleet to 2030 or 2035."),
+    ] = None,
 ) -> None:
-    """Write MATPOWER, pandapower, pglib-uc or RTS-GMLC data as an editable scenario."""
+    """Write another tool's data, or Great Britain's, as an editable scenario."""
     from ..market.limits import suggest_limits
     from ..reports.words import command_line
     from ..scenarios import import_scenario
@@ -47,6 +54,8 @@ def import_(
         days=days,
         wind_outturn=wind_outturn,
         suggest_limits=suggest_limits,
+        year=year,
+        pathway=pathway,
     )
     for note in notes:
         typer.echo(f"- {note}")

@@ -22,13 +22,16 @@ class Draft:
     network: Network | None = None
     generators: list[Keys] = field(default_factory=list)
     inverters: list[Keys] = field(default_factory=list)
+    lists: dict[str, list[Keys]] = field(default_factory=dict)
+    """The entries of any other list, such as `battery` or `fuel`."""
+    carbon_price: float | str = 0.0
     loads: set[str] = field(default_factory=set)
     """The names of the generators that stand for loads, and are no machines."""
     unlimited: set[str] = field(default_factory=set)
     """The names of the generators whose capacity only stands in for no limit."""
     start: datetime | None = None
     profiles: dict[str, Sequence[float]] = field(default_factory=dict)
-    """Hourly from `start`."""
+    """A row for each interval, from `start`."""
     currency: str = "USD"
     nominal_hz: float = 60.0
     credits: list[str] = field(default_factory=list)

@@ -13,10 +13,13 @@ from ..io.text import read_text
 from ..loading import load
 from ..scenario import Scenario
 from .draft import Draft, Keys
+from .gb import draft_gb, holds_gb
 from .matpower_units import draft_matpower
 from .pandapower_case import Net, is_net, read_net
 from .pandapower_net import draft_pandapower
 from .pglib_uc import draft_pglib_uc
+from .pypsa_case import is_pypsa, is_saved_by_pypsa, read_pypsa
+from .pypsa_network import draft_pypsa
 from .rts_gmlc import draft_rts_gmlc
 from .typical import add_criteria, add_typical_values
 from .writing import format_draft
@@ -36,15 +39,18 @@ def import_scenario(
     days: int | None = None,
     wind_outturn: bool = False,
     suggest_limits: Suggester | None = None,
+    year: int | None = None,
+    pathway: int | None = None,
 ) -> list[str]:
-    """Write data from MATPOWER, pandapower, pglib-uc or RTS-GMLC as a scenario.
+    """Write another tool's data, or Great Britain's, as a scenario.
 
     It returns what was assumed, approximated or left out.
 
     Parameters
     ----------
     source
-        The file or folder to read, or a pandapower network.
+        The file or folder to read, or a PyPSA or pandapower network. `docs/importing.md` lists
+        the formats.
     folder
         Where the scenario goes. Nothing is overwritten, and nothing is written unless it loads.
     stability
@@ -54,6 +60,8 @@ def import_scenario(
     suggest_limits
         The function of that name in `stabmarket.market.limits`, to set limits from the grid's
         indices.
+    year, pathway
+        For Great Britain: the year of history, and any year to whose published fleet it is scaled.
 
     Examples
     --------
@@ -64,17 +72,29 @@ def import_scenario(
     >>> len(load("imported").network.buses)
     3
     """
-    path = Path("the pandapower network") if is_net(source) else Path(source)
+    is_object = is_net(source) or is_pypsa(source)
+    path = Path("the network") if is_object else Path(source)
     # Unlike Path's, this test answers no for a name that is too long or may not be looked at.
-    if is_rts := not is_net(source) and os.path.isdir(path):  # noqa: PTH112
-        first = date.fromordinal(first_day.toordinal()) if first_day else None
-        draft = draft_rts_gmlc(path, first, 1 if days is None else days, wind_outturn)
-    elif first_day or days is not None or wind_outturn:
+    is_folder = not is_object and os.path.isdir(path)  # noqa: PTH112
+    is_gb = is_folder and (year is not None or holds_gb(path))
+    is_rts = is_folder and not (is_gb or (path / "network.csv").is_file())
+    if not is_rts and (first_day or days is not None or wind_outturn):
         raise ScenarioError(
             f"{path}: days and wind outturn can be chosen only in an RTS-GMLC folder"
         )
+    if not is_gb and (year is not None or pathway is not None):
+        cause = "a year and a pathway can be chosen only for a folder of Great Britain's data"
+        raise ScenarioError(f"{path}: {cause}")
+    if is_gb:
+        draft, stability = draft_gb(path, year, pathway), False  # It has its own criteria.
+    elif is_rts:
+        first = date.fromordinal(first_day.toordinal()) if first_day else None
+        draft = draft_rts_gmlc(path, first, 1 if days is None else days, wind_outturn)
     elif is_net(source):
+        path = Path("the pandapower network")
         draft = draft_pandapower(source, str(path), "pandapower")
+    elif is_object:
+        draft = draft_pypsa(source, str(path), "PyPSA")
     else:
         draft = _draft_file(path)
     draft.name = "".join(filter(str.isprintable, draft.name)).strip() or "imported"
@@ -94,6 +114,8 @@ def import_scenario(
 
 def _draft_file(path: Path) -> Draft:
     suffix = path.suffix.lower()
+    if is_saved_by_pypsa(path):
+        return draft_pypsa(read_pypsa(path), str(path), path.stem)
     if suffix == ".xlsx" or (suffix == ".json" and "pandapowerNet" in read_text(path)):
         return draft_pandapower(read_net(path), str(path), path.stem)
     if suffix in (".p", ".pkl"):
@@ -104,8 +126,9 @@ def _draft_file(path: Path) -> Draft:
     if (reader := _READERS.get(suffix)) is None:
         cause = "is not one of these" if os.path.lexists(path) else "does not exist"
         raise ScenarioError(
-            f"A source is a MATPOWER .m file, a pandapower .json or .xlsx file, a pglib-uc .json "
-            f"file or an RTS-GMLC folder, and {path} {cause}"
+            "A source is a MATPOWER .m file, a PyPSA .nc, .h5 or .xlsx file or CSV folder, a "
+            "pandapower .json or .xlsx file, a pglib-uc .json file, an RTS-GMLC folder or a folder "
+            f"of Great Britain's data, and {path} {cause}"
         )
     try:
         return reader(read_text(path), path)

@@ -45,7 +45,7 @@ class OptimalFlow:
         draft = self.draft
         assert draft.network
         draft.network = _with_loads(draft.network, list(self.moved.values()))
-        draft.tables["demand"] = {"shedding_cost": _shedding_cost(draft)}
+        draft.tables["demand"] = {"shedding_cost": shedding_cost(draft)}
         draft.notes += [*misfit_notes(self.misfits), *self._notes(tool)]
 
     def _notes(self, tool: str) -> Iterator[str]:
@@ -74,7 +74,7 @@ def _with_loads(network: Network, loads: list[tuple[int, float]]) -> Network:
     return replace(network, buses=tuple(buses))
 
 
-def _shedding_cost(draft: Draft) -> float:
+def shedding_cost(draft: Draft) -> float:
     prices = (
         step["marginal_cost"] + 2 * unit.get("quadratic_cost", 0) * unit["capacity_mw"]
         for unit in (*draft.generators, *draft.inverters)

@@ -8,7 +8,7 @@ from typing import Any
 from ..io.saving import SCENARIO_FILE
 from ..schema.fields import Table
 from ..schema.network import Branch, Bus
-from ..schema.units import DcLine, Generator, Inverter
+from ..schema.settings import Settings
 from ..tables import format_table
 from .draft import Draft, Keys
 
@@ -22,7 +22,7 @@ _HEADING = f"""\
 """
 
 _COMMENTS = {
-    "intervals": "hours to simulate, from the start of any profiles",
+    "intervals": "how many to simulate, from the start of any profiles",
     "lookahead_hours": "how far ahead the operator schedules",
     "replan_hours": "how often it schedules afresh",
     "model": '"copper": no grid; "dc": MW only; "linear_ac": voltages too; "soc": losses too',
@@ -50,6 +50,13 @@ _COMMENTS = {
     "rating_mva": "the base of inertia_s and reactance_pu",
     "response_mw": "the most frequency response that it can hold",
     "control": '"gfl" follows the grid, and "gfm" forms it',
+    "carbon_price": "per tonne of CO2: a profile column or a number",
+    "price": "per MWh: a profile column or a number",
+    "efficiency": "MWh out for each MWh in",
+    "forced_outage_rate": "the share of the time that it is out, at random",
+    "flow_mw": "an import; an export is negative",
+    "limit_mws": "the least inertia of machines and demand",
+    "block_days": "blocks are cleared side by side, on --workers",
 }
 
 
@@ -61,11 +68,12 @@ def format_draft(draft: Draft) -> dict[str, bytes]:
         files["branches.csv"] = _records(network.branches, Branch)
         tables["network"] = {"buses": "buses.csv", "branches": "branches.csv"}
         tables["network"] |= {"model": network.model, "base_mva": network.base_mva}
-    if start := draft.start:
+    if draft.profiles and (start := draft.start):
         rows = enumerate(zip(*draft.profiles.values(), strict=True))
+        step = timedelta(minutes=draft.tables["time"].get("interval_minutes", 60))
         files["profiles.csv"] = format_table(
             ["time", *draft.profiles],
-            ([str(start + timedelta(hours=n))[:16], *map(float, row)] for n, row in rows),
+            ([str(start + n * step)[:16], *map(float, row)] for n, row in rows),
         )
         tables["profiles"] = {"file": "profiles.csv"}
     files[SCENARIO_FILE] = "\n".join([*_document(draft, tables | draft.tables), ""]).encode()
@@ -82,16 +90,16 @@ def _document(draft: Draft, tables: dict[str, Keys]) -> Iterator[str]:
     yield from _lines({"format": 1, "name": draft.name, "currency": draft.currency}, {})
     if draft.credits:
         yield from _lines({"credits": draft.credits}, {})
+    if draft.carbon_price:
+        yield from _lines({"carbon_price": draft.carbon_price}, dict(_COMMENTS))
     for name, keys in tables.items():
         yield f"\n[{name}]"
         yield from _lines(keys, dict(_COMMENTS))
     lines = [line.model_dump() for line in draft.network.dc_lines] if draft.network else []
-    lists: list[tuple[str, type[Table], list[Keys], dict[str, str]]] = [
-        ("dc_line", DcLine, lines, {}),
-        ("generator", Generator, draft.generators, dict(_COMMENTS)),
-        ("inverter", Inverter, draft.inverters, dict(_COMMENTS)),
-    ]
-    for name, schema, entries, comments in lists:
+    lists = {"dc_line": lines, "generator": draft.generators, "inverter": draft.inverters}
+    for name, entries in (lists | draft.lists).items():
+        schema, comments = Settings.table_at(name), {} if name == "dc_line" else dict(_COMMENTS)
+        assert schema
         defaults = {key: field.default for key, field in schema.model_fields.items()}
         for keys in entries:
             yield f"\n[[{name}]]"
