@@ -85,7 +85,9 @@ def _bus(case: PypsaCase, name: str, load: np.ndarray | None) -> Bus:
 
 def _branches(case: PypsaCase) -> Iterator[Branch]:
     """PyPSA's own per-unit values are on 1 MVA, and allow for types, taps and parallel circuits."""
-    worked = case.source.copy(snapshots=case.source.snapshots[:1])
+    worked = type(case.source)()  # A solved network refuses to be copied whole.
+    for table in "buses", "lines", "transformers", "line_types", "transformer_types":
+        setattr(worked, table, getattr(case.source, table).copy())
     worked.calculate_dependent_values()
     for table in "lines", "transformers":
         rows, per_unit = case.rows(table), getattr(worked, table)

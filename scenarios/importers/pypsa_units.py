@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..errors import ScenarioError
 from .draft import Keys, tidy
@@ -33,6 +34,11 @@ def add_units(case: PypsaCase, ample_mw: float) -> None:
     stopping = generators.index[generators.committable & (generators.shut_down_cost != 0)]
     case.note("Approximated: the cost of a stop is paid at the start before it, for", stopping)
     case.note(
+        "Left out: PyPSA's ramp limits also force a high output just after a start and just before "
+        "a stop, so it may find a higher cost, for",
+        generators.index[generators.committable & _held_high(generators)],
+    )
+    case.note(
         "Assumed: a generator that is not committable is always on, so it always gives its inertia",
         (unit["name"] for unit in draft.generators if unit.get("must_run")),
     )
@@ -41,6 +47,15 @@ def add_units(case: PypsaCase, ample_mw: float) -> None:
         "once, as it may in PyPSA",
         (unit["name"] for unit in (*draft.inverters, *draft.lists["battery"])),
     )
+
+
+def _held_high(generators: pd.DataFrame) -> pd.Series:
+    """PyPSA keeps a unit's last output above its start-up limit less its ramp limit up, and its
+    first output above its shut-down limit less its ramp limit down."""
+    limits = generators.filter(like="ramp_limit_").fillna(1.0)
+    last = limits.ramp_limit_start_up - limits.ramp_limit_up
+    first = limits.ramp_limit_shut_down - limits.ramp_limit_down
+    return np.maximum(first, last) > generators.p_min_pu + 1e-9
 
 
 def _named(case: PypsaCase, row: Any) -> Keys:

@@ -31,7 +31,8 @@ def network(seed=0, hours=1.0, snapshots=8):
     n.add("Generator", "farm", bus="north", carrier="onwind", p_nom=250, p_max_pu=wind)
     n.add("Generator", "sun", bus="isle", carrier="solar", p_nom=90, p_max_pu=wind[::-1])
     for k, place in enumerate(["north", "mid", "south"]):
-        ramp, on = rng.choice([np.nan, 0.25]), rng.integers(0, 3)
+        ramp, ends = rng.choice([(np.nan, np.nan), (0.25, 0.5), (0.7, np.nan)])
+        on = rng.integers(0, 3)
         n.add(
             "Generator",
             f"unit {k}",
@@ -50,6 +51,8 @@ def network(seed=0, hours=1.0, snapshots=8):
             down_time_before=0 if on or not np.isnan(ramp) else 1,
             ramp_limit_up=ramp,
             ramp_limit_down=ramp,
+            ramp_limit_start_up=ends,
+            ramp_limit_shut_down=ends,
         )
     n.add(
         "StorageUnit",
@@ -118,8 +121,10 @@ def test_what_is_left_out_is_listed(tmp_path):
     n.links.loc["cable", "efficiency"] = 0.97
     n.storage_units["standing_loss"] = 0.01
     n.generators.loc["farm", "p_nom_extendable"] = True
+    n.generators.loc["unit 0", ["ramp_limit_up", "ramp_limit_start_up"]] = 0.2, 1.0
     notes = " ".join(import_scenario(n, tmp_path))
     for said in (
+        "it may find a higher cost, for: unit 0.",
         "other carriers, with all that is joined to them: heat",
         "global constraints: cap",
         "efficiency of these links: cable",
