@@ -78,12 +78,11 @@ class State:
     @classmethod
     def initial(cls, scenario: Scenario) -> Self:
         machines, units = enumerate(scenario.generators), enumerate(scenario.units)
+        stores: dict[int, Storage] = {b: u for b, u in units if isinstance(u, Storage)}
         return cls(
             now=0,
             histories={g: History.initial(unit, scenario.hours) for g, unit in machines},
-            stored_mwh={
-                b: u.initial_charge * u.energy_mwh for b, u in units if isinstance(u, Storage)
-            },
+            stored_mwh={b: u.initial_charge * u.energy_mwh for b, u in stores.items()},
         )
 
     def forgetting(self, unit: int | None) -> Self:

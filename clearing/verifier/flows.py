@@ -64,7 +64,9 @@ def _check_boundaries(run: StoredRun) -> Faults:
     if not (boundaries := run.network.boundaries):
         return
     flows, count = run.flows, run.scenario.intervals
-    pairs = [(line.from_bus, line.to_bus) for line in (*run.branches, *run.dc_lines)]
+    pairs = [
+        (line.from_bus, line.to_bus) for lines in (run.branches, run.dc_lines) for line in lines
+    ]
     across, limit = np.zeros((2, count, len(boundaries)))
     for k, boundary in enumerate(boundaries):
         forward, back = ([p[::way] in boundary.branches for p in pairs] for way in (1, -1))

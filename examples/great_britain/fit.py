@@ -1,8 +1,8 @@
 """Fits two inertia constants to NESO's record for 2023. It reads nothing of 2024's.
 
 With no floor, the dispatch does not depend on them. So one run gives the combined-cycle MVA on line
-in each hour, and least squares gives the constants. The record has NESO's own actions in it, so only
-the hours in which our market is well clear of the floor are used.
+in each hour, and least squares gives the constants. The record has NESO's own actions in it, so
+only the hours in which our market is well clear of the floor are used.
 """
 
 import argparse

@@ -77,7 +77,7 @@ def main(data: Path, out: Path, days: int) -> None:
     parts: list[str | pd.DataFrame | Figure] = [
         f"Each year is estimated from {days} representative days, with 2024's weather and prices. "
         "Under the marginal-unit rule, frequency and gSCR are enforced, and each provider is paid "
-        "its value for the day. Under the floor, only inertia is bought, at its dispatchable price.",
+        "its value for the day. Under the floor, only inertia is bought, at its shadow price.",
         pd.DataFrame({key: system(run) for key, run in runs.items()}).round(1),
         "Stability payments, in million GBP a year:",
         figure(paid.fillna(0)),

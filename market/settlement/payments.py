@@ -133,7 +133,8 @@ def _closed(account: pd.DataFrame) -> pd.DataFrame:
 def _make_whole(payments: pd.DataFrame, scenario: Scenario) -> pd.Series:
     """Each unit's shortfall against its bids, summed over the days on which it has one."""
     earned = payments.energy_revenue.copy()
-    for store in (unit for unit in scenario.units if isinstance(unit, Storage)):
+    stores: list[Storage] = [unit for unit in scenario.units if isinstance(unit, Storage)]
+    for store in stores:
         own = payments[payments.unit == store.name]
         earned[own.index] = _realised(own, store.efficiency**0.5)
     is_link = payments.unit.isin([link.name for link in scenario.settings.interconnector])

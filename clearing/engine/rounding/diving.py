@@ -61,15 +61,27 @@ class Dive:
 
 
 def _stepped(relaxation: Relaxation, raised: np.ndarray, fullest: int) -> bool:
-    """Failing all of them, raise the fullest alone. Failing that too, lower it."""
-    before = relaxation.lower.copy()
-    for columns in raised, [fullest]:
-        relaxation.lower[columns] = 1
+    """Failing all of them, raise the fullest alone. Failing that too, lower it.
+
+    Pumped storage that generates more than it pumps has its pumping lowered first.
+    """
+    before = relaxation.lower.copy(), relaxation.upper.copy()
+    for columns, lowered in (raised, _generating_pumps(relaxation)), ([fullest], []):
+        relaxation.lower[np.setdiff1d(columns, lowered)] = 1
+        relaxation.upper[np.intersect1d(columns, lowered).astype(int)] = 0
         if relaxation.solve():
             return not relaxation.separate(ROUGHLY, thorough=False) or relaxation.solve()
-        relaxation.lower = before.copy()
+        relaxation.lower, relaxation.upper = (bounds.copy() for bounds in before)
     relaxation.upper[fullest] = 0
     return relaxation.solve()
+
+
+def _generating_pumps(relaxation: Relaxation) -> np.ndarray:
+    """The binaries for pumping, of the pumped storage that is a net generator at the time."""
+    periods, m = relaxation.periods, relaxation.periods.problems[0].model
+    units = list(m.condensing)
+    gives = relaxation.values[periods.table("p")[:, units]] > WHOLE
+    return periods.table("condensing")[gives & np.isin(units, list(m.charge))]
 
 
 def turn_batteries(relaxation: Relaxation) -> bool:
