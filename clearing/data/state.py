@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ...scenarios import Scenario
-from ...scenarios.schema.units import Generator, Storage
+from ...scenarios.schema.units import Battery, Generator, PumpedStorage
 from .declarations import Machine
 
 
@@ -78,11 +78,14 @@ class State:
     @classmethod
     def initial(cls, scenario: Scenario) -> Self:
         machines, units = enumerate(scenario.generators), enumerate(scenario.units)
-        stores: dict[int, Storage] = {b: u for b, u in units if isinstance(u, Storage)}
         return cls(
             now=0,
             histories={g: History.initial(unit, scenario.hours) for g, unit in machines},
-            stored_mwh={b: u.initial_charge * u.energy_mwh for b, u in stores.items()},
+            stored_mwh={
+                b: u.initial_charge * u.energy_mwh
+                for b, u in units
+                if isinstance(u, Battery | PumpedStorage)
+            },
         )
 
     def forgetting(self, unit: int | None) -> Self:

@@ -11,7 +11,7 @@ import pandas as pd
 from ...agents import Statement, UnitAgent
 from ...clearing.scheduling.outcome import Outcome
 from ...scenarios import Scenario
-from ...scenarios.schema.units import Generator, Storage
+from ...scenarios.schema.units import Battery, Generator, PumpedStorage
 from ..pricing.price import Prices, StabilityPrice
 from .costs import cost_at, interval_cost
 from .records import Rows
@@ -133,8 +133,7 @@ def _closed(account: pd.DataFrame) -> pd.DataFrame:
 def _make_whole(payments: pd.DataFrame, scenario: Scenario) -> pd.Series:
     """Each unit's shortfall against its bids, summed over the days on which it has one."""
     earned = payments.energy_revenue.copy()
-    stores: list[Storage] = [unit for unit in scenario.units if isinstance(unit, Storage)]
-    for store in stores:
+    for store in (unit for unit in scenario.units if isinstance(unit, Battery | PumpedStorage)):
         own = payments[payments.unit == store.name]
         earned[own.index] = _realised(own, store.efficiency**0.5)
     is_link = payments.unit.isin([link.name for link in scenario.settings.interconnector])
