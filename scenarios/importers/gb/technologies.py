@@ -7,8 +7,8 @@ from ..draft import Keys
 POWER_FACTOR = 0.85
 REACTANCE_PU = 0.35
 
-CCGT_INERTIA_S = 5.0
-DEMAND_INERTIA_S = 1.5
+CCGT_INERTIA_S = 6.7
+DEMAND_INERTIA_S = 2.5
 """These two are fitted to NESO's record for 2023, by `examples/great_britain/fit.py`."""
 
 FUELS = [
