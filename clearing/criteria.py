@@ -9,19 +9,24 @@ from .stability import Criterion, criteria_of
 
 
 class Criteria:
-    """Intervals whose limits are the same share the same objects."""
+    """It keeps nothing of the scenario but its limits, so the operator learns no true cost."""
 
     def __init__(self, scenario: Scenario, system: System) -> None:
-        self._scenario, self._system = scenario, system
-        self._enforced: dict[tuple[Criterion, ...], tuple[Criterion, ...]] = {}
-        self.measured = lru_cache(4 * scenario.window)(self._measured)
-        """Every criterion in use in an interval, with its exact index."""
-        self.enforced(0)  # What cannot be registered or fitted is refused at once.
+        self._settings = stability = scenario.settings.stability
+        limits = stability.limits.items()
+        self._varying = {name: scenario.series(x) for name, x in limits if isinstance(x, str)}
+        self._with_limits = lru_cache(4 * scenario.window)(self._made)
+        first = [criterion for criterion in self.measured(0) if criterion.enforce]
+        self._forms = dict(zip(first, enforced_forms(scenario, system, first), strict=True))
 
-    def _measured(self, interval: int) -> tuple[Criterion, ...]:
-        return criteria_of(self._scenario.stability_at(interval))
+    def measured(self, interval: int) -> tuple[Criterion, ...]:
+        """Every criterion in use in an interval, with its exact index."""
+        return self._with_limits(*(float(each[interval]) for each in self._varying.values()))
 
     def enforced(self, interval: int) -> tuple[Criterion, ...]:
-        if (measured := self.measured(interval)) not in self._enforced:
-            self._enforced[measured] = tuple(enforced_forms(self._scenario, self._system, measured))
-        return self._enforced[measured]
+        """A limit that varies is never fitted, so the first interval's fits serve for all."""
+        return tuple(self._forms.get(c, c) for c in self.measured(interval) if c.enforce)
+
+    def _made(self, *limits: float) -> tuple[Criterion, ...]:
+        changes = dict(zip(self._varying, limits, strict=True))
+        return criteria_of(self._settings.with_limits(changes))

@@ -104,6 +104,11 @@ class Operator:
         offers = enumerate(bids, state.now)
         return [Interval(self.system, t, each, self._enforced(t)) for t, each in offers]
 
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        """Those of the first interval."""
+        return self.measured(0)
+
     def measured(self, interval: int) -> tuple[Criterion, ...]:
         return self._criteria.measured(interval) if self._criteria else ()
 

@@ -13,7 +13,8 @@ from ..io.text import read_text
 from ..loading import load
 from ..scenario import Scenario
 from .draft import Draft, Keys
-from .gb import draft_gb, holds_gb
+from .gb.drafting import draft_gb
+from .gb.files import holds_gb
 from .matpower_units import draft_matpower
 from .pandapower_case import Net, is_net, read_net
 from .pandapower_net import draft_pandapower

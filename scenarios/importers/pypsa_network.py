@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -107,6 +106,8 @@ def _branches(case: PypsaCase) -> Iterator[Branch]:
 
 
 def _joining_islands(case: PypsaCase, branches: list[Branch]) -> list[Branch]:
+    import networkx as nx
+
     grid = nx.Graph([(branch.from_bus, branch.to_bus) for branch in branches])
     grid.add_nodes_from(case.numbers.values())
     pairs = list(pairwise(sorted(map(min, nx.connected_components(grid)))))

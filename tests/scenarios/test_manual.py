@@ -62,7 +62,7 @@ def test_the_reference_gives_types_ranges_and_defaults():
     assert "| `gap` | number ≥ 0, < 1 | `0.000001` |" in section("`[solver]`")
     assert "| `rows` | `0`, `2` or `3` | `3` |" in section("`[stability.fit]`")
     assert "| `mw` | number or profile | none |" in section("`[demand]`")
-    assert "| `energy_mwh` | number > 0 | required |" in section("`[[battery]]`")
+    assert "| `energy_mwh` | number > 0 | required |" in section("Keys that stores share")
 
 
 def test_a_condenser_is_not_offered_a_key_that_it_refuses():

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
 
 from ...errors import ScenarioError, listed, refuse
 from . import files
@@ -73,7 +72,7 @@ class Sites:
         """
         mw = sites.groupby("bus").mw.sum()
         places, kept = self.buses.loc[mw.index, ["x", "y"]], []
-        apart, moved = cdist(places, places), np.inf
+        apart, moved = _distances(places, places), np.inf
         for _ in range(most):
             kept.append((np.minimum(apart, moved) @ mw.to_numpy()).argmin())
             moved = apart[kept].min(axis=0)
@@ -81,7 +80,7 @@ class Sites:
         return mw / mw.sum()
 
     def _nearest(self, places: pd.DataFrame, among: pd.Index) -> np.ndarray:
-        apart = cdist(places[["x", "y"]], self.buses.loc[among, ["x", "y"]])
+        apart = _distances(places, self.buses.loc[among])
         return among.to_numpy()[apart.argmin(axis=1)]
 
     def _stations(self, folder: GbFolder, year: int) -> pd.DataFrame:
@@ -126,6 +125,10 @@ def _dukes(folder: GbFolder, sheet: str) -> pd.DataFrame:
     rows = register.with_numbers(rows, "mw", "x", "y", "year")
     refuse(register.fault(row, "mw", "a number") for row in rows.index[rows.mw.isna()])
     return rows[rows.mw > 0]
+
+
+def _distances(rows: pd.DataFrame, columns: pd.DataFrame) -> np.ndarray:
+    return np.hypot(*(np.subtract.outer(rows[k].to_numpy(), columns[k].to_numpy()) for k in "xy"))
 
 
 def _in_gb(rows: pd.DataFrame) -> pd.Series:

@@ -17,7 +17,7 @@ import pytest
         ("timed", 0, "Hydro", "p_mw", 4, "limits", "below its minimum of 5 MW"),
         ("timed", 0, "Hydro", "p_mw", 11, "limits", "above the 10 MW"),
         ("timed", 0, "Hydro", "committed", 0, "limits", "is not committed"),
-        ("timed", 3, "Hydro", "reserve_mw", 1, "limits", "an inverter may hold 0 MW"),
+        ("timed", 3, "Hydro", "reserve_mw", 1, "limits", "a store may hold 0 MW"),
         ("timed", 4, "Base", "committed", 0, "limits", "must run"),
         ("timed", 1, "Base", "reserve_mw", 1, "limits", "has 151 MW of output, response and"),
         ("timed", 1, "Base", "reserve_mw", -1, "limits", "reserve_mw -1, below 0"),
