@@ -128,6 +128,8 @@ def _criteria(run: RunView) -> str:
         sentences.append(f"The binding {subject} {_tally(run, binding)}.")
     slack = "No exact index reached its limit, though a fit may have." if run.fit else ""
     sentences = sentences or [slack or "No enforced criterion reached its limit."]
+    if table.enforced[table.criterion == "inertia_floor"].any():
+        sentences.append("Whole machines overshoot the inertia floor, so it may matter more often.")
     if len(needing):
         sentences.append(
             f"The chosen dispatch relied on a particular paid provider for {_tally(run, needing)}."

@@ -22,8 +22,8 @@ _MOST_TIMES_LIMIT = 8
 
 _BINDING = (
     "A criterion binds when it is enforced and its index is within 0.01% of the limit, or 0.2% "
-    "under rounded commitment. Fault current and voltage dip move in steps as units start and "
-    "stop, so they can keep a unit running and never touch their limits."
+    "under rounded commitment. Fault current, voltage dip and inertia move in steps as units "
+    "start and stop, so they can keep a unit running and never touch their limits."
 )
 
 _RELIANCE = (

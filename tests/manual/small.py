@@ -71,6 +71,7 @@ class Cuts:
             ahead = min(settings.time.lookahead_hours, (1 + has_tree) * scenario.hours)
             cuts |= {"time.intervals": 1, "time.lookahead_hours": ahead, "time.replan_hours": 0}
         if is_large:
+            cuts["time.representative_days"] = None
             cuts |= {"market.shapley.exact_up_to": 2, "market.shapley.samples": 2}
         if is_large and self._repeats and scenario.network.has_reactive_power:
             cuts["network.model"] = "dc"

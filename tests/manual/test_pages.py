@@ -41,12 +41,19 @@ def is_parsed(reader, words):
     return reader.run(programs.python_until_parsed, *words[1:], folder=ROOT) == 0
 
 
+def has_the_options(_reader, words):
+    return succeeds(sys.executable, "-m", "stabmarket.cli", *words[1:], "--help")
+
+
 NOT_RUN = {
     "make ": has_the_targets,  # It builds an environment, and would run this test again.
     "pip ": has_the_options_and_extras,  # It needs the network, and changes the environment.
     "jupyter lab": has_the_paths,  # It is not a dependency. test_course runs the notebooks.
     "python -m benchmarks": is_parsed,  # They take hours, and most need public data.
     "python benchmarks/": is_parsed,  # Likewise.
+    "python examples/great_britain/": is_parsed,  # Likewise.
+    "stabmarket import gb-data": has_the_options,  # test_great_britain runs these two.
+    "stabmarket run gb2024": has_the_options,
 }
 """How each such command starts, and the check that takes its place."""
 

@@ -6,7 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from stabmarket.market import sweep
 from stabmarket.reports import sweep_findings
+from support import generator, inverter, scenario
 
 WIND = "wind.capacity_mw"
 
@@ -214,3 +216,16 @@ def test_a_time_limit_is_a_warning_that_names_its_points(make_run, make_sweep):
 
     first, *_ = sweep_findings(*make_sweep({WIND: [1000, 2000]}, solve))
     assert re.match(r"Warning: a time limit stopped a search at 2(,000 M| G)W.*up to 25%", first)
+
+
+def test_a_large_fleet_is_told_by_technology(tmp_path):
+    # 135 MW needs a peaker, whose price leaves its no-load cost unpaid, until there is wind.
+    base = [generator(f"B{k}", 10, 10, technology="Base") for k in range(13)]
+    peak = [generator(f"P{k}", 50 + k, 10, technology="Peak", no_load_cost=9) for k in range(13)]
+    farm = inverter("W", "gfl", 1, source="wind", technology="Wind")
+    tables = {"generator": base + peak, "inverter": [farm], "demand": {"mw": 135}}
+    unpriced = scenario(**tables, market={"pricing": "none"}, solver={"commitment": "rounded"})
+    found = sweep(unpriced, {WIND: [1, 20]}, out=tmp_path, workers=1, report=False)
+    said = " ".join(sweep_findings(found.tables, found.summary)).partition("as one unit.")[2]
+    assert "Peak" in said
+    assert "P0" not in said
