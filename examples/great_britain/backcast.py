@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 from common import WITHOUT_THE_FLOOR, by_technology, record, simulated, write_page
+from matplotlib.dates import DateFormatter
 from matplotlib.figure import Figure
 
 from stabmarket.market import Result
@@ -48,6 +49,7 @@ def figure(pairs: dict[str, pd.DataFrame]) -> Figure:
         course.plot(daily.model, color=OURS, lw=1, label="The model")
         course.set_title(f"{name}: daily means", loc="left")
         course.margins(x=0)
+        course.xaxis.set_major_formatter(DateFormatter("%b"))
         low, high = pair.record.quantile([0.001, 0.999]).to_numpy()
         low, high = low - 0.15 * (high - low), high + 0.15 * (high - low)
         cloud.scatter(pair.record, pair.model, s=2, color=OURS, alpha=0.15, lw=0)
@@ -59,13 +61,16 @@ def figure(pairs: dict[str, pd.DataFrame]) -> Figure:
 
 
 def totals(result: Result, past: pd.DataFrame, ours: pd.DataFrame) -> dict[str, float]:
-    hours = len(result.intervals)
+    hours, scenario = len(result.intervals), result.scenario
+    farms = (unit for unit in scenario.inverters if unit.availability == "metered_wind")
+    available = sum(scenario.available_mw(unit)[:hours].sum() for unit in farms) / 1e6
     return {
         "Combined-cycle output, TWh": ours.gas.sum() / 1000,
         "Combined-cycle output in the record": past.gas.mean() * hours / 1000,
         "Metered wind, TWh": ours.wind.sum() / 1000,
         "Metered wind in the record": past.wind.mean() * hours / 1000,
         "Curtailed, TWh": result.intervals.curtailed_mw.sum() / 1e6,
+        "Available less metered, in the record": available - past.wind.mean() * hours / 1000,
         "Shed, GWh": result.intervals.shed_mw.sum() / 1000,
         "CO2, million tonnes": result.intervals.co2_t.sum() / 1e6,
         "Total cost, million GBP": result.summary["total_cost"] / 1e6,
@@ -89,6 +94,7 @@ def main(data: Path, out: Path, year: int) -> None:
     }
     table = pd.DataFrame({name: scores(pair) for name, pair in pairs.items()}).T
     first, summary = table.iloc[0], floor.summary
+    most = (summary["total_cost"] - market.summary["lower_bound"]) / 1e6
     both = {"With the floor": totals(floor, past, held), "Without": totals(market, past, free)}
     parts: list[str | pd.DataFrame | Figure] = [
         f"Hourly inertia correlates with NESO's outturn at {first.Correlation}, and its mean "
@@ -98,9 +104,9 @@ def main(data: Path, out: Path, year: int) -> None:
         table.astype({"Hours": int}),
         figure(pairs),
         f"The floor adds {summary['cost_of_stability'] / 1e6:,.0f} million GBP to the cost of "
-        "running the system. That is fuel, carbon and starts, and not what NESO pays. The wind "
-        "that was available is taken to be at least what was metered, so wind and curtailment "
-        "are no independent test.",
+        f"running the system, and at most {most:,.0f} million if rounding is allowed for. That is "
+        "fuel, carbon and starts, and not what NESO pays. The wind that was available is taken to "
+        "be at least what was metered, so wind and curtailment are no independent test.",
         pd.DataFrame(both).round(1),
     ]
     (folder := out / f"backcast{year}").mkdir(exist_ok=True)

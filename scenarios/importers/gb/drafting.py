@@ -23,6 +23,8 @@ YEARS, PATHWAYS = (2023, 2024), (2030, 2035)
 WESTERN_LINK = DcLine(from_bus=5, to_bus=12, min_mw=-2200.0, max_mw=2200.0)
 FLEXIBLE_SHARE, FLEXIBLE_COST = 0.25, 300
 """Of a later year's peak demand, and what it asks for each MWh that it gives up."""
+GSCR_LIMIT = 1.1
+"""What the run of 2024 keeps in about 19 hours of 20, with only the inertia floor enforced."""
 
 CREDITS = [
     "Supported by National Energy SO Open Data.",
@@ -74,7 +76,7 @@ def _tables(hours: int) -> dict[str, Keys]:
         "stability": {"allow_shortfall": True},
         "stability.inertia_floor": {"limit_mws": "inertia_floor"},
         "stability.frequency": {"enforce": False} | frequency,
-        "stability.gscr": {"enforce": False, "limit": 2.0},
+        "stability.gscr": {"enforce": False, "limit": GSCR_LIMIT},
     }
 
 
@@ -123,7 +125,8 @@ def _notes() -> Iterator[str]:
     )
     yield (
         "Assumed: only the inertia floor is enforced. Frequency and gSCR are measured against "
-        "limits of our own, with no response bought. Set enforce = true to buy them."
+        "limits of our own, with no response bought. Set enforce = true to buy them. The gSCR "
+        f"limit of {GSCR_LIMIT} means no weaker than this model of 2024, and is no physical limit."
     )
 
 
