@@ -74,7 +74,7 @@ def _facets(sweep: SweepView, trend: Trend, sheet: Sheet) -> None:
             heading = [title, _facet_name(sweep, case) if cases > 1 else ""]
             share = (inches + 0.2) / sheet.width
             ax.set_title("\n".join(sheet.wrapped(text, share, 11) for text in heading if text))
-    notes = ["Each unit has its own vertical scale."] * (len(trend.panels) > 1)
+    notes = ["Each panel has its own vertical scale."] * (len(trend.panels) > 1)
     sheet.subtitle = " ".join(notes + ["Bands span the replications."] * sweep.replicated)
     uneven = sweep.levels.ordered and not to_scale(sweep)
     sheet.label(level_label(sweep, shares=True) + " (not to scale)" * uneven, trend.label)
