@@ -1,5 +1,6 @@
 """A year of Great Britain as a scenario, and the list of what that assumes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
@@ -25,6 +26,7 @@ FLEXIBLE_SHARE, FLEXIBLE_COST = 0.25, 300
 """Of a later year's peak demand, and what it asks for each MWh that it gives up."""
 GSCR_LIMIT = 1.1
 """What the run of 2024 keeps in about 19 hours of 20, with only the inertia floor enforced."""
+_NAMES_A_SETTING = re.compile(r" (read|profiles)\.[a-z_]+")
 
 CREDITS = [
     "Supported by National Energy SO Open Data.",
@@ -41,6 +43,16 @@ def draft_gb(path: Path, year: int | None, later: int | None) -> Draft:
         raise ScenarioError(f"{path}: Great Britain's year must be given, as 2023 or 2024")
     if later not in (None, *PATHWAYS):
         raise ScenarioError(f"{path}: the pathway must be 2030 or 2035, not {later}")
+    try:
+        return _drafted(path, year, later)
+    except ScenarioError as error:
+        if not _NAMES_A_SETTING.search(str(error)):
+            raise
+        advice = "This import takes no such setting, so mend the file."
+        raise ScenarioError(*error.problems, advice) from None
+
+
+def _drafted(path: Path, year: int, later: int | None) -> Draft:
     unused = [files.PRICES] * (year == 2023) + [files.PATHWAY] * (not later)
     folder = GbFolder(path, year, (name for name in files.SOURCES if name not in unused))
     pathway = read_pathway(folder, later) if later else Pathway()

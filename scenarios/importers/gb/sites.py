@@ -107,7 +107,13 @@ class Sites:
         rows = register.text.assign(technology=register.text.kind.str.casefold().map(_RENEWABLES))
         status = rows.status.str.casefold()
         wanted = status.isin(["operational", *_PLANNED]) & rows.technology.notna() & _in_gb(rows)
-        rows = register.with_numbers(rows[wanted], "mw", "x", "y").dropna()
+        rows = register.with_numbers(rows[wanted], "mw", "x", "y")
+        if len(blank := rows.index[rows.isna().any(axis=1)]):
+            self.notes.append(
+                f"Left out: {len(blank):,} sites of {files.REPD} that lack a size or a position, "
+                f"in rows {listed(map(str, blank), most=5)}."
+            )
+        rows = rows.drop(blank)
         opened = rows.opened.str.extract(r"((?:19|20)\d\d)")[0].astype(float)
         refuse(
             register.fault(row, "opened", "a date with its year in full")

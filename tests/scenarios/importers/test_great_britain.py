@@ -29,6 +29,7 @@ Wind Offshore,600,Under Construction,,England,0,16000
 Wind Onshore,780,Operational,01/06/2020,Scotland,0,6000
 Wind Onshore,20,Operational,01/06/2020,Wales,0,12000
 Wind Onshore,900,Abandoned,,Wales,0,12000
+Wind Onshore,,Operational,01/06/2020,Wales,0,12000
 Solar Photovoltaics,10,Operational,01/06/2020,England,0,28000
 Battery,100,Operational,01/06/2020,England,0,28000
 Battery,50,Operational,01/06/2025,England,0,28000
@@ -132,6 +133,7 @@ def test_the_files_become_the_fleet_and_the_series_that_they_describe(invented, 
     assert at(scenario, "SCOTEX", "2024-01-01 00:00", "2024-11-01") == [4500, 5000]
     assert at(scenario, units["Gorse"].availability, "2024-09-30", "2024-10-01") == [1, 0]
     assert "1 gaps in elexon/fuelhh_2024.csv" in notes
+    assert "that lack a size or a position, in rows 7." in notes
 
     day = {"time.intervals": 6, "time.block_days": None, "stability.inertia_floor.enforce": False}
     result = stabmarket.run(scenario.replace(day))
@@ -171,6 +173,7 @@ def test_each_missing_file_is_named_with_its_source(invented, tmp_path):
     [
         ("repd-q2-july-2024.csv", "780", "lots", r'row 4.*Installed Capacity.*not "lots"'),
         ("repd-q2-july-2024.csv", "Battery", "Flywheel", "has no site for Battery"),
+        ("buses.csv", "Town 1,0,1000", 'Town 1,0,"1,000"', "row 2.*\n.*no such setting"),
         ("buses.csv", "Town 29,0,29000", "", "a row with x and y for each of the network's 29"),
         ("fuelhh_2024.csv", "NPSHYD", "HYDRO", "the column NPSHYD is missing"),
         ("fuelhh_2024.csv", "2024-01-03,7,650", "2024-01-03,7,high", 'row 104.*not "high"'),
