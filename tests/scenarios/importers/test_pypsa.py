@@ -17,7 +17,7 @@ def network(seed=0, hours=1.0, snapshots=8):
     """Three buses in a ring and one beyond a link, with commitment, ramps and two stores."""
     rng, n = np.random.default_rng(seed), pypsa.Network(name="ring")
     n.set_snapshots(pd.date_range("2026-03-01", periods=snapshots, freq=f"{60 * hours:g}min"))
-    n.snapshot_weightings.loc[:, :] = hours
+    n.snapshot_weightings[["objective", "stores", "generators"]] = hours
     n.add("Carrier", "gas", co2_emissions=0.2)
     n.add("Bus", ["north", "mid", "south", "isle"], v_nom=[380, 380, 380, 110])
     n.add("Line", "a", bus0="north", bus1="mid", x=20, r=1, s_nom=rng.uniform(60, 200))
