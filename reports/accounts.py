@@ -16,6 +16,16 @@ KINDS = {
 
 _ADDED_LATER = "side_payment", "contract_revenue", "stability_charge"
 """Columns that a run stored by version 0.2 lacks."""
+_LARGE_FLEET = 24
+
+
+def technologies(units: pd.DataFrame) -> pd.Series | None:
+    """Each unit's label, if the fleet is large and its labels sort it into a few groups."""
+    if "technology" not in units or len(units) <= _LARGE_FLEET:
+        return None
+    labels = units.technology
+    is_labelled = (labels == "generator").sum() <= (units.kind == "sg").sum() / 2
+    return labels if is_labelled and 2 < labels.nunique() < len(units) / 2 else None
 
 
 def accounts(settlement: pd.DataFrame, measures: pd.DataFrame | None = None) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import NullLocator, SymmetricalLogLocator
 
+from ..accounts import technologies
 from ..drawing.axes import TimeAxis, held, quantity, rows
 from ..drawing.heat import cells
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
@@ -63,8 +64,9 @@ def dispatch(run: RunView) -> Chart:
         if strip:
             _condensing_strip(sheet, ax, run, idling, strip / 3.2)
 
+    whose = "unit" if technologies(run.units) is None else "technology"
     caption = (
-        "Each band is a unit's output, stacked from the bottom in the order of the key. "
+        f"Each band is a {whose}'s output, stacked from the bottom in the order of the key. "
         f"Demand peaks at {amount(intervals.demand_mw.max(), 'MW')}."
     )
     if drawn:
@@ -80,16 +82,18 @@ def dispatch(run: RunView) -> Chart:
 
 
 def _layers(run: RunView, output: pd.DataFrame) -> list[tuple[str, pd.Series, dict]]:
-    """A band for each unit that has any of this output, or one for those with no colour."""
-    colours, layers = colours_of(run), []
-    units = run.units[output[run.units.index].abs().max() >= NOISE_MW]
+    """A band for each unit or technology with any of this output, or one for those left grey."""
+    colours, units, layers = colours_of(run), run.units, []
+    if (labels := technologies(units)) is not None:
+        units = units.groupby(labels, sort=False).agg({"kind": "first", "energy_mwh": "sum"})
+        colours, output = unit_colours(units), output.T.groupby(labels).sum().T
+    units = units[output[units.index].abs().max() >= NOISE_MW]
     for is_generator, others, grey in (True, "generators", GREY), (False, "inverters", "0.75"):
         names = units.index[(units.kind == "sg") == is_generator]
         for name in names[names.isin(colours)]:
             layers.append((name, output[name], {"facecolor": colours[name]}))
         if len(rest := names[~names.isin(colours)]):
-            label = f"Other {others} ({len(rest)})"
-            layers.append((label, output[rest].sum(axis=1), {"facecolor": grey}))
+            layers.append((f"Other {others}", output[rest].sum(axis=1), {"facecolor": grey}))
     return layers
 
 

@@ -92,7 +92,7 @@ def losses(run: RunView) -> str:
             f"{ranked(run, lost)}."
         )
     if fixed := units.fixed_cost.sum():
-        verdict += f" That counts {run.money(fixed)} of fixed costs."
+        verdict += f" That is after fixed costs, which are {run.money(fixed)} for the whole fleet."
     if len(rescued):
         verdict += (
             f" Stability payments covered what {listed(rescued, MOST_NAMED)} would have lost on "

@@ -80,7 +80,7 @@ def stored_energy(run: RunView) -> Chart | None:
         return None
     stored = by_interval(run.tables["schedule"], "stored_mwh")[run.batteries]
     if len(run.batteries) > MOST_BATTERIES:
-        stored = stored.sum(axis=1).to_frame(f"All {len(run.batteries)} batteries")
+        stored = stored.sum(axis=1).to_frame(f"All {len(run.batteries)} stores")
     colours = dict(zip(stored, LINE_COLOURS, strict=False)) | colours_of(run)
 
     def draw(sheet: Sheet) -> None:
@@ -91,7 +91,7 @@ def stored_energy(run: RunView) -> Chart | None:
         ax.set_ylim(0, 1.06 * np.max(stored.to_numpy()) or 1)
 
     caption = "Each point is at the end of an interval."
-    return Chart("stored_energy", "The energy in each battery", caption, draw)
+    return Chart("stored_energy", "The energy in store", caption, draw)
 
 
 def measures_table(run: RunView) -> Table | None:

@@ -14,13 +14,12 @@ import numpy as np
 import pandas as pd
 
 from .. import words
-from ..accounts import accounts
+from ..accounts import accounts, technologies
 from ..criteria import readings
 from ..results import Results, denoised
 from .levels import WIND, Levels, brief, spelt
 
 _MOST_CHARACTERS = 70
-_LARGE_FLEET = 24
 _SUMMED = ["missing", "missing_on_energy", "capped_revenue", "stability_charge"]
 
 STATUSES = {
@@ -141,11 +140,9 @@ class SweepView(Results):
     def by_technology(self) -> "SweepView | None":
         """For a large fleet with labels, the same sweep with each technology as one unit."""
         units = self.table("units")
-        if "technology" not in units or len(self.units) <= _LARGE_FLEET:
-            return None
-        labels = units.drop_duplicates("unit").set_index("unit").technology
-        labels = labels.drop(self.accounts.unit[self.accounts.is_link].unique())
-        if not 2 < labels.nunique() < len(labels) / 2:
+        fleet = units.drop_duplicates("unit").set_index("unit")
+        labels = technologies(fleet.drop(self.accounts.unit[self.accounts.is_link].unique()))
+        if labels is None:
             return None
 
         def summed(name: str) -> pd.DataFrame:

@@ -103,6 +103,9 @@ def _boundaries(settings: Settings, network: Network) -> Iterator[Problem]:
             elif pair not in joined and pair <= network.position.keys():
                 yield key, f"no branch or DC line joins bus {near} to bus {far}"
             seen.add(pair)
+        nears, fars = ({pair[end] for pair in boundary.branches} for end in (0, 1))
+        for bus in sorted(nears & fars, key=str)[:1]:
+            yield key, f"puts bus {bus} on both sides. Write every pair from the same side"
 
 
 def _criterion_buses(settings: Settings) -> Iterator[tuple[str, tuple[int, ...]]]:

@@ -24,6 +24,7 @@ def notes(settings: Settings, network: Network, horizon: Horizon) -> tuple[str, 
         *uncertainty_notes(settings, horizon),
         *_areas_left_out(settings, network),
         *_voltage_dip(settings),
+        *_emission_factors(settings),
         *_wind_left_out(settings),
         *profile_notes(settings, horizon),
     )
@@ -58,6 +59,11 @@ def _slow_starters(settings: Settings) -> Iterator[str]:
             f"{listed(slow)} can never be started after the first schedule, since startup_hours "
             f"is not shorter than the look-ahead of {figure(time.lookahead_hours)} h."
         )
+
+
+def _emission_factors(settings: Settings) -> Iterator[str]:
+    if dirty := [fuel.name for fuel in settings.fuel if fuel.co2_t_per_mwh > 2]:
+        yield f"co2_t_per_mwh is above 2 for {listed(dirty)}. It is in tonnes: coal has about 0.3."
 
 
 def _keys_without_effect(settings: Settings) -> Iterator[str]:

@@ -69,7 +69,7 @@ class PypsaCase:
         are_numbers = all(bus.isdecimal() and bus == str(int(bus)) for bus in names)
         self.numbers = {bus: int(bus) if are_numbers else n for n, bus in enumerate(names, 1)}
         others = source.buses.index.difference(names)
-        self.note("Left out: the buses of other carriers, with all that is joined to them", others)
+        self.note("Left out: the buses of other carriers", others)
 
     def note(self, text: str, names: Any) -> None:
         if len(names := list(names)):
@@ -84,7 +84,9 @@ class PypsaCase:
                 cause = f"there is no bus {rows[column][row]}"
                 raise ScenarioError(f"{self.name}, {table} {row}, {column}: {cause}")
         self.note(f"Left out: these {table}, which are not active", rows.index[~rows.active])
-        rows = rows[rows.active & rows[ends].isin(self.buses.index).all(axis=1)]
+        is_electric = rows[ends].isin(self.buses.index).all(axis=1)
+        self.note(f"Left out: these {table}, at buses of other carriers", rows.index[~is_electric])
+        rows = rows[rows.active & is_electric]
         if not key:
             return rows
         free = rows[f"{key}_extendable"].astype(bool)

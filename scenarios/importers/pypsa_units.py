@@ -16,13 +16,15 @@ _RENEWABLE = re.compile(r"(?i)wind|solar|\bpv\b")
 
 
 def add_units(case: PypsaCase, ample_mw: float) -> None:
-    """`ample_mw` stands in for the power of a store, which has no limit."""
+    """`ample_mw` stands in for a power that has no limit, such as a store's."""
     draft, generators = case.draft, case.rows("generators")
-    unread = "p_set e_sum_min e_sum_max sign p_nom_mod"
+    unread = "p_set e_sum_min e_sum_max p_nom_mod"
     case.leave_out("generators", generators, unread, "stand_by_cost marginal_cost_quadratic")
     draft.lists = {"fuel": [], "battery": []}
     for row in generators.itertuples():
-        _add_generator(case, row)
+        _add_generator(case, _in_mw(case, row, ample_mw))
+    endless = generators.index[generators["size"] == math.inf]
+    case.note(f"Assumed: {ample_mw:,.0f} MW stands in for an infinite p_nom, for", endless)
     for table in "storage_units", "stores":
         rows = case.rows(table)
         unread = "standing_loss inflow p_set state_of_charge_set e_set marginal_cost_storage"
@@ -63,13 +65,29 @@ def _named(case: PypsaCase, row: Any) -> Keys:
     return keys | ({"technology": row.carrier} if row.carrier.strip() else {})
 
 
+def _in_mw(case: PypsaCase, row: Any, ample_mw: float) -> Any:
+    """PyPSA's bus takes `sign` times a generator's output, so that may be in kW, or be a load."""
+    where, sign = f"{case.name}, generators {row.Index}", row.sign
+    is_free = not row.committable and np.isnan([row.ramp_limit_up, row.ramp_limit_down]).all()
+    if not (sign > 0 or (sign < 0 and is_free)):
+        raise ScenarioError(
+            f"{where}, sign: must be above 0, or below it with no commitment or ramps"
+        )
+    if not row.size >= 0:
+        raise ScenarioError(f"{where}, p_nom: must be a number, and not below 0")
+    return row._replace(
+        size=ample_mw if math.isinf(row.size) else row.size * abs(sign),
+        marginal_cost_quadratic=row.marginal_cost_quadratic / sign**2,
+        efficiency=row.efficiency * abs(sign),
+    )
+
+
 def _add_generator(case: PypsaCase, row: Any) -> None:
     name, draft = row.Index, case.draft
     least, most, cost = (
         case.values("generators", name, key) for key in ("p_min_pu", "p_max_pu", "marginal_cost")
     )
-    if not math.isfinite(row.size):
-        raise ScenarioError(f"{case.name}, generators {name}, p_nom: must be a finite number")
+    least, most, cost = *((least, most) if row.sign > 0 else (-most, -least)), cost / row.sign
     top = max(1.0, most.max()) if np.ptp(most) else max(0.0, most[0])
     keys = _named(case, row) | {"capacity_mw": tidy(row.size * top)}
     keys["availability"] = case.profiled(name, most.clip(min=0) / top) if top else 1.0
@@ -89,7 +107,7 @@ def _add_generator(case: PypsaCase, row: Any) -> None:
         up, down = (tidy(row.size * rate / case.hours) for rate in rates)
         keys |= {"ramp_mw_per_hour": up, "ramp_down_mw_per_hour": down, "ramps_at_ends": False}
     if keys["initially_on"] and not math.isnan(before := getattr(row, "p_init", math.nan)):
-        keys["initial_mw"] = tidy(before)
+        keys["initial_mw"] = tidy(before * row.sign)
     draft.generators.append(keys)
 
 

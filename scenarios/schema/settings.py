@@ -53,7 +53,8 @@ class Time(Table):
     """The window that the operator schedules, the current interval included. It reaches past the
     last simulated interval only where the profiles have more rows."""
     replan_hours: Hours = 0.0
-    """How often the window is scheduled afresh. 0 is every interval. At most `lookahead_hours`."""
+    """How often the window is scheduled afresh. 0 is every interval. At most `lookahead_hours`.
+    An exact plan, unlike a rounded one, is also made afresh when one of its intervals is left."""
     zone: Zone | None = None
     """The [zone](data.md#zones) whose clocks and calendar days the run follows, such as
     `"Europe/London"`."""

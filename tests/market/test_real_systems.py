@@ -432,6 +432,7 @@ def test_a_run_in_blocks_has_the_same_outages_and_the_verifier_knows_them():
         ({"interconnector.L.inertia_s": 5}, "inertia_s: has no meaning for an interconnector"),
         ({"boundary.B.branches": [[1, 1]]}, "no branch or DC line joins bus 1 to bus 1"),
         ({"boundary.B.branches": [[1, 2], [2, 1]]}, "lists buses 2 and 1 twice"),
+        ({"boundary.B.branches": [[1, 2], [3, 1]]}, "puts bus 1 on both sides"),
         ({"boundary.B.branches": [1, 2]}, "must be a pair of buses"),
         ({"boundary.B.limit_mw": -1}, "boundary.B.limit_mw: must be at least 0"),
         ({"generator.Cheap.bus": "Nort"}, 'no bus named "Nort" in the network. Did you mean North'),
@@ -453,6 +454,11 @@ def test_bad_values_are_refused_by_name(changes, message):
     tables["interconnector"] = [{"name": "L", "bus": 1, "capacity_mw": 40, "price": 5}]
     with pytest.raises(ScenarioError, match=message):
         scenario(**tables, pumped_storage=[PUMP | {"bus": 1}]).replace(changes)
+
+
+def test_emissions_in_kilograms_are_noted():
+    fuel = {"name": "gas", "price": 20, "co2_t_per_mwh": 183}
+    assert "above 2 for gas" in " ".join(scenario(**triangle("dc", fuel=[fuel])).notes)
 
 
 def test_what_a_fit_cannot_follow_is_refused():

@@ -40,7 +40,7 @@ def result():
 def test_a_runs_findings_and_tables(result, capsys):
     assert (
         "Losses came to 1,200 GBP, borne by 2 units: A (1,000 GBP) and Idle (200 GBP). "
-        "That counts 3,200 GBP of fixed costs."
+        "That is after fixed costs, which are 3,200 GBP for the whole fleet."
     ) in run_findings(result.tables, result.summary)
     table = settlement_table(RunView(result.tables, result.summary))
     assert table.rows[0][-4:] == ["1,000", "3,000", "-1,000", "75%"]

@@ -40,7 +40,7 @@ CREDITS = [
 def draft_gb(path: Path, year: int | None, later: int | None) -> Draft:
     """`year` gives the weather, the demand and the prices, whatever the fleet's year."""
     if year is None or year not in YEARS:
-        raise ScenarioError(f"{path}: Great Britain's year must be given, as 2023 or 2024")
+        raise ScenarioError(f"{path}: Great Britain's data need a year, which is 2023 or 2024")
     if later not in (None, *PATHWAYS):
         raise ScenarioError(f"{path}: the pathway must be 2030 or 2035, not {later}")
     try:
@@ -137,8 +137,9 @@ def _notes() -> Iterator[str]:
     )
     yield (
         "Assumed: only the inertia floor is enforced. Frequency and gSCR are measured against "
-        "limits of our own, with no response bought. Set enforce = true to buy them. The gSCR "
-        f"limit of {GSCR_LIMIT} means no weaker than this model of 2024, and is no physical limit."
+        "limits of our own, with whatever response is spare. Set enforce = true to buy them. "
+        f"The gSCR limit of {GSCR_LIMIT} means no weaker than this model of 2024, and is no "
+        "physical limit."
     )
 
 

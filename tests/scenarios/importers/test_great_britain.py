@@ -163,7 +163,7 @@ def test_each_missing_file_is_named_with_its_source(invented, tmp_path):
         "gas_prices.csv is missing. Get it from https://github.com",
     ):
         assert said in str(refusal.value)
-    for options, message in ({"year": None}, "as 2023 or 2024"), ({"pathway": 2040}, "not 2040"):
+    for options, message in ({"year": None}, "is 2023 or 2024"), ({"pathway": 2040}, "not 2040"):
         with pytest.raises(ScenarioError, match=message):
             imported(invented, tmp_path / "out", **options)
 

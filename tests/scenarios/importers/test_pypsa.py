@@ -113,6 +113,20 @@ def test_a_solved_cyclic_store_opens_where_pypsa_chose(tmp_path):
     assert "as PyPSA's solution has it: cells" in notes
 
 
+def test_a_sign_scales_or_turns_a_generator(tmp_path):
+    # Gas gives its 100 MW at 50. The kiln is worth 60 and loses to shedding at 90, which is in kW.
+    n = pypsa.Network()
+    n.set_snapshots(range(2))
+    n.add("Bus", "town")
+    n.add("Load", "homes", bus="town", p_set=[120, 70])
+    n.add("Generator", "gas", bus="town", p_nom=100, marginal_cost=50)
+    n.add("Generator", "shed", bus="town", p_nom=np.inf, sign=1e-3, marginal_cost=0.09)
+    n.add("Generator", "kiln", bus="town", p_nom=10, sign=-1, marginal_cost=-60)
+    cost = 100 * 50 + 20 * 90 + 80 * 50 - 10 * 60
+    assert ours(n, tmp_path)[0].summary["total_cost"] == pytest.approx(cost, abs=0.1)
+    assert their_cost(n) == pytest.approx(cost)
+
+
 def test_what_is_left_out_is_listed(tmp_path):
     n = network()
     n.add("Bus", "heat", carrier="heat")
@@ -125,7 +139,8 @@ def test_what_is_left_out_is_listed(tmp_path):
     notes = " ".join(import_scenario(n, tmp_path))
     for said in (
         "it may find a higher cost, for: unit 0.",
-        "other carriers, with all that is joined to them: heat",
+        "buses of other carriers: heat",
+        "links, at buses of other carriers: pump",
         "global constraints: cap",
         "efficiency of these links: cable",
         "standing_loss of these storage_units: cells",
