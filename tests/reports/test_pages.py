@@ -16,6 +16,7 @@ from playwright.sync_api import sync_playwright
 from stabmarket import reports
 from stabmarket.market import run
 from stabmarket.reports.comparison import figures as comparison_figures
+from stabmarket.reports.run.dispatch import dispatch
 from stabmarket.reports.run.view import RunView
 from stabmarket.reports.sweep import money as sweep_figures
 from stabmarket.reports.sweep.layout import layout
@@ -366,3 +367,11 @@ def test_a_grid_with_an_island_is_always_laid_out_alike_and_apart():
     assert np.array_equal(first, second)
     distances = np.linalg.norm(first[:, None] - first, axis=2)
     assert distances[np.triu_indices(10, 1)].min() > 0.03 * distances.max()
+
+
+@pytest.mark.parametrize(("label", "shown"), [("Steam", "Steam"), ("generator", "G0")])
+def test_a_large_fleet_is_stacked_by_any_labels(make_run, tmp_path, label, shown):
+    tables, summary = make_run({f"G{k}": {} for k in range(30)})
+    tables["units"] = tables["units"].assign(technology=[label] * 28 + ["Hydro", "Diesel"])
+    svg, _ = dispatch(RunView(tables, summary)).render(tmp_path)
+    assert [name for name in ("Steam", "G0") if f">{name}<".encode() in svg] == [shown]

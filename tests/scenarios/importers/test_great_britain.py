@@ -1,5 +1,6 @@
 """Great Britain's importer, on an invented country in the same files, and on the real ones."""
 
+import runpy
 import shutil
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 import stabmarket
 from stabmarket.scenarios import ScenarioError, import_scenario
 from stabmarket.scenarios.importers.gb.history import LINKS
-from support import SHARED, needs_shared
+from support import ROOT, SHARED, needs_shared
 
 STATIONS = [
     ("Alder Power Station", "CCGT", "Natural Gas", 1800, "England", 2000, 0, 20_000),
@@ -206,3 +207,11 @@ def test_the_real_2024_has_its_published_totals_and_takes_nothing_from_gas_or_in
     assert national == pytest.approx(230.9, rel=0.005)
     assert twh(lambda unit: unit.technology == "Nuclear") == pytest.approx(38.3, rel=0.01)
     assert twh(lambda unit: unit.technology == "Hydro") == pytest.approx(3.6, rel=0.03)
+
+
+@needs_shared
+def test_the_backcast_reads_the_record_s_published_means():
+    record = runpy.run_path(ROOT / "examples/great_britain/common.py")["record"]
+    means = record(SHARED / "data/gb", 2024).loc["2024"].mean()
+    assert means[["outturn", "market"]].round().tolist() == [176, 162]
+    assert means.price == pytest.approx(71.17, abs=0.01)
