@@ -48,6 +48,10 @@ def technologies(result: Result) -> pd.DataFrame:
     )
 
 
+def whole(table: pd.DataFrame) -> pd.DataFrame:
+    return table.map("{:,.0f}".format, na_action="ignore").fillna("").rename_axis(None)
+
+
 def figure(paid: pd.DataFrame) -> Figure:
     drawn = Figure((11, 3.6), layout="constrained")
     paid = paid[paid.max(axis=1) >= 0.5]
@@ -81,9 +85,9 @@ def main(data: Path, out: Path, days: int) -> None:
         pd.DataFrame({key: system(run) for key, run in runs.items()}).round(1),
         "Stability payments, in million GBP a year:",
         figure(paid.fillna(0)),
-        paid.round().astype("Int64"),
+        whole(paid),
         "Revenue as a percentage of running costs and upkeep, with no capital and no subsidy:",
-        recovery.round().astype("Int64"),
+        whole(recovery),
     ]
     (folder := out / "study").mkdir(exist_ok=True)
     credits = runs["Inertia floor", 2024].summary["credits"]

@@ -61,7 +61,7 @@ def _drafted(path: Path, year: int, later: int | None) -> Draft:
     sites, history = Sites(folder, year, list(network.position)), History(folder, year)
     hourly = history.hourly
 
-    draft = Draft(f"Great Britain {later or year}", _tables(len(hourly)), credits=CREDITS)
+    draft = Draft(f"Great Britain {later or year}", _tables(len(hourly), pathway), credits=CREDITS)
     draft.network = _grid(network, sites)
     draft.start, draft.currency, draft.carbon_price = datetime(year, 1, 1), "GBP", "carbon_price"
     draft.profiles["demand"] = (hourly.demand * pathway.demand).round().tolist()
@@ -78,11 +78,12 @@ def _drafted(path: Path, year: int, later: int | None) -> Draft:
     return draft
 
 
-def _tables(hours: int) -> dict[str, Keys]:
+def _tables(hours: int, pathway: Pathway) -> dict[str, Keys]:
+    inertia_s = round(assumed.DEMAND_INERTIA_S / pathway.demand, 3)
     frequency = {"loss_mw": 1800, "damping_per_hz": 0.01, "rocof_hz_per_s": 0.5, "nadir_hz": 0.8}
     return {
         "time": {"intervals": hours, "lookahead_hours": 24, "replan_hours": 24, "block_days": 14},
-        "demand": {"mw": "demand", "shedding_cost": 6000, "inertia_s": assumed.DEMAND_INERTIA_S},
+        "demand": {"mw": "demand", "shedding_cost": 6000, "inertia_s": inertia_s},
         "solver": {"commitment": "rounded"},
         "market": {"pricing": "dispatchable"},
         "stability": {"allow_shortfall": True},
@@ -153,7 +154,8 @@ def _changes(pathway: Pathway, year: int) -> Iterator[str]:
         yield (
             f"Assumed: the weather, prices and dates are those of {year}. Demand is "
             f"{pathway.demand:.3g} times that year's, and each interconnector's flow "
-            f"{pathway.links:.3g} times. New wind farms yield what the metered ones did."
+            f"{pathway.links:.3g} times. New wind farms yield what the metered ones did. New "
+            "demand gives no inertia."
         )
         yield (
             "Assumed: the grid is reinforced, so no boundary is held. Flexible demand gives up to "

@@ -151,6 +151,7 @@ def test_a_pathway_scales_the_fleet_demand_and_trade(invented, tmp_path):
     # Each unit is a whole number of MW.
     assert {name: sizes(scenario)[name] for name in scaled} == pytest.approx(scaled, abs=1.5)
     assert "Coal" not in sizes(scenario)
+    assert scenario.settings.demand.inertia_s == pytest.approx(2.5 * 30 / 45, abs=0.001)
     assert at(scenario, "demand", "2024-01-01") + at(scenario, "IFA", "2024-01-01") == [5100, 300]
 
 
