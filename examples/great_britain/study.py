@@ -59,7 +59,7 @@ def figure(paid: pd.DataFrame) -> Figure:
         paid[design].T.plot.barh(ax=ax, stacked=True, legend=False, colormap="tab10")
         ax.set_title(design, loc="left")
         ax.set_xlabel("Stability payments, million GBP a year")
-        ax.invert_yaxis()
+        ax.set(xlim=(0, 1.05 * paid.sum().max()), ylim=ax.get_ylim()[::-1])
     drawn.legend(*ax.get_legend_handles_labels(), loc="outside right upper", frameon=False)
     return drawn
 
