@@ -80,6 +80,7 @@ def write_page(
         "body{font:16px/1.5 sans-serif;max-width:62em;margin:2em auto}img{max-width:100%}"
         "table{border-collapse:collapse;border:0;margin:1em 0}tbody th{text-align:left}"
         "td,th{border:0;border-bottom:1px solid #ccc;padding:.2em .8em;text-align:right}"
+        "th[colspan]{text-align:center}"
     )
     head = f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{style}</style>'
     page = folder / "report.html"

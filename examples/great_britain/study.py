@@ -82,6 +82,8 @@ def main(data: Path, out: Path, days: int) -> None:
         f"Each year is estimated from {days} representative days, with 2024's weather and prices. "
         "Under the marginal-unit rule, frequency and gSCR are enforced, and each provider is paid "
         "its value for the day. Under the floor, only inertia is bought, at its shadow price.",
+        "The later years are stress tests, and no forecasts: the grid keeps its impedances, and no "
+        "condenser or grid-forming battery is built. gSCR could not be checked against history.",
         pd.DataFrame({key: system(run) for key, run in runs.items()}).round(1),
         "Stability payments, in million GBP a year:",
         figure(paid.fillna(0)),
