@@ -23,9 +23,10 @@ from .engine.search.outer_approximation import OuterApproximation
 from .engine.window.window import Window
 from .errors import NoSecureSchedule, SolverError
 from .formulation.intertemporal import is_coupled
-from .scheduling.clearings import AsPlanned, Auctioned, Clearing
+from .scheduling.ac_dispatch import OnAc
+from .scheduling.clearings import AsPlanned, Auctioned
 from .scheduling.diagnosis import diagnose
-from .scheduling.outcome import Outcome
+from .scheduling.outcome import Clearing, Outcome
 from .scheduling.perfect_foresight import PerfectForesight, RelaxedForesight, WholeForesight
 from .scheduling.plan import Plan, RoundedPlan
 from .solvers import Solver
@@ -151,12 +152,16 @@ class Operator:
                     return None
                 state = plan.with_orders(state)
         search = self._searches_of(plan.tree if plan else tree)[0]
+        clearing: Clearing | None
         if isinstance(plan, RoundedPlan):
-            clearing: Clearing | None = AsPlanned(search, state, plan)
-        else:
-            clearing = Auctioned.of(search, state, plan)
+            clearing = AsPlanned(search, state, plan)
+        elif not (clearing := Auctioned.of(search, state, plan)):
+            return None
+        if self.system.network.model == "ac":
+            clearing = OnAc(clearing)
+            self._plan = plan if clearing.keeps_to_plan else None
         eased = tree.root.criteria != self._enforced(state.now)
-        return Outcome.of(clearing, self.measured(state.now), eased=eased) if clearing else None
+        return Outcome.of(clearing, self.measured(state.now), eased=eased)
 
     def _try_to_review(self, tree: Tree, state: State, relaxed: bool) -> PerfectForesight | None:
         """A rounded plan of just these intervals is not made again."""

@@ -38,11 +38,11 @@ class Voltages(NamedTuple):
 def constrain(
     block: pyo.Block, network: Network, p: list[Expression], q: list[Expression]
 ) -> Entering:
-    shortest = _shortest(network)
+    shortest = shortest_branches(network)
     buses.declare_voltages(block, network)
     # These bounds are never reached. They let a cut absorb the rounding error of its duals.
     reach = {
-        pair: 4 * max(bus.max_voltage_pu for bus in network.buses) ** 2 / abs(_impedance(branch))
+        pair: 4 * max(bus.max_voltage_pu for bus in network.buses) ** 2 / abs(impedance_of(branch))
         for pair, branch in shortest.items()
     }
     block.series_p, block.series_q, block.loss = (
@@ -50,7 +50,7 @@ def constrain(
         for _ in range(3)
     )
     for pair, branch in shortest.items():
-        own, z = _voltages(block, network, branch, branch), abs(_impedance(branch))
+        own, z = _voltages(block, network, branch, branch), abs(impedance_of(branch))
         gain = min(max(1.0, 1 / z), GAIN)
         flow = [(gain * z) ** 0.5 * part[pair] for part in (block.series_p, block.series_q)]
         loss = gain * block.loss[pair]
@@ -75,7 +75,7 @@ def constrain(
 
 
 def read(block: Solved, network: Network) -> Flows:
-    shortest, ends, gaps, false_losses = _shortest(network), [], [0.0], 0.0
+    shortest, ends, gaps, false_losses = shortest_branches(network), [], [0.0], 0.0
     for branch in network.branches:
         at = _voltages(block, network, branch, shortest[_pair(network, branch)])
         ends.append(_ends(network, branch, at))
@@ -98,23 +98,23 @@ def _pair(network: Network, branch: Branch) -> tuple[int, int]:
     return i, j
 
 
-def _shortest(network: Network) -> dict[tuple[int, int], Branch]:
+def shortest_branches(network: Network) -> dict[tuple[int, int], Branch]:
     """For each pair of joined buses, the branch of least impedance."""
-    longest_first = sorted(network.branches, key=lambda branch: -abs(_impedance(branch)))
+    longest_first = sorted(network.branches, key=lambda branch: -abs(impedance_of(branch)))
     return dict(sorted({_pair(network, branch): branch for branch in longest_first}.items()))
 
 
-def _impedance(branch: Branch) -> complex:
+def impedance_of(branch: Branch) -> complex:
     return complex(branch.r_pu, branch.x_pu)
 
 
-def _ratio(branch: Branch) -> complex:
+def ratio_of(branch: Branch) -> complex:
     return cmath.rect(branch.tap, math.radians(branch.shift_deg))
 
 
 def _voltages(block: pyo.Block, network: Network, branch: Branch, shortest: Branch) -> Voltages:
     """`loss` is the shortest branch's `|z| |I|^2`, and its series flow is taken behind its tap."""
-    pair, z, ratio = _pair(network, branch), _impedance(shortest), _ratio(shortest)
+    pair, z, ratio = _pair(network, branch), impedance_of(shortest), ratio_of(shortest)
     p = block.series_p[pair]
     q = block.series_q[pair]
     w = block.w[network.position[shortest.from_bus]]
@@ -128,7 +128,7 @@ def _voltages(block: pyo.Block, network: Network, branch: Branch, shortest: Bran
 
 def _ends(network: Network, branch: Branch, at: Voltages) -> list[End]:
     """The branch's from end and to end, by (3.1) and (3.2) of the MATPOWER User's Manual."""
-    series, ratio = 1 / _impedance(branch), _ratio(branch)
+    series, ratio = 1 / impedance_of(branch), ratio_of(branch)
     own = series + 0.5j * branch.b_pu
 
     def end(bus: int, own: complex, mutual: complex, w: Expression, s: Expression) -> End:

@@ -38,6 +38,17 @@ def plan_duals(
     return dict(zip(periods.couplings, duals.tolist(), strict=True))
 
 
+def interval_duals(
+    periods: MultiPeriodProblem,
+    dispatch: Program,
+    values: np.ndarray,
+    planned: Mapping[Coupling, float],
+) -> dict[Coupling, float]:
+    """Of an interval's valid duals, those nearest to the plan's."""
+    _, duals = _nearest(periods, dispatch, values, planned, slivers=10)
+    return dict(zip(periods.couplings, duals.tolist(), strict=True))
+
+
 def decoupled(
     periods: MultiPeriodProblem,
     dispatch: Program,

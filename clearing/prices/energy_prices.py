@@ -35,6 +35,14 @@ def at_buses(problem: IntervalProblem, program: Program, solution: ConicSolution
     return worth[slack] / (system.network.base_mva * system.hours)
 
 
+def with_balances_priced(problem: IntervalProblem, program: Program) -> Program:
+    """So that each row which `at_buses` reads keeps its dual."""
+    assert program.priced is not None
+    slack = problem.columns.of(problem.model.balance_slack.values())
+    reading = abs(program.rows.matrix[:, slack]).sum(axis=1) > 0
+    return replace(program, priced=program.priced | reading)
+
+
 def chosen_duals(
     problem: IntervalProblem, program: Program, dearest_running: float
 ) -> ConicSolution:
@@ -43,9 +51,7 @@ def chosen_duals(
     balance_slack = problem.columns.of(problem.model.balance_slack.values())
     sliver = SLIVER * max(1.0, problem.interval.grid.demand) / len(balance_slack)
     per_mwh = system.network.base_mva * system.hours
-    assert program.priced is not None
-    reading = abs(program.rows.matrix[:, balance_slack]).sum(axis=1) > 0
-    program = replace(program, priced=program.priced | reading)
+    program = with_balances_priced(problem, program)
 
     def solved(offers: np.ndarray | float, room: float) -> tuple[np.ndarray, ConicSolution]:
         cost, lower, upper = program.cost.copy(), program.lower.copy(), program.upper.copy()

@@ -100,6 +100,3 @@ class AsPlanned:
     def duals(self, dearest: float, *, relaxed: bool) -> Duals:
         prices = self.plan.prices
         return (prices.relaxed if relaxed else prices.fixed)[self.plan.node]
-
-
-Clearing = Auctioned | AsPlanned

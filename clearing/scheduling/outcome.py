@@ -13,9 +13,12 @@ from ..network import Flows
 from ..prices.counterfactuals import Counterfactuals, Difference
 from ..prices.shadow_prices import Duals
 from ..stability import Criterion, OperatingPoint, Reading
-from .clearings import Auctioned, Clearing
+from .ac_dispatch import OnAc
+from .clearings import AsPlanned, Auctioned
 from .perfect_foresight import RelaxedForesight
 from .plan import RoundedPlan
+
+Clearing = Auctioned | AsPlanned | OnAc
 
 NO_HEADROOM = 1e-7
 """Per unit. Less is the solver's rounding, and would make an infinite index merely huge."""
@@ -104,8 +107,20 @@ class Outcome:
     @property
     def unproven(self) -> float:
         """Its share of its plan's gap, or with no plan its own gap, in money."""
-        plan = self._clearing.plan
-        return plan.possible_saving if plan else self._clearing.possible_saving
+        saving = (self._clearing.plan or self._clearing).possible_saving
+        return saving + (self.cost_of_ac or 0.0)
+
+    @property
+    def cost_of_ac(self) -> float | None:
+        """How much more it costs than on the cone relaxation. None unless it is an AC dispatch."""
+        return self._clearing.extra_cost if isinstance(self._clearing, OnAc) else None
+
+    @cached_property
+    def as_priced(self) -> Self:
+        """The schedule on which stability is priced: for an AC dispatch, the relaxation's."""
+        if not isinstance(self._clearing, OnAc):
+            return self
+        return self._like(self._clearing.relaxed)
 
     @property
     def relaxed_cost(self) -> float | None:
@@ -145,7 +160,8 @@ class Outcome:
 
     def failing_without(self, provider: int) -> list[str]:
         """The enforced criteria that this dispatch fails if a provider is not counted."""
-        return self.interval.failing_without(provider, self.point)
+        is_counted = self.point.counted[provider]
+        return self.interval.failing_without(provider, self.as_priced.point) if is_counted else []
 
     def extra_cost_without(self, provider: int, at_most: float) -> Difference | None:
         """How much more an hour costs if a provider is not counted.
@@ -160,5 +176,7 @@ class Outcome:
         ceiling = hour.solution.cost + at_most * self.interval.system.hours
         if (other := hour.auction.without(provider, ceiling)).values is None:
             return None
-        criteria = [reading.criterion for reading in self.readings]
-        return self.of(Auctioned(hour.auction, other), criteria, eased=self.eased)
+        return self._like(Auctioned(hour.auction, other))
+
+    def _like(self, clearing: Clearing) -> Self:
+        return self.of(clearing, [reading.criterion for reading in self.readings], eased=self.eased)

@@ -11,6 +11,7 @@ from .violations import Comparisons, Faults
 
 PHYSICS = {"copper": check_dc, "dc": check_dc, "linear_ac": check_linear_ac, "soc": check_soc}
 """A copper plate has no branches, which leaves only its `relaxation_gap` to check."""
+PHYSICS["ac"] = check_soc
 
 
 def check_network(run: StoredRun) -> Faults:

@@ -1,5 +1,6 @@
-"""Flows under `soc`, against the cone relaxation."""
+"""Flows under `soc`, against the cone relaxation, and under `ac`, where it must be exact."""
 
+import networkx as nx
 import numpy as np
 
 from .balances import SQUARED_VOLTAGE
@@ -37,8 +38,28 @@ def check_soc(run: StoredRun, branches: Branches) -> Faults:
         1 - gap, 1.0, "has a c² + s² of {} times its squared voltages' product, above {}"
     )
     yield from check_angles(branches, np.angle(product))
+    if run.network.model == "ac":
+        yield from _check_exact(run, branches, product, slack)
     true_loss = impedance.real * (np.abs(series) ** 2 / inner).min(axis=0)
     yield from check_relaxation(run, gap, base * (series.real.sum(axis=0) - true_loss).clip(min=0))
+
+
+def _check_exact(
+    run: StoredRun, branches: Branches, product: np.ndarray, slack: np.ndarray
+) -> Faults:
+    """The voltages have angles that give every product. They are found along a spanning tree."""
+    graph = nx.Graph()
+    for k, ends in enumerate(zip(branches.start, branches.end, strict=True)):
+        graph.add_edge(*ends, branch=k)
+    angle, doubt = np.zeros((2, *run.buses.voltage_pu.shape))
+    for near, far in nx.bfs_edges(graph, 0) if graph else ():
+        k = graph.edges[near, far]["branch"]
+        across = np.angle(product[:, k]) * (1 if branches.start[k] == near else -1)
+        angle[:, far], doubt[:, far] = angle[:, near] - across, doubt[:, near] + abs(slack[k])
+    voltage = run.buses.voltage_pu * np.exp(1j * angle)
+    exact = voltage[:, branches.start] * voltage[:, branches.end].conj()
+    allowed = (1 + 1j) * (abs(slack) + doubt[:, branches.start] + doubt[:, branches.end])
+    return _agree(Comparisons("flow", branches.names), product, exact, allowed, "an AC power flow")
 
 
 def _check_parallel(

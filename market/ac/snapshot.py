@@ -83,7 +83,7 @@ class Snapshot:
         candidates = next(u for u in (self._regulators, self.sources, self.units) if len(u))
         plants = self.plants.reindex(candidates.bus.unique(), fill_value=0.0)
         up, down = (plants.max_mw - plants.p_mw).round(3), (plants.p_mw - plants.min_mw).round(3)
-        room = np.minimum(up, down) if self.network.model == "soc" else up
+        room = np.minimum(up, down) if self.network.model in ("soc", "ac") else up
         return int(up[room == room.max()].idxmax())
 
     @cached_property

@@ -50,6 +50,8 @@ def settle(rows: Rows, outcome: Outcome, prices: Prices, agents: Sequence[UnitAg
         "energy_payment": paid,
         "network_surplus": rounded(paid - received),
     }
+    if outcome.cost_of_ac is not None and rows["intervals"][0]["relaxed_cost"] is None:
+        totals["relaxed_cost"] = rounded(cost - outcome.cost_of_ac, 4)
     return rows | {"payments": payments, "intervals": [rows["intervals"][0] | totals]}
 
 

@@ -15,7 +15,7 @@ def advice(settings: Settings, horizon: Horizon) -> Iterator[str]:
     free = sum(not unit.must_run for unit in settings.machines)
     if free <= LARGE_FLEET or horizon.intervals == 1:
         return
-    if settings.network.is_given and settings.network.model == "soc":
+    if settings.network.is_given and settings.network.model in ("soc", "ac"):
         yield _on_soc(settings, free)
     changes = {}
     if settings.solver.commitment == "exact":
@@ -46,6 +46,7 @@ def _on_soc(settings: Settings, free: int) -> str:
     ranges += [unit.reactive_fraction for unit in settings.converters]
     lack = " It also needs reactive power, and no unit has a max_mvar or a reactive_fraction."
     return (
-        f"With {free} machines that are free to stop, the soc network may take many minutes for "
-        f"each day.{'' if any(ranges) else lack} For such a fleet, use --set network.model=dc"
+        f"With {free} machines that are free to stop, the {settings.network.model} network may take "
+        f"many minutes for each day.{'' if any(ranges) else lack} For such a fleet, use --set "
+        "network.model=dc"
     )

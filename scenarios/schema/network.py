@@ -125,4 +125,4 @@ class Network:
     @property
     def has_reactive_power(self) -> bool:
         """Whether the model has voltages and reactive power."""
-        return self.model in ("linear_ac", "soc")
+        return self.model in ("linear_ac", "soc", "ac")

@@ -90,9 +90,10 @@ class NetworkSettings(Table):
     case: FileName | None = None
     """A MATPOWER file, in place of those tables. It gives the buses, branches, base and DC lines,
     but no units."""
-    model: Literal["copper", "dc", "linear_ac", "soc"] = "soc"
+    model: Literal["copper", "dc", "linear_ac", "soc", "ac"] = "soc"
     """`"copper"`: one balance and no flows. `"dc"`: lossless active power. `"linear_ac"`: lossless,
-    with voltages and reactive power. `"soc"`: the cone relaxation of AC power flow."""
+    with voltages and reactive power. `"soc"`: the cone relaxation of AC power flow. `"ac"`:
+    the [full AC equations](security.md#dispatch-on-the-ac-equations), with the `ac` extra."""
     base_mva: Positive = 100.0
     """The base of per-unit impedances and fault currents."""
 

@@ -21,6 +21,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from ...formulation.algebra import Expression
+from ...solvers.nonlinear import ONE, Quadratics
 from ...solvers.program import Cones, Rows
 
 
@@ -100,6 +101,17 @@ class Columns:
         matrix, constants = self._affine(bodies)
         lower, upper = np.reshape(sides, (-1, 2)).T - constants
         return Rows(matrix, lower, upper), Cones(*self._affine(entries), tuple(shapes))
+
+    def quadratics(self, equations: Sequence[ConstraintData]) -> Quadratics:
+        terms, sides = [], []
+        for row, equation in enumerate(equations):
+            form = generate_standard_repn(equation.body)
+            sides.append(equation.ub - form.constant)
+            linear = zip(form.linear_vars, form.linear_coefs, strict=True)
+            products = zip(form.quadratic_vars, form.quadratic_coefs, strict=True)
+            terms += [(row, self[x], ONE, weight) for x, weight in linear]
+            terms += [(row, self[x], self[y], weight) for (x, y), weight in products]
+        return Quadratics.listed(terms, np.array(sides))
 
     def _affine(self, expressions: Sequence[Expression]) -> tuple[sparse.csr_array, np.ndarray]:
         ids: list[int] = []

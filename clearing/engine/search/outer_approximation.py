@@ -8,7 +8,7 @@ import logging
 import math
 import time
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -103,11 +103,11 @@ class OuterApproximation:
         return bounds
 
     def below(
-        self, ceiling: float, overrides: Overrides, other_than: np.ndarray | None = None
+        self, ceiling: float, overrides: Overrides, other_than: Sequence[np.ndarray] = ()
     ) -> Solution:
         """The cheapest schedule, if it costs no more than the ceiling.
 
-        `other_than` leaves out a commitment that has been costed. Only such a search may end at the
+        `other_than` leaves out commitments that have been costed. Only such a search may end at the
         time limit with neither a schedule nor a proof that there is none.
         """
         propose, clock = self._proposer(overrides, other_than), self.solver.clock
@@ -118,7 +118,7 @@ class OuterApproximation:
             good_enough = self._within_gap(known.cost) if found else ceiling
             if bound >= good_enough:
                 break
-            if stopped := clock.is_up and (other_than is not None or (found and bound > -math.inf)):
+            if stopped := clock.is_up and bool(other_than or (found and bound > -math.inf)):
                 break
             clock.check_overtime()
             if (now := time.monotonic()) >= logged_at + LOG_EVERY_S:
@@ -160,7 +160,7 @@ class OuterApproximation:
             solution.values for solution in self._costed.values() if solution.values is not None
         ]
 
-    def _proposer(self, overrides: Overrides, other_than: np.ndarray | None) -> Propose:
+    def _proposer(self, overrides: Overrides, other_than: Sequence[np.ndarray]) -> Propose:
         enumerated = self._enumeration and self._enumeration.proposer(overrides, self._is_costed)
         return enumerated or partial(self._solve_master, overrides, other_than)
 
@@ -189,14 +189,13 @@ class OuterApproximation:
             problem.cut_off(part)
 
     def _solve_master(
-        self, overrides: Overrides, other_than: np.ndarray | None, cutoff: float
+        self, overrides: Overrides, other_than: Sequence[np.ndarray], cutoff: float
     ) -> Proposal:
         master = self._master(overrides, cutoff)
         left_out = [*self._excluded, *symmetry_breaking(self.periods, overrides)]
-        if other_than is not None:
-            left_out.append(no_good_cut(other_than, self.decisions))
+        left_out += [no_good_cut(values, self.decisions) for values in other_than]
         rows = Rows.join([master.rows, *(row.placed(0, len(master.cost)) for row in left_out)])
-        start = self._start(overrides) if other_than is None else None
+        start = None if other_than else self._start(overrides)
         # The master may undervalue a start a little, and would then stop just short of the cutoff.
         gap = self.gap if start is None else 0.95 * self.gap
         proposal = self.solver.solve(replace(master, rows=rows), gap, cutoff, start=start)
@@ -207,10 +206,10 @@ class OuterApproximation:
         return Proposal(values, proposal.bound)
 
     def _cheapest_costed(
-        self, overrides: Overrides, other_than: np.ndarray | None = None
+        self, overrides: Overrides, other_than: Sequence[np.ndarray] = ()
     ) -> Solution:
-        left_out = None if other_than is None else self._key(other_than)
-        solutions = [a for k, a in self._costed.items() if a.values is not None and k != left_out]
+        gone = set(map(self._key, other_than))
+        solutions = [a for k, a in self._costed.items() if a.values is not None and k not in gone]
         if not solutions:
             return Solution()
         cost, lower, upper = overrides.applied_to(self.periods)

@@ -18,13 +18,13 @@ def break_ties(
     if solution.values is None or solution.stopped or too_dear:
         return solution
     same_cost = solution.cost + precision(solution.cost)
-    if search.below(same_cost, overrides, other_than=solution.values).values is None:
+    if search.below(same_cost, overrides, other_than=[solution.values]).values is None:
         return solution
 
     chosen, values = solution, solution.values
     for j in order:
         if values[j] and j not in overrides.bounds and not search.periods.columns.lower[j]:
-            trial = search.below(same_cost, overrides.fixing({j: 0}), other_than=values)
+            trial = search.below(same_cost, overrides.fixing({j: 0}), other_than=[values])
             if trial.values is not None:
                 chosen, values = trial, trial.values
         overrides = overrides.fixing({j: values[j]})

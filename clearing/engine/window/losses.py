@@ -15,7 +15,11 @@ charge on all output alike, which nobody pays, picks the dispatch with the least
 
 
 def with_least_losses(periods: MultiPeriodProblem, dispatch: Program) -> np.ndarray:
-    system, cost = periods.problems[0].interval.system, dispatch.cost + thrift(periods)
+    return solve_again(replace(dispatch, cost=dispatch.cost + loss_aversion(periods)), 1e-12)[0]
+
+
+def loss_aversion(periods: MultiPeriodProblem) -> np.ndarray:
+    system, cost = periods.problems[0].interval.system, thrift(periods)
     per_unit = LOSS_AVERSION * system.network.base_mva * system.hours
     cost[periods.table("p")] += per_unit * periods.weights[:, None]
-    return solve_again(replace(dispatch, cost=cost), 1e-12)[0]
+    return cost

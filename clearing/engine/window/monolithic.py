@@ -44,8 +44,8 @@ class MonolithicMaster(OuterApproximation):
         self._nodes, self._patterns = nodes, patterns
         self._is_large = patterns is None and self.decisions.sum() >= LARGE
 
-    def _proposer(self, overrides: Overrides, other_than: np.ndarray | None) -> Propose:
-        if other_than is not None or not self._is_large:
+    def _proposer(self, overrides: Overrides, other_than: Sequence[np.ndarray]) -> Propose:
+        if other_than or not self._is_large:
             return super()._proposer(overrides, other_than)
         steps = self._steps(overrides)
         next(steps)

@@ -1,0 +1,179 @@
+"""An interval's dispatch and energy prices on the full AC equations.
+
+The cone relaxation commits, and its cost bounds that of any AC schedule. A local solver then
+dispatches that commitment under every limit and criterion. If it cannot, or only by shedding more,
+the next commitments are tried in order of their relaxed cost.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..engine.cuts.master import IntervalProblem
+from ..engine.search.outer_approximation import Solution, precision
+from ..engine.window.losses import loss_aversion
+from ..errors import NoSecureSchedule, NumericalError
+from ..network.ac import REPLACED
+from ..prices.counterfactuals import NOTHING_SHED
+from ..prices.coupling_duals import interval_duals
+from ..prices.energy_prices import at_buses, with_balances_priced
+from ..prices.shadow_prices import Duals
+from ..solvers.conic import ConicSolution
+from ..solvers.nonlinear import solve_nonlinear
+from ..solvers.program import Cones, Program, Rows
+from .auction import Auction
+from .clearings import AsPlanned, Auctioned
+
+MOST_COMMITMENTS = 16
+"""To try in order of cost. After them comes the one with every machine that may run."""
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    program: Program
+    values: np.ndarray
+    keeps_stores: bool = True
+    """Whether each store ends the interval as planned."""
+
+
+class OnAc:
+    """A clearing on the relaxation, with its schedule dispatched again.
+
+    Stability is priced on the `relaxed` clearing, where the cost of every counterfactual is proven.
+    """
+
+    def __init__(self, relaxed: Auctioned | AsPlanned) -> None:
+        self.relaxed, self.hour = relaxed, relaxed.hour
+        self.state, self.plan, self.stopped = relaxed.state, relaxed.plan, relaxed.stopped
+        self.possible_saving, self.problem = relaxed.possible_saving, self.hour.problem
+        self._dispatch = self._cheapest()
+        self.values = self._dispatch.values
+
+    @cached_property
+    def extra_cost(self) -> float:
+        """Above that of the relaxation's schedule, with any start that this did not have."""
+        interval, histories = self.problem.interval, self.state.histories
+        starts = sum(
+            interval.bids[g].energy.startup(history.duration * interval.system.hours)
+            for g, history in histories.items()
+            if self._more_running[g] > 0 and not history.on
+        )
+        return max(0.0, self._cost(self.values) - self._cost(self.hour.values) + starts)
+
+    @property
+    def gap(self) -> float:
+        return self.relaxed.gap + self.extra_cost / max(1.0, abs(self._cost(self.values)))
+
+    @property
+    def keeps_to_plan(self) -> bool:
+        return self._dispatch.keeps_stores and not self._more_running.any()
+
+    def energy_prices(self, dearest: float) -> np.ndarray:
+        """Where the relaxation is exact, so are its duals, and they are chosen among with care."""
+        if self.keeps_to_plan and self.extra_cost <= precision(self._cost(self.values)):
+            return self.relaxed.energy_prices(dearest)
+        program = with_balances_priced(self.problem, self._dispatch.program)
+        if (solution := _solved(self.problem, program, self.values)) is None:
+            raise NumericalError("POUNCE could not price an AC dispatch that it had found before")
+        return at_buses(self.problem, program, solution)
+
+    def duals(self, dearest: float, *, relaxed: bool) -> Duals:
+        duals = self.relaxed.duals(dearest, relaxed=relaxed)
+        return replace(duals, saving=duals.saving + self.extra_cost)
+
+    def _cheapest(self) -> Dispatch:
+        best, least, tried = None, math.inf, 0
+        for relaxed in _commitments(
+            self.hour.auction, replace(self.hour.solution, values=self.hour.values)
+        ):
+            assert relaxed.values is not None
+            if relaxed.cost >= least:
+                break
+            tried += 1
+            if (found := self._dispatched(relaxed.values)) is None:
+                continue
+            if (cost := relaxed.cost + self._cost(found.values - relaxed.values)) < least:
+                best, least = found, cost
+            if self._more_shed(found.values, relaxed.values) <= NOTHING_SHED:
+                break
+        if best is None:
+            raise NoSecureSchedule(
+                f"No AC dispatch was found for {self.problem.interval}, in any of the {tried} "
+                "commitments that were tried. The cone relaxation has a schedule, so look with "
+                'network.model = "soc" for false losses, and for voltages or reactive power at '
+                "their limits. The solver is a local one, so this is no proof that none exists."
+            )
+        return best
+
+    def _dispatched(self, relaxed: np.ndarray) -> Dispatch | None:
+        """Stores keep to the plan, unless they could make up what would otherwise be shed."""
+        auction = self.hour.auction
+        periods = auction.search.periods
+        exact = periods.exact(relaxed)
+
+        def dispatch(program: Program) -> Dispatch | None:
+            averse = replace(program, cost=program.cost + loss_aversion(periods))
+            found = _solved(self.problem, averse, relaxed)
+            return found and Dispatch(program, found.values, program is exact)  # type: ignore[arg-type]
+
+        planned = dispatch(exact)
+        ends = [name for name in periods.couplings if name[0] == "state_of_charge" and name[2]]
+        if (
+            not (planned and ends)
+            or (short := self._more_shed(planned.values, relaxed)) <= NOTHING_SHED
+        ):
+            return planned
+        duals = interval_duals(periods, exact, relaxed, auction.plan_duals)
+        places, rows = [periods.couplings[name] for name in ends], exact.rows
+        room = 2 * short * self.problem.interval.system.hours * np.isin(range(len(rows)), places)
+        cost = exact.cost - np.array([duals[name] for name in ends]) @ rows.matrix[places]
+        giving = Rows(rows.matrix, rows.lower - room, rows.upper + room)
+        helped = dispatch(replace(exact, cost=cost, rows=giving))
+        return (
+            helped
+            if helped and self._more_shed(planned.values, helped.values) > NOTHING_SHED
+            else planned
+        )
+
+    @cached_property
+    def _more_running(self) -> np.ndarray:
+        return self.problem.running(self.values) - self.problem.running(self.hour.values)
+
+    def _more_shed(self, values: np.ndarray, than: np.ndarray) -> float:
+        return float((values - than)[self.hour.auction.search.periods.table("shed")].sum())
+
+    def _cost(self, values: np.ndarray) -> float:
+        return float(self.hour.auction.search.periods.cost @ values)
+
+
+def _commitments(auction: Auction, first: Solution) -> Iterator[Solution]:
+    """From the cheapest on. A machine that is planned off may be called on, as for a price."""
+    overrides, tried, found = auction.overrides(), [], first
+    while found.values is not None:
+        yield found
+        tried.append(found.values)
+        if len(tried) > MOST_COMMITMENTS:
+            return
+        if len(tried) == MOST_COMMITMENTS:
+            most = overrides.applied_to(auction.search.periods)[2]
+            overrides = overrides.fixing(
+                {j: most[j] for j in auction.search.periods.table("on")[0]}
+            )
+        with auction.search.solver.clock.started():
+            found = auction.search.below(math.inf, overrides, other_than=tried)
+
+
+def _solved(problem: IntervalProblem, dispatch: Program, start: np.ndarray) -> ConicSolution | None:
+    """The dispatch, with the AC equations in place of those that they imply."""
+    network, rows = problem.network, dispatch.rows
+    implied = np.flatnonzero(np.isin(network.row_names, REPLACED))
+    lower, upper = rows.lower.copy(), rows.upper.copy()
+    lower[implied], upper[implied] = -np.inf, np.inf
+    kept = np.ones(len(dispatch.cones.shapes), dtype=bool)
+    kept[np.flatnonzero(np.isin(network.cone_names, REPLACED))] = False
+    cones: Cones = dispatch.cones.chosen(kept)[0]
+    program = replace(dispatch, rows=Rows(rows.matrix, lower, upper), cones=cones)
+    return solve_nonlinear(program, network.ac_equations(len(dispatch.cost)), start)
