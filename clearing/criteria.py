@@ -6,6 +6,9 @@ from ..scenarios import Scenario
 from .data.system import System
 from .fitting import enforced_forms
 from .stability import Criterion, criteria_of
+from .stability.variants import AfterOutages
+
+AFTER_OUTAGES = "gscr", "fault_current"
 
 
 class Criteria:
@@ -13,6 +16,7 @@ class Criteria:
 
     def __init__(self, scenario: Scenario, system: System) -> None:
         self._settings = stability = scenario.settings.stability
+        self._after_outages = AFTER_OUTAGES if system.outages else ()
         limits = stability.limits.items()
         self._varying = {name: scenario.series(x) for name, x in limits if isinstance(x, str)}
         self._with_limits = lru_cache(4 * scenario.window)(self._made)
@@ -29,4 +33,5 @@ class Criteria:
 
     def _made(self, *limits: float) -> tuple[Criterion, ...]:
         changes = dict(zip(self._varying, limits, strict=True))
-        return criteria_of(self._settings.with_limits(changes))
+        found = criteria_of(self._settings.with_limits(changes))
+        return tuple(AfterOutages.of(c) if c.name in self._after_outages else c for c in found)

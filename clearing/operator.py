@@ -73,7 +73,7 @@ class Operator:
     @classmethod
     def of(cls, scenario: Scenario, *, solver: str, route: Route, secure: bool = True) -> Self:
         """The operator of a scenario. One that is not `secure` ignores its stability criteria."""
-        settings, system = scenario.settings, System.of(scenario)
+        settings, system = scenario.settings, System.of(scenario, secure=secure)
         return cls(
             system,
             Criteria(scenario, system) if secure else None,

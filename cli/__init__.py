@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from .calibrate import calibrate
 from .compare import compare
 from .deviate import deviate
 from .entry import entry
@@ -53,6 +54,7 @@ for command in (
     deviate,
     entry,
     simulate,
+    calibrate,
     serve,
 ):
     app.command()(explained_exits(with_options(command, set_verbosity)))

@@ -95,9 +95,14 @@ class Shared:
         with progress_bar(counting) as progress:
             found = experiment(scenario, vary=vary, out=out, progress=progress, **self.options)
         _show(found)
+        for name in found.summary.get("files", ()):
+            typer.echo(f"Written: {out / name}")
         typer.echo(f"Report: {out / 'report.html'}")
         _list_unfinished(found)
-        raise typer.Exit(exit_code(found.points))
+        is_unmet = any(
+            each.get("obstacle") for each in found.summary.get("settings", [found.summary])
+        )
+        raise typer.Exit(exit_code(found.points) or is_unmet * Exit.INSECURE)
 
 
 def experiment_command(command: Callable[..., None]) -> Callable[..., None]:
@@ -140,8 +145,12 @@ def _show(found: "ExperimentResult") -> None:
 
 
 def _list_unfinished(found: "ExperimentResult") -> None:
-    points = found.points
-    unfinished = points[points.status != "done"]
+    from ..market.experiments.kinds import KINDS
+
+    points, is_a_search = found.points, KINDS[found.summary["kind"]].is_a_search
+    unfinished = points[
+        (points.status != "done") & ~(is_a_search & (points.status == "infeasible"))
+    ]
     if unfinished.empty:
         return
     tell(f"{len(unfinished):,} of the {len(points):,} points gave no result:")

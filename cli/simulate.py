@@ -35,8 +35,8 @@ def simulate(
         typer.Option(
             "--event",
             metavar="EVENT",
-            help="loss, loss:MW, fault:BUS, fault:BUS:MILLISECONDS, trip:BRANCH, trip:BUS-BUS "
-            "or none.",
+            help="loss, loss:MW, loss:UNIT, fault:BUS, fault:BUS:MILLISECONDS, trip:BRANCH, "
+            "trip:BUS-BUS or none.",
             show_default="those that the criteria name",
         ),
     ] = None,

@@ -17,7 +17,7 @@ from typing import Any, get_origin
 from pydantic.fields import FieldInfo
 
 from stabmarket.scenarios.checks.units import _KEYS_WITHOUT_MEANING
-from stabmarket.scenarios.schema.criteria import CriterionSettings
+from stabmarket.scenarios.schema.criteria import CriterionSettings, IndexSettings
 from stabmarket.scenarios.schema.fields import Table
 from stabmarket.scenarios.schema.network import Branch, Bus
 from stabmarket.scenarios.schema.settings import Settings
@@ -37,6 +37,7 @@ A *bus* is a bus's number, or its name."""
 
 SHARED: dict[type[Table], str] = {
     CriterionSettings: "Keys of every criterion",
+    IndexSettings: "Keys of the six physical criteria",
     Unit: "Keys that units share",
     Storage: "Keys that stores share",
     TableFormat: "Keys for reading a table",
@@ -62,6 +63,7 @@ READ_FIRST = [
 """Top-level keys that are spent in opening the file, and so never reach the schema."""
 
 _NOUNS = {"integer": "whole number", "string": "text", "boolean": "flag", "object": "table"}
+_NOUNS["branch"] = 'number, pair of buses or `"*"`'
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 

@@ -126,6 +126,15 @@ def check_folder(
     return with_verdicts(result, stored)
 
 
+def read_converters(path: str | Path | None) -> tuple[dq.Parameters, list[str], list[str]]:
+    """For an experiment: the dq model's settings, the options that repeat them, and notes."""
+    import_andes()
+    if path is None:
+        return dq.Parameters(), [], []
+    note = f"To repeat it, first copy {path} into its folder."
+    return dq.Parameters.read(path), ["--converters", Path(path).name], [note]
+
+
 def with_verdicts(result: Result, table: pd.DataFrame) -> Result:
     return replace(result, tables={**result.tables, "dynamics": table})
 

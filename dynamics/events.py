@@ -9,6 +9,7 @@ import networkx as nx
 from ..market import ResultError
 from ..scenarios import Scenario
 from ..scenarios.schema.network import Network
+from .interval import StoredInterval
 from .phasor.model import PhasorModel
 
 CLEARING_MS = 100.0
@@ -18,7 +19,9 @@ Steps = tuple[tuple[float, float], ...]
 """Time steps, each with the time until which it is used, in seconds."""
 
 _SWINGS: Steps = ((0.02, 1.0), (0.05, 5.0))
-_FORMS = "loss, loss:MW, fault:BUS, fault:BUS:MILLISECONDS, trip:BRANCH, trip:BUS-BUS or none"
+_FORMS = (
+    "loss, loss:MW, loss:UNIT, fault:BUS, fault:BUS:MILLISECONDS, trip:BRANCH, trip:BUS-BUS or none"
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,21 @@ class Loss(Event):
 
     def begin(self, model: PhasorModel) -> None:
         model.lose(self.mw)
+
+
+@dataclass(frozen=True)
+class UnitTrip(Event):
+    """It takes the unit's power with it, and its inertia, response and strength."""
+
+    unit: str | None = None
+    """Left out, the one whose loss the criterion finds worst."""
+    steps = Loss.steps
+
+    def __str__(self) -> str:
+        return f"the trip of {self.unit}"
+
+    def begin(self, model: PhasorModel) -> None:
+        model.lose_unit()
 
 
 @dataclass(frozen=True)
@@ -77,7 +95,28 @@ class Trip(Event):
         model.trip(self.branch)
 
 
+def credible_losses(interval: StoredInterval) -> list[Event]:
+    """The criterion's loss, or the trips that it finds worst. That for the nadir comes first."""
+    worst = sorted(interval.worst_losses.items(), key=lambda item: item[0] != "nadir")
+    names, mw = interval.units.index, interval.frequency.loss_mw
+    events = (Loss(mw) if each.unit is None else UnitTrip(names[each.unit]) for _, each in worst)
+    return list(dict.fromkeys(events))
+
+
+def listed_outages(interval: StoredInterval) -> list[Event]:
+    """But for those of units that are off."""
+    network, sizes = interval.snapshot.network, interval.units.size_mva
+    return [
+        UnitTrip(outage.unit) if outage.unit else _trip([int(str(outage.branch))], network)
+        for outage in network.outages
+        if not outage.unit or sizes[outage.unit]
+    ]
+
+
 def parse_event(text: str, scenario: Scenario, interval: int = 0) -> Event:
+    kind, _, name = text.strip().partition(":")
+    if kind.lower() == "loss" and name in (unit.name for unit in scenario.units):
+        return UnitTrip(name)
     try:
         return _parse(text.strip().lower().split(":"), scenario, interval)
     except ResultError as error:
@@ -92,7 +131,7 @@ def _parse(words: list[str], scenario: Scenario, interval: int) -> Event:
         case ["none"]:
             return Event()
         case ["loss"] if frequency:
-            return Loss(frequency.loss_mw)
+            return UnitTrip() if frequency.follows_dispatch else Loss(frequency.loss_mw)
         case ["loss"]:
             raise ResultError("the scenario has no frequency criterion. Give a size: loss:100")
         case ["loss", mw] if 0 < float(mw) < math.inf:

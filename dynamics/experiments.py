@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..market import Result
 from . import swing
-from .events import Fault, Loss
+from .events import Fault, parse_event
 from .interval import StoredInterval
 from .phasor.backend import quietly
 from .phasor.model import NotConverged
@@ -46,8 +46,9 @@ def _of_interval(
         yield "fault_currents", fault_currents(simulator)
         if stability.voltage_dip and stability.voltage_dip.faults:
             yield "fault_dips", fault_dips(simulator, stability.voltage_dip.faults[0])
-    if stability.frequency:
-        loss, nominal = Loss(stability.frequency.loss_mw), stability.frequency.nominal_hz
+    if stability.frequency and simulator.interval.worst_losses:
+        loss = parse_event("loss", scenario, simulator.interval.number)
+        nominal = stability.frequency.nominal_hz
         traces = {
             "ramp": nominal - swing.ramped_fall(simulator.interval),
             "with": simulator.respond(loss).frequency_hz,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,7 @@ import pandas as pd
 from ..clearing.data.system import System
 from ..clearing.stability import CRITERIA, Grid, OperatingPoint, Reading
 from ..clearing.stability.faults import solve_faults
-from ..clearing.stability.frequency import Frequency
-from ..clearing.stability.nadir import nadir
+from ..clearing.stability.frequency import Aftermath, Frequency
 from ..market import Result, ResultError
 from ..market.ac.snapshot import Snapshot, stored_rows
 from ..scenarios.errors import listed
@@ -29,6 +29,8 @@ class StoredInterval:
     number: int
     without: str | None = None
     """A provider that keeps its output and gives nothing else, as in its marginal-unit price."""
+    tripping: str | None = None
+    """A unit that is about to trip, so that its dynamics play no part either."""
 
     def __post_init__(self) -> None:
         units = self.units
@@ -58,9 +60,17 @@ class StoredInterval:
         units, declared = self.snapshot.units, self.result.scenario.units
         tables, numbers = self.result.tables, "response_mw inertia_mws"
         services = stored_rows(tables, "schedule", self.number, "unit", list(units.index), numbers)
-        keys = "reactance_pu", "fault_gain", "fault_limit_pu", "gamma", "response_s"
+        keys = (
+            "reactance_pu",
+            "fault_gain",
+            "fault_limit_pu",
+            "gamma",
+            "response_s",
+            "response_delay_s",
+            "droop",
+        )
         data = {key: [getattr(unit, key, None) for unit in declared] for key in keys}
-        defaults = {"gamma": 0.0, "response_s": self.frequency.delivery_s}
+        defaults = {"gamma": 0.0, "response_delay_s": 0.0, "response_s": self.frequency.delivery_s}
         return (
             units.join(services[numbers.split()])
             .join(pd.DataFrame(data, units.index, dtype=float).fillna(defaults))
@@ -73,17 +83,16 @@ class StoredInterval:
     @cached_property
     def active(self) -> pd.DataFrame:
         """The units that have dynamics."""
-        return self.units[(self.units.size_mva > 0) & (self.units.index != self.without)]
+        return self.units[(self.units.size_mva > 0) & ~self.units.index.isin(self.inert)]
+
+    @property
+    def inert(self) -> set[str]:
+        """The units that are mere negative loads."""
+        return {name for name in (self.without, self.tripping) if name is not None}
 
     @property
     def demand_mw(self) -> float:
         return float(self.result.scenario.load_mw[self.number].sum())
-
-    @property
-    def inertia(self) -> float:
-        """The market's `H`, in MWs/Hz."""
-        mws = self.active.inertia_mws.sum() + self.demand_inertia_mws
-        return float(mws / self.frequency.nominal_hz)
 
     @property
     def demand_inertia_mws(self) -> float:
@@ -94,28 +103,24 @@ class StoredInterval:
         """What each turbine's synthetic inertia costs, in MW/Hz."""
         return self.active.gamma * (self.active.inertia_mws / self.frequency.nominal_hz) ** 2
 
-    @property
-    def damping(self) -> float:
-        """The market's `D`, in MW/Hz."""
-        return float(self.frequency.damping_per_hz * self.demand_mw - self.lost_damping.sum())
-
     def reading(self, name: str) -> Reading:
-        """A criterion that the scenario uses, as the market calculates it."""
+        """A criterion that the scenario uses, as the market calculates it on the intact grid.
+
+        Its limit is the one that is written, with no margin.
+        """
         settings = self.stability.criteria[name]
         return CRITERIA[name].configured(settings).read(self._grid, self._point)
 
-    def calculated_frequency(self) -> dict[str, float]:
-        """The rate of fall, the nadir and the settled fall that the criterion stands for."""
-        loss = self.frequency.loss_mw
-        speeds = Frequency.configured(self.frequency).speeds(self._grid)
-        held = self._point.response * self.snapshot.network.base_mva
-        by_speed = {seconds: held[units].sum() for seconds, units in speeds.items()}
-        unmet = max(0.0, loss - held.sum())
+    @cached_property
+    def worst_losses(self) -> dict[str, Aftermath]:
+        """For the rate of fall, the nadir and the settled fall, the loss that is worst by it."""
+        each = list(Frequency.configured(self.frequency).aftermaths(self._grid, self._point))
         return {
-            "rocof": loss / (2 * self.inertia) if self.inertia else np.inf,
-            "nadir": nadir(loss, self.inertia, self.damping, by_speed),
-            "steady_state": unmet and (unmet / self.damping if self.damping > 0 else np.inf),
+            check: max(each, key=attrgetter(check, "loss")) for check in FREQUENCY_LIMITS if each
         }
+
+    def calculated_frequency(self) -> dict[str, float]:
+        return {check: getattr(after, check) for check, after in self.worst_losses.items()}
 
     def calculated_faults(
         self, buses: list[int], *, inverters: bool = True

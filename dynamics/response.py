@@ -1,14 +1,14 @@
 """What the grid does after an event."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from .events import Event, Fault, Steps
+from .events import Event, Fault, Loss, Steps, UnitTrip, credible_losses
 from .interval import StoredInterval
 from .phasor.backend import quietly
 from .phasor.model import NotConverged, PhasorModel
@@ -94,6 +94,15 @@ class Simulator:
             self.obstacle = str(error)
 
     def respond(self, event: Event) -> Response:
+        if event == UnitTrip():
+            return self.respond(next(iter(credible_losses(self.interval)), Loss(0.0)))
+        if isinstance(event, UnitTrip) and event.unit != self.interval.tripping and self.model:
+            if not self.interval.units.size_mva[event.unit]:
+                why = f"{event.unit} is not running"
+                return _response(event, Verdict.NOT_SIMULATED, why, [], self.interval)
+            if (left := Simulator(replace(self.interval, tripping=event.unit))).model:
+                return left.respond(event)
+            return _response(event, Verdict.FAILS, left.obstacle, [], self.interval)
         if self.model is None:
             return _response(event, Verdict.NOT_INITIALISED, self.obstacle, [], self.interval)
         course = _Course(self.model)

@@ -16,9 +16,8 @@ from ..market.studies.design import enforcing
 from ..scenarios import Scenario
 from ..scenarios.blocks import refuse_representative_days
 from . import dq
-from .checking import check, with_verdicts
+from .checking import check, read_converters, with_verdicts
 from .experiments import Tables, experiments, extremes
-from .phasor.backend import import_andes
 
 RUNS = {"with": "with-criteria", "without": "without-criteria"}
 """The folder of each run, by how it was cleared."""
@@ -38,12 +37,8 @@ def study(
     report: bool = True,
 ) -> ExperimentResult:
     """`converters` is a file of the inverters' control settings. The rest is as for `sweep`."""
-    import_andes()
-    parameters = dq.Parameters.read(converters) if converters else dq.Parameters()
-    arguments, notes = ["study", "dynamics", "--scenario", "scenario"], []
-    if converters:
-        arguments += ["--converters", converters.name]
-        notes.append(f"To repeat it, first copy {converters} into its folder.")
+    parameters, flags, notes = read_converters(converters)
+    arguments = ["study", "dynamics", "--scenario", "scenario", *flags]
     experiment = Experiment("dynamics", arguments, partial(_steps, parameters, notes))
     options = Options(out, workers, scheduler, solver, timeout, progress, report)
     return run_experiment(experiment, scenario, vary, options, ExperimentResult)

@@ -10,12 +10,17 @@ _LONGEST_S = 120.0
 
 
 def fall_to_nadir(
-    loss: float, inertia: float, damping: float, response: np.ndarray, delivery_s: np.ndarray
+    loss: float,
+    inertia: float,
+    damping: float,
+    response: np.ndarray,
+    delivery_s: np.ndarray,
+    delay_s: np.ndarray | float = 0.0,
 ) -> pd.Series:
     """The fall in Hz by the second, until it turns. The market's `H` and `D` are per Hz."""
 
     def rate(t: float, fall: np.ndarray) -> float:
-        delivered = response @ np.minimum(t / delivery_s, 1)
+        delivered = response @ np.clip((t - delay_s) / delivery_s, 0, 1)
         return (loss - delivered - damping * fall[0]) / (2 * inertia)
 
     def turns(t: float, fall: np.ndarray) -> float:
@@ -44,19 +49,18 @@ def closed_form_nadir(
 
 
 def ramped_fall(interval: StoredInterval) -> pd.Series:
-    if not interval.inertia:
+    """After the loss whose nadir is worst."""
+    if not (after := interval.worst_losses.get("nadir")) or not after.inertia:
         return pd.Series(index=pd.Index([], float, name="time_s"), dtype=float)
-    units = interval.active
-    ramps = units.response_mw.to_numpy(), units.response_s.to_numpy()
-    return fall_to_nadir(interval.frequency.loss_mw, interval.inertia, interval.damping, *ramps)
+    held, (seconds, delay_s) = np.array([*after.response.values()]), np.transpose([*after.response])
+    return fall_to_nadir(after.loss, after.inertia, after.damping, held, seconds, delay_s)
 
 
 def closed_form(interval: StoredInterval) -> float:
-    """NaN where the response has several speeds."""
-    units = interval.active[interval.active.response_mw > 0]
-    if units.response_s.nunique() != 1:
+    """NaN where the response has several speeds, or a delay."""
+    after = interval.worst_losses.get("nadir")
+    ramps = [ramp for ramp, held in after.response.items() if held > 0] if after else []
+    if not after or len(ramps) != 1 or ramps[0].delay_s:
         return np.nan
-    held, speed = units.response_mw.sum(), units.response_s.iloc[0]
-    return closed_form_nadir(
-        interval.frequency.loss_mw, interval.inertia, interval.damping, held, speed
-    )
+    held, seconds = after.response[ramps[0]], ramps[0].seconds
+    return closed_form_nadir(after.loss, after.inertia, after.damping, held, seconds)

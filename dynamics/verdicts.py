@@ -1,15 +1,15 @@
 """One interval's checks: what the market calculated, beside what the models do."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from ..clearing.stability.criterion import TOLERANCE
 from . import dq
-from .events import CLEARING_MS, Event, Fault, Loss
+from .events import CLEARING_MS, Event, Fault, Loss, credible_losses, listed_outages
 from .interval import FREQUENCY_LIMITS, StoredInterval
 from .phasor.backend import quietly
 from .phasor.model import NotConverged
@@ -42,37 +42,57 @@ class Row:
 
 
 class Examination:
-    def __init__(self, interval: StoredInterval, converters: dq.Parameters | None = None) -> None:
-        self.interval, self.converters = interval, converters
+    """It makes every check, or `only` those of some names."""
+
+    def __init__(
+        self,
+        interval: StoredInterval,
+        converters: dq.Parameters | None = None,
+        only: Collection[str] | None = None,
+    ) -> None:
+        self.interval, self.converters, self._only = interval, converters, only
         self.simulator = Simulator(interval)
+        self._respond = cache(self.simulator.respond)
         self._stability = interval.stability
         self._has_network = bool(interval.snapshot.network.branches)
 
     @cached_property
     def responses(self) -> dict[Event, Response]:
-        """To the events that the scenario's criteria name."""
-        frequency, dip = self._stability.frequency, self._stability.voltage_dip
-        events: list[Event] = [Loss(frequency.loss_mw)] if frequency else []
-        events += map(Fault, dip.faults if dip and self._has_network else ())
-        return {event: self.simulator.respond(event) for event in events}
+        """To the events that the scenario's criteria and outages name."""
+        return {event: self._respond(event) for each in self._events.values() for event in each}
+
+    @cached_property
+    def _events(self) -> dict[str, list[Event]]:
+        """By the check of the grid's recovery from them."""
+        dip = self._stability.voltage_dip
+        return {
+            "after_loss": credible_losses(self.interval) if self._stability.frequency else [],
+            "after_fault": list(map(Fault, dip.faults if dip and self._has_network else ())),
+            "after_outage": listed_outages(self.interval),
+        }
 
     @cached_property
     def rows(self) -> list[Row]:
         """Those of the criteria in use, and then those that no criterion stands for."""
-        if not self._has_network:
-            why = "the scenario has no network"
-            names = self._stability.network_criteria
-            rows = [self._row(name, Verdict.NOT_SIMULATED, why) for name in names]
-            return [*rows, *self._frequency(), self._small_signal(), *self._recoveries()]
-        return [
-            *self._strength(),
-            *self._fault_current(),
-            *self._voltage_dip(),
-            *self._frequency(),
-            *self._converter_modes(),
-            self._small_signal(),
-            *self._recoveries(),
+        parts = [
+            ("equilibrium gscr voltage", self._strength),
+            ("fault_current", self._fault_current),
+            ("voltage_dip", self._voltage_dip),
+            (" ".join(FREQUENCY_LIMITS), self._frequency),
+            ("converter_modes", self._converter_modes),
+            ("grid_modes", self._small_signal),
+            (" ".join(self._events), self._recoveries),
         ]
+        rows = []
+        if not self._has_network:
+            why, names = "the scenario has no network", self._stability.network_criteria
+            rows = [self._row(name, Verdict.NOT_SIMULATED, why) for name in names]
+            parts = [parts[3], *parts[5:]]
+        rows += [row for names, part in parts if self._wants(*names.split()) for row in part()]
+        return [row for row in rows if self._wants(row.check)]
+
+    def _wants(self, *checks: str) -> bool:
+        return self._only is None or any(check in self._only for check in checks)
 
     @cached_property
     def _dq(self) -> dq.Check:
@@ -117,7 +137,7 @@ class Examination:
         if settings is None:
             return
         for fault in settings.faults:
-            response = self.responses[Fault(fault)]
+            response = self._respond(Fault(fault))
             if (found := deepest_dips(response)) is None:
                 yield self._row(name, _cut_short(response), response.reason)
                 return
@@ -128,16 +148,13 @@ class Examination:
     def _frequency(self) -> Iterator[Row]:
         if (settings := self._stability.frequency) is None:
             return
-        response = self.responses[Loss(settings.loss_mw)]
+        responses = list(map(self._respond, self._events["after_loss"]))
         for check, calculated in self.interval.calculated_frequency().items():
-            key = FREQUENCY_LIMITS[check]
-            limit, seen = getattr(settings, key), getattr(response, key)
-            if response.verdict == Verdict.HOLDS:
-                verdict, note = _within(seen, limit), ""
-            elif response.verdict == Verdict.FAILS and seen > limit:
-                verdict, note = Verdict.FAILS, f"until {response.reason}"
-            else:
-                verdict, note, seen = _cut_short(response), response.reason, math.nan
+            limit = getattr(settings, key := FREQUENCY_LIMITS[check])
+            judged = {each.event: _judged(each, getattr(each, key), limit) for each in responses}
+            event = max(judged, key=lambda e: (_severity(judged[e][0]), judged[e][2]))
+            verdict, note, seen = judged[event]
+            note = f"{event}, {note}".removesuffix(", ") if settings.follows_dispatch else note
             secure = calculated <= limit * (1 + TOLERANCE)
             yield Row(check, verdict, note, "frequency", calculated, limit, secure, seen, limit)
 
@@ -147,23 +164,23 @@ class Examination:
             growth = found.eigenvalue.real
             yield Row("converter_modes", verdict, found.reason, simulated=growth, simulated_limit=0)
 
-    def _small_signal(self) -> Row:
+    def _small_signal(self) -> Iterator[Row]:
         if self.simulator.model is None:
-            return Row("grid_modes", Verdict.NOT_INITIALISED, self.simulator.obstacle)
+            yield Row("grid_modes", Verdict.NOT_INITIALISED, self.simulator.obstacle)
+            return
         with quietly():
             mode = self.simulator.model.eigenvalues()[0]
         note = (
             f"an oscillation at {abs(mode.imag) / (2 * np.pi):.2g} Hz" if mode.imag else "a drift"
         )
-        return Row(
-            "grid_modes", _within(mode.real, 0), note, simulated=mode.real, simulated_limit=0
-        )
+        yield Row("grid_modes", _within(mode.real, 0), note, simulated=mode.real, simulated_limit=0)
 
     def _recoveries(self) -> Iterator[Row]:
-        for check, kind in ("after_loss", Loss), ("after_fault", Fault):
-            if found := [r for event, r in self.responses.items() if isinstance(event, kind)]:
-                worst = max(found, key=lambda r: (r.verdict == "fails", r.verdict != "holds"))
-                where = f"in {worst.event}, " * (len(found) > 1 and worst.verdict != "holds")
+        for check, events in self._events.items():
+            if found := self._wants(check) and list(map(self._respond, events)):
+                worst = max(found, key=lambda response: _severity(response.verdict))
+                is_named = len(found) > 1 or not isinstance(events[0], Loss | Fault)
+                where = f"in {worst.event}, " * (is_named and worst.verdict != "holds")
                 yield Row(check, worst.verdict, where + worst.reason)
 
     def _row(
@@ -191,6 +208,19 @@ def deepest_dips(response: Response) -> dict[int, float] | None:
 
 def _within(value: float, most: float) -> Verdict:
     return Verdict.HOLDS if value <= most else Verdict.FAILS
+
+
+def _severity(verdict: Verdict) -> tuple[bool, bool]:
+    return verdict == Verdict.FAILS, verdict != Verdict.HOLDS
+
+
+def _judged(response: Response, seen: float, limit: float) -> tuple[Verdict, str, float]:
+    """A measure of the fall in frequency: its verdict, a note, and its value if that stands."""
+    if response.verdict == Verdict.HOLDS:
+        return _within(seen, limit), "", seen
+    if response.verdict == Verdict.FAILS and seen > limit:
+        return Verdict.FAILS, f"until {response.reason}", seen
+    return _cut_short(response), response.reason, math.nan
 
 
 def _cut_short(response: Response) -> Verdict:

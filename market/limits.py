@@ -48,7 +48,7 @@ def _suggestions(scenario: Scenario) -> Iterator[Suggestion]:
     if stability.network_criteria and grid.sources.size and fits:
         for suggest in _gscr, _fault_current, _voltage_dip:
             yield from suggest(grid, point)
-    if stability.frequency:
+    if stability.frequency and not stability.frequency.follows_dispatch:
         yield from _frequency(stability.frequency, grid, point)
 
 

@@ -16,9 +16,10 @@ from .schema.settings import UNIT_TABLES, Settings
 _TEXT_KEY = re.compile(
     rf"name|currency|({'|'.join(UNIT_TABLES)})\.(?!.*\.strategy_options\.).+"
     r"\.(name|owner|source|strategy|technology|fuel)"
+    r"|outage\..+\.(name|unit)"
     r"|(read|profiles)\.(.+\.)?(encoding|sheet|time_column|period_column|divide_by)"
 )
-_LISTS_BY_NAME = (*UNIT_TABLES, "derived", "custom", "fuel", "boundary")
+_LISTS_BY_NAME = (*UNIT_TABLES, "derived", "custom", "fuel", "boundary", "outage")
 _LISTS_OF_TABLES = (*_LISTS_BY_NAME, "dc_line", "cost_steps", "startup_steps", "extra", "scarcity")
 
 Change = tuple[str, Any]

@@ -58,7 +58,10 @@ class Scenario:
 
     @cached_property
     def generators(self) -> tuple[Generator, ...]:
-        """The generators, the condensers and the pumped storage, each with its bus."""
+        """The generators, the condensers and the pumped storage, each with its bus.
+
+        Response is held to what a `droop` allows.
+        """
         return resolve_generators(self.settings)
 
     @cached_property

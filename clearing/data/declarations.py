@@ -43,6 +43,7 @@ class Machine:
     inertia_s: float
     response_mw: float
     response_s: float | None
+    response_delay_s: float
     has_turbine: bool
     can_condense: bool
     must_run: bool
@@ -57,6 +58,8 @@ class Machine:
     store: Store | None = None
     min_pump_mw: float = 0.0
     """With a store, it pumps where another machine would condense."""
+    listed_as: str = ""
+    """Its name, if it is listed among the losses to withstand. It is then like no other unit."""
 
     @classmethod
     def declared_by(cls, unit: Generator, bus: int, time: Time) -> Self:
@@ -73,6 +76,7 @@ class Machine:
             inertia_s=unit.inertia_s,
             response_mw=unit.response_mw,
             response_s=unit.response_s,
+            response_delay_s=unit.response_delay_s,
             has_turbine=unit.capacity_mw > 0,
             can_condense=unit.condensing_cost is not None,
             must_run=unit.must_run,
@@ -117,11 +121,13 @@ class Converter:
     fault_limit_pu: float
     response_mw: float
     response_s: float | None
+    response_delay_s: float
     store: Store | None
     is_link: bool = False
     """It is an interconnector."""
     is_fixed: bool = False
     """Its flow is given."""
+    listed_as: str = ""
 
     @classmethod
     def declared_by(cls, unit: Inverter, bus: int) -> Self:
@@ -139,6 +145,7 @@ class Converter:
             fault_limit_pu=unit.fault_limit_pu,
             response_mw=battery.response_mw if battery else 0.0,
             response_s=battery.response_s if battery else None,
+            response_delay_s=battery.response_delay_s if battery else 0.0,
             store=Store.declared_by(battery) if battery else None,
             is_link=isinstance(unit, Interconnector),
             is_fixed=isinstance(unit, Interconnector) and unit.flow_mw is not None,

@@ -1,9 +1,10 @@
 """The power system as the operator knows it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, cast
+from typing import Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,12 @@ import pandas as pd
 from ...scenarios import Scenario
 from ...scenarios.assembly.forecasts import as_forecast
 from ...scenarios.checks.sizes import check_size
-from ...scenarios.schema.network import Network
+from ...scenarios.schema.network import Branch, Network
 from ...scenarios.schema.settings import Time
 from ...scenarios.schema.uncertainty import Uncertainty
 from .declarations import Converter, Machine, Store
+
+Declared = TypeVar("Declared", Machine, Converter)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,17 @@ class Needs:
             {c: scenario.least_mw(unit) for c, unit in inverters},
             np.reshape(limits, (len(limits), len(scenario.times))).T,
         )
+
+
+@dataclass(frozen=True)
+class Contingency:
+    """A listed outage, with the place of the branch or of the unit that is lost."""
+
+    name: str
+    branch: int | None
+    unit: int | None
+    rating_factor: float
+    safety_margin: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,22 +82,31 @@ class System:
     demand_inertia_s: float = 0.0
 
     @classmethod
-    def of(cls, scenario: Scenario) -> Self:
+    def of(cls, scenario: Scenario, *, secure: bool = True) -> Self:
+        """One that is not `secure` keeps no margin on its voltages."""
         check_size(scenario)
         settings = scenario.settings
         frequency = settings.stability.frequency
         bus = [scenario.network.position[cast(int, unit.bus)] for unit in scenario.units]
         inverters = dict(enumerate(scenario.inverters, start=len(scenario.generators)))
+        listed = {outage.unit for outage in scenario.network.outages}
+        listed.update((frequency and frequency.loss_units) or ())
+
+        def marked(unit: Declared) -> Declared:
+            return replace(unit, listed_as=unit.name) if unit.name in listed else unit
+
         outturn, expected = Needs.of(scenario), as_forecast(scenario)
         return cls(
-            network=scenario.network,
+            network=_raised(scenario.network, secure * settings.stability.voltage_margin_pu),
             nominal_hz=frequency.nominal_hz if frequency else 50.0,
             delivery_s=frequency.delivery_s if frequency else 10.0,
             machines={
-                g: Machine.declared_by(unit, bus[g], settings.time)
+                g: marked(Machine.declared_by(unit, bus[g], settings.time))
                 for g, unit in enumerate(scenario.generators)
             },
-            converters={c: Converter.declared_by(unit, bus[c]) for c, unit in inverters.items()},
+            converters={
+                c: marked(Converter.declared_by(unit, bus[c])) for c, unit in inverters.items()
+            },
             time=settings.time,
             times=scenario.times,
             outturn=outturn,
@@ -135,11 +158,34 @@ class System:
         return self.has_ramps or bool(self.stores)
 
     @cached_property
+    def outages(self) -> tuple[Contingency, ...]:
+        places = {unit.name: u for u, unit in enumerate(self.units)}
+        return tuple(
+            Contingency(
+                str(each.name),
+                each.branch and each.branch - 1,
+                places.get(each.unit or ""),
+                each.rating_factor,
+                each.safety_margin,
+            )
+            for each in self.network.outages
+        )
+
+    @cached_property
     def laplacian(self) -> np.ndarray:
         """The Laplacian of the branches' `1/x`."""
+        return self._laplacian(self.network.branches)
+
+    @cached_property
+    def laplacian_without(self) -> dict[int, np.ndarray]:
+        """The same after the loss of each listed branch."""
+        lost = (outage.branch for outage in self.outages if outage.branch is not None)
+        return {k: self.laplacian - self._laplacian([self.network.branches[k]]) for k in lost}
+
+    def _laplacian(self, branches: Iterable[Branch]) -> np.ndarray:
         position = self.network.position
         laplacian = np.zeros((len(position), len(position)))
-        for branch in self.network.branches:
+        for branch in branches:
             ends = [position[branch.from_bus], position[branch.to_bus]]
             laplacian[np.ix_(ends, ends)] += np.array([[1, -1], [-1, 1]]) / branch.x_pu
         return laplacian
@@ -156,3 +202,11 @@ class System:
 
     def describe(self, t: int) -> str:
         return f"interval {t} ({self.times[t]:%Y-%m-%d %H:%M})"
+
+
+def _raised(network: Network, margin_pu: float) -> Network:
+    """With each bus's lowest voltage raised."""
+    lows = (min(bus.min_voltage_pu + margin_pu, bus.max_voltage_pu) for bus in network.buses)
+    pairs = zip(network.buses, lows, strict=True)
+    buses = (bus.model_copy(update={"min_voltage_pu": low}) for bus, low in pairs)
+    return replace(network, buses=tuple(buses)) if margin_pu else network

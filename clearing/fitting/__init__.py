@@ -57,8 +57,18 @@ def fits_of(scenario: Scenario, system: System, criterion: Criterion) -> dict[Va
 
 
 def _obstacle(scenario: Scenario, system: System, name: str) -> str:
-    if isinstance(scenario.settings.stability.limits.get(name), str):
+    stability = scenario.settings.stability
+    if isinstance(stability.limits.get(name), str):
         return "its limit is a profile"
+    for key in "safety_margin", "nadir_margin", "counts_gfm_power":
+        if getattr(stability.criteria[name], key, None):
+            return f"a fit does not know {key}"
+    if name in ("gscr", "fault_current") and system.outages:
+        return "a fit does not know the outages"
+    if name == "frequency" and name not in stability.limits:
+        return "its loss follows the dispatch"
+    if name == "frequency" and any(unit.response_delay_s for unit in system.units):
+        return "a fit does not know response_delay_s"
     if name == "frequency" and system.demand_inertia_s:
         return "a fit does not know demand.inertia_s"
     if system.drawing:

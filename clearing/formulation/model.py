@@ -16,6 +16,7 @@ from ..data.system import System
 from ..errors import BidError
 from ..network import FORMS
 from .algebra import Expression, require, squares_at_most
+from .outages import limit_flows, limit_pickups, pickups
 from .ramps import generating
 from .storage import discharge, limit_stores
 
@@ -26,6 +27,7 @@ def build(interval: Interval) -> pyo.ConcreteModel:
     _limit_machines(m, interval)
     _limit_converters(m, interval)
     limit_stores(m, interval)
+    limit_pickups(m, interval)
     _limit_shedding(m, interval)
     _accept_stability_bids(m, interval)
 
@@ -59,6 +61,7 @@ def declare(system: System) -> pyo.ConcreteModel:
     m.charging = pyo.Var(stores, within=pyo.Binary)
     m.charge = pyo.Var(stores)
     m.stored = pyo.Var(stores)
+    m.pickup = pyo.Var(pickups(system))
 
     # Closed here. A need for reserve opens the first, the frequency criterion the next four,
     # and pricing the others.
@@ -94,6 +97,7 @@ def connect(m: pyo.ConcreteModel, system: System, given: list[Expression]) -> No
         p[network.position[line.to_bus]] += m.link[k]
     m.network = pyo.Block()
     entering = FORMS[network.model].constrain(m.network, network, p, q)
+    limit_flows(m, system, entering)
     entering += [(link, -link) for link in m.link.values()]
     for k, (boundary, limit) in enumerate(zip(network.boundaries, limits, strict=True)):
         across = sum(entering[line][end] for line, end in network.crossings(boundary))

@@ -37,6 +37,16 @@ def constrain(
     return [(flow, -flow) for flow in block.flow.values()]
 
 
+def transfer_factors(network: Network) -> np.ndarray:
+    """Each branch's flow for a unit of power that enters at each bus, and leaves at the first."""
+    incidence = np.zeros((len(network.branches), len(network.buses)))
+    for row, branch in zip(incidence, network.branches, strict=True):
+        row[[network.position[branch.from_bus], network.position[branch.to_bus]]] = 1, -1
+    weighted = incidence[:, 1:] / np.array([[b.x_pu * b.tap] for b in network.branches])
+    factors = np.linalg.solve(incidence[:, 1:].T @ weighted, weighted.T).T
+    return np.pad(factors, ((0, 0), (1, 0)))
+
+
 def read(block: Solved, network: Network) -> Flows:
     flow = np.array(list(block.flow.values()))
     return Flows(np.ones(len(network.buses)), flow, -flow)

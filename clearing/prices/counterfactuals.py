@@ -15,7 +15,7 @@ from ..data.interval import Outlook
 from ..engine.search.outer_approximation import Solution
 from ..engine.search.symmetry import symmetric_groups
 from ..scheduling.auction import Auction
-from ..stability.ignoring import Ignoring
+from ..stability.variants import Ignoring
 
 NOTHING_SHED = 1e-5
 """Per unit. Less is the solver's rounding."""
@@ -62,7 +62,9 @@ class Counterfactuals:
     def uncounted_for(self, name: str, provider: int, at_most: float) -> Difference | None:
         """A provider counts toward every criterion but this one."""
         interval = self._auction.problem.interval
-        criteria = (Ignoring.of(c, provider) if c.name == name else c for c in interval.criteria)
+        criteria = (
+            Ignoring.of(c, provider=provider) if c.name == name else c for c in interval.criteria
+        )
         auction = self._auction.restated(replace(interval, criteria=tuple(criteria)))
         return self._extra(auction.below(self._ceiling(at_most), auction.overrides()))
 

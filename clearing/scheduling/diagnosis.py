@@ -133,6 +133,7 @@ def _why_unbalanced(interval: Interval, obstacles: str) -> str:
     else:
         network = " and the network's" * (system.network.model != "copper" and not obstacles)
         cause = f"the units' limits{network} cannot all be met, even by shedding demand"
+        cause += ", both before and after each listed outage" * bool(system.outages)
     more = _outages(interval) + obstacles
     return f"No schedule for {interval}, even with no stability criterion: {cause}.{more}"
 

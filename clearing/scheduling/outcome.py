@@ -87,6 +87,12 @@ class Outcome:
     def flows(self) -> Flows:
         return self._clearing.problem.network.flows(self._clearing.values)
 
+    def pickup(self, outage: int) -> dict[int, float]:
+        """What each generator would add, after the outage of a unit."""
+        problem, values = self._clearing.problem, self._clearing.values
+        each = problem.model.pickup.items()
+        return {g: values[problem.columns[added]] for (k, g), added in each if k == outage}
+
     @cached_property
     def energy_prices(self) -> np.ndarray:
         return self._clearing.energy_prices(self._dearest_running)

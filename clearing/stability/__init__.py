@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...scenarios.schema.criteria import Stability
+from ...scenarios.schema.criteria import CriterionSettings, IndexSettings, Stability
 from .criterion import Criterion, Reading
 from .custom import Custom
 from .equilibrium import Equilibrium
@@ -47,9 +47,14 @@ def criteria_of(stability: Stability) -> tuple[Criterion, ...]:
     Gscr(limit=2.5, enforce=True)
     """
     tables = stability.criteria.items()
-    found = [CRITERIA.get(name, Custom).configured(table) for name, table in tables]
+    found = [_with_margin(CRITERIA.get(name, Custom).configured(t), t) for name, t in tables]
     frequency = next((each for each in found if isinstance(each, Frequency)), None)
     return tuple(replace(c, frequency=frequency) if isinstance(c, Custom) else c for c in found)
+
+
+def _with_margin(criterion: Criterion, table: CriterionSettings) -> Criterion:
+    margin = table.safety_margin if isinstance(table, IndexSettings) else 0.0
+    return criterion.eased(1 / (1 + margin)) if margin else criterion
 
 
 __all__ = ["CRITERIA", "Criterion", "Grid", "OperatingPoint", "Reading", "criteria_of"]

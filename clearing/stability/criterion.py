@@ -71,6 +71,11 @@ class Cone:
     offset: np.ndarray
     p: np.ndarray
     q: np.ndarray
+    units: np.ndarray | None = None
+    """Those whose outputs it takes, if they are not the GFLs."""
+
+    def units_in(self, grid: Grid) -> np.ndarray:
+        return grid.following if self.units is None else self.units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,6 +143,10 @@ class Criterion(ABC):
         Given points to be exact `near`, a criterion that `relaxes_cones` may allow more elsewhere.
         """
         return []
+
+    def loaded_by(self, grid: Grid) -> np.ndarray:
+        """The units whose outputs bear on its `cones` and `margins`."""
+        return grid.following
 
     def relaxes_cones(self, grid: Grid) -> bool:
         """Whether its exact cones are too slow for every dispatch on this grid."""

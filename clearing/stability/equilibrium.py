@@ -43,4 +43,4 @@ class Equilibrium(StrengthCriterion):
             block.costly = impedance_block(grid, either_way(grid, self.limit))
 
     def constrain_fully(self, costly: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
-        times_impedance(costly, m, grid, m.p)
+        times_impedance(costly, m, grid, m.p, grid.following)

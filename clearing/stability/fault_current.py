@@ -43,7 +43,7 @@ class FaultCurrent(FaultCriterion):
 
     def relaxation_cuts(self, grid: Grid, point: OperatingPoint, margin: float) -> list[Cut]:
         faults, machines = self.faults(grid), (point.counted + A_TRACE) * grid.is_machine
-        if grid.is_machine.any():  # Inverters only add to what the machines give.
+        if (machines * grid.susceptance).any():  # Inverters only add to what the machines give.
             given = 1 / np.linalg.inv(grid.admittance(machines)).diagonal()[faults]
             faults = faults[given < self.limit]
         if not len(faults):
@@ -61,7 +61,7 @@ class FaultCurrent(FaultCriterion):
         """For any `v` that is 1 at the fault, `I <= v'M(y)v + sum(slope v^2)`."""
         slope = steepest_slopes(grid, fault)
         most = np.where(grid.is_machine, grid.susceptance, slope) * v[grid.bus] ** 2
-        certain = v @ grid.system.laplacian @ v + most[grid.following].sum()
+        certain = v @ grid.laplacian @ v + most[grid.following].sum()
         most[grid.following] = 0
         return Cut(most, np.zeros_like(most), self.limit * (1 - STRICT_TOLERANCE) - certain)
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..data.system import System
+from ..data.system import Contingency, System
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ class Grid:
     """The interval's number in the run."""
     load: np.ndarray | None = None
     """The demand at each bus, where the grid is that of a real interval."""
+    outage: Contingency | None = None
+    """What it has lost."""
 
     @classmethod
     def of(cls, system: System, available_mw: np.ndarray, demand_mw: float) -> Self:
@@ -110,6 +112,23 @@ class Grid:
             response=self.response * others,
         )
 
+    @cached_property
+    def after_outages(self) -> list[Self]:
+        """The grid that each listed outage leaves."""
+        return [self._after(outage) for outage in self.system.outages]
+
+    def _after(self, outage: Contingency) -> Self:
+        if outage.unit is None:
+            return replace(self, outage=outage)
+        following = self.following[self.following != outage.unit]
+        return replace(self, outage=outage, following=following).without(outage.unit)
+
+    @property
+    def laplacian(self) -> np.ndarray:
+        """Of the `1/x` of the branches that it has."""
+        lost = self.outage.branch if self.outage else None
+        return self.system.laplacian if lost is None else self.system.laplacian_without[lost]
+
     @property
     def demand_inertia(self) -> float:
         """What comes with demand, in p.u. seconds."""
@@ -131,7 +150,7 @@ class Grid:
     def admittance(self, counted: np.ndarray) -> np.ndarray:
         """`B(y)`: the branches, and the counted providers."""
         grounded = np.bincount(self.bus, counted * self.susceptance, len(self.system.laplacian))
-        return self.system.laplacian + np.diag(grounded)
+        return self.laplacian + np.diag(grounded)
 
     def impedance(self, counted: np.ndarray) -> np.ndarray | None:
         """The columns of `Z` at the GFLs, with a row for every bus. None with no source."""

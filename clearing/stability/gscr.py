@@ -122,4 +122,4 @@ class Gscr(StrengthCriterion):
         squares = v[grid.bus] ** 2
         p = np.zeros_like(squares)
         p[grid.following] = -self.limit * squares[grid.following]
-        return Cut(grid.susceptance * squares, p, least=-v @ grid.system.laplacian @ v)
+        return Cut(grid.susceptance * squares, p, least=-v @ grid.laplacian @ v)

@@ -1,13 +1,15 @@
 """The frequency nadir under response of several speeds, each of which ramps up evenly.
 
-Until response has made up a loss `l`, the rotors give `min sum(T l_k^2 / (2 R_k))` of energy, over
-every split of `l` in which no speed takes more than its `R_k`. That is convex in the amounts, so it
-needs no binary for the stretch in which the nadir falls. With one speed, the criterion lets the
-ramp run on past its end, where damping covers the rest. Here the slowest speed does so.
+Until response has made up a loss `l`, the rotors give `min sum(d l_k + T l_k^2 / (2 R_k))` of
+energy, over every split of `l` in which no ramp takes more than its `R_k`. There `d` is a ramp's
+delay, and `T` its length. That is convex in the amounts, so it needs no binary for the stretch in
+which the nadir falls. With one speed, the criterion lets the ramp run on past its end, where
+damping covers the rest. Here the last to end does so.
 """
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from scipy.optimize import brentq
 
@@ -18,32 +20,62 @@ DEEPEST_HZ = 1e6
 NEVER = 1e30
 
 
-def energy_drawn(loss: float, response: Mapping[float, float]) -> float:
-    """What the rotors give until the nadir. `response` holds the amount at each delivery time."""
-    *faster, slowest = speeds = sorted(response)
-    energy, elapsed, unmet = 0.0, 0.0, loss
-    for k, end in enumerate([*faster, RUNS_ON * slowest]):
+class Ramp(NamedTuple):
+    """Response starts after a delay, and then takes so many seconds to arrive in full."""
+
+    seconds: float
+    delay_s: float = 0.0
+
+    @property
+    def ending(self) -> tuple[float, float]:
+        """By which ramps are put in order."""
+        return self.delay_s + self.seconds, self.seconds
+
+    @property
+    def label(self) -> float | str:
+        return f"{self.seconds:g} after {self.delay_s:g}" if self.delay_s else self.seconds
+
+
+def energy_drawn(loss: float, response: Mapping[Ramp, float]) -> float:
+    """What the rotors give until the nadir."""
+    last, bends = max(response, key=lambda ramp: ramp.ending), []
+    for ramp, amount in response.items():
+        end = ramp.delay_s + ramp.seconds * (RUNS_ON if ramp == last else 1)
+        bends += [(ramp.delay_s, amount / ramp.seconds), (end, -amount / ramp.seconds)]
+    energy, elapsed, slope, unmet = 0.0, 0.0, 0.0, loss
+    for time, change in sorted(bends):
         if unmet <= ROUNDING * loss:
             break
-        ramp = sum(response[seconds] / seconds for seconds in speeds[k:])
-        span = end - elapsed if unmet >= ramp * (end - elapsed) else unmet / ramp
-        energy += (unmet - ramp * span / 2) * span
-        unmet, elapsed = unmet - ramp * span, end
+        span = time - elapsed if unmet >= slope * (time - elapsed) else unmet / slope
+        energy += (unmet - slope * span / 2) * span
+        unmet, elapsed, slope = unmet - slope * span, time, slope + change
     return energy if unmet <= ROUNDING * loss else NEVER
 
 
-def nadir(loss: float, inertia: float, damping: float, response: Mapping[float, float]) -> float:
-    """The deepest fall in Hz. Damping `D` eases the loss to `sqrt(l (l - D nadir))`."""
-    if len(response) == 1:
-        ((seconds, amount),) = response.items()
-        arrest = 4 * inertia * amount / (loss * seconds) + damping
+def nadir(
+    loss: float,
+    inertia: float,
+    damping: float,
+    response: Mapping[Ramp, float],
+    *,
+    averaged: bool = False,
+) -> float:
+    """The deepest fall in Hz. Damping `D` eases the loss to `sqrt(l (l - D nadir))`.
+
+    If it is `averaged` over the fall, it eases the loss to `l - D nadir / 2`. That is linear in the
+    loss, and never optimistic whatever the delays, since the fall is concave until it turns.
+    """
+    if len(response) == 1 and not averaged:
+        ((ramp, amount),) = response.items()
+        arrest = 4 * inertia * amount / (loss * ramp.seconds) + damping
         return loss / arrest if arrest > 0 else math.inf
 
     def unmet(hz: float) -> float:
-        eased = math.sqrt(max(0.0, loss * (loss - damping * hz)))
-        return energy_drawn(eased, response) - 2 * inertia * hz
+        relief = damping * hz
+        eased = loss - relief / 2 if averaged else math.sqrt(max(0.0, loss * (loss - relief)))
+        return energy_drawn(max(0.0, eased), response) - 2 * inertia * hz
 
-    deepest = loss / damping if damping > 0 else DEEPEST_HZ
+    deepest = (1 + averaged) * loss / damping if damping > 0 else DEEPEST_HZ
     if unmet(deepest) >= 0:
         return deepest if damping > 0 else math.inf
     return brentq(unmet, 0, deepest, xtol=1e-13, maxiter=500)

@@ -35,9 +35,9 @@ class StrengthCriterion(Criterion):
         stresses = self.stresses(z, p, q)
         return float(stresses.max()), int(stresses.argmax())
 
-    @abstractmethod
     def cones_for(self, z: np.ndarray, bus: np.ndarray) -> list[Cone]:
-        """The limit on the outputs, for GFLs at these buses."""
+        """The limit on the outputs, for GFLs at these buses, unless it has `cones` of its own."""
+        raise NotImplementedError
 
     def read(self, grid: Grid, point: OperatingPoint) -> Reading:
         gfl = grid.following
@@ -101,9 +101,9 @@ def impedance_block(grid: Grid, bounds: tuple[float, float]) -> pyo.Block:
 
 
 def times_impedance(
-    block: pyo.Block, m: pyo.ConcreteModel, grid: Grid, injection: pyo.Var
+    block: pyo.Block, m: pyo.ConcreteModel, grid: Grid, injection: pyo.Var, units: np.ndarray
 ) -> list[Expression]:
-    """`Z(y) @ injection` at each GFL, exactly, in linear constraints.
+    """`Z(y)` times some units' injections, at each GFL, exactly, in linear constraints.
 
     `u = Z injection` solves `B(y) u = injection`. Only the product of `y` and `u` is not linear,
     and McCormick's envelope is exact for it, since `y` is binary. The four rows are those of
@@ -114,7 +114,7 @@ def times_impedance(
     laplacian = kron_reduced(grid.system.laplacian, kept)
 
     net: dict[int, Expression] = dict.fromkeys(kept, 0)
-    for c in grid.following:
+    for c in units:
         net[grid.bus[c]] += injection[c]
     for k in grid.sources.tolist():
         y, product, u = m.counted[k], block.product[k], block.u[grid.bus[k]]

@@ -31,6 +31,8 @@ class Limits:
         stored, custom = run.stability, [name in run.custom_criteria for name in criteria]
         as_stored = np.nansum(np.sign(stored.margin * (stored.value - self.value)), axis=0) >= 0
         self.sign = np.where(np.where(custom, as_stored, [n in FLOORS for n in criteria]), 1, -1)
+        margins = np.array([getattr(table, "safety_margin", 0.0) for table in criteria.values()])
+        self.value *= (1 + margins) ** self.sign
 
     def margin(self, values: np.ndarray) -> np.ndarray:
         return self.sign * (values - self.value) / np.where(self.value, np.abs(self.value), 1)

@@ -84,7 +84,7 @@ def _check_voltages(run: StoredRun) -> Faults:
     if not run.network.has_reactive_power:
         yield from check.equal("voltage_pu", voltage, 1.0, f"the {run.network.model} model")
         return
-    least = [bus.min_voltage_pu for bus in run.network.buses]
-    most = [bus.max_voltage_pu for bus in run.network.buses]
+    least, most = np.array([(b.min_voltage_pu, b.max_voltage_pu) for b in run.network.buses]).T
+    least = np.minimum(least + run.settings.stability.voltage_margin_pu, most)
     yield from check.at_least(voltage, least, "is at {} p.u., below its minimum of {} p.u.")
     yield from check.at_most(voltage, most, "is at {} p.u., above its maximum of {} p.u.")

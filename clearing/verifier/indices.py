@@ -11,17 +11,20 @@ from ...scenarios.schema.criteria import FrequencySettings
 from ...scenarios.schema.network import Network
 
 
-def laplacian(network: Network) -> np.ndarray:
-    """The branches' 1/x, with no resistance, charging or taps."""
+def laplacian(network: Network, lost: int | None = None) -> np.ndarray:
+    """The 1/x of the branches but one, with no resistance, charging or taps."""
     matrix = np.zeros((len(network.buses), len(network.buses)))
-    for branch in network.branches:
+    for branch in (b for number, b in enumerate(network.branches, start=1) if number != lost):
         ends = [network.position[branch.from_bus], network.position[branch.to_bus]]
         matrix[np.ix_(ends, ends)] += np.array([[1, -1], [-1, 1]]) / branch.x_pu
     return matrix
 
 
-def strength(z: np.ndarray, p: np.ndarray, q: np.ndarray) -> dict[str, float]:
-    """The three indices of grid strength, from the impedances between the GFLs and their output."""
+def strength(z: np.ndarray, p: np.ndarray, q: np.ndarray, more: np.ndarray) -> dict[str, float]:
+    """The three indices of grid strength, from the impedances between the GFLs and their output.
+
+    `more` is what other units' power adds to `Z P`, for `voltage`.
+    """
     if not len(p):
         return {"equilibrium": 0.0, "gscr": np.inf, "voltage": 0.0}
     # Z diag(P) has the eigenvalues of sqrt(P) Z sqrt(P).
@@ -30,7 +33,7 @@ def strength(z: np.ndarray, p: np.ndarray, q: np.ndarray) -> dict[str, float]:
     return {
         "equilibrium": np.abs(z @ p).max(),
         "gscr": 1 / largest if largest > 0 else np.inf,
-        "voltage": ((z @ p) ** 2 - z @ q).max(),
+        "voltage": ((z @ p + more) ** 2 - z @ q).max(),
     }
 
 
@@ -96,48 +99,58 @@ def frequency(
     inertia: np.ndarray,
     response: np.ndarray,
     delivery_s: np.ndarray,
+    delay_s: np.ndarray,
     damping: np.ndarray,
 ) -> np.ndarray:
     """The largest of need over provision, from H in MWs/Hz, R in MW and D in MW/Hz.
 
     `response` has a column for each of the units whose delivery times are given.
     """
-    if len(set(delivery_s)) > 1:
-        cases = zip(loss, inertia, response, damping, strict=True)
-        arrest = np.array([mw / _nadir(mw, h, r, delivery_s, d) for mw, h, r, d in cases])
+    averaged = settings.follows_dispatch or bool(delay_s.any())
+    if averaged or len(set(delivery_s)) > 1:
+        arrest = loss / _nadir(loss, inertia, response, delivery_s, delay_s, damping, averaged)
     else:
         arrest = 4 * inertia * (response / delivery_s).sum(axis=1) / loss + damping
     covered = np.minimum.reduce(
         [
             2 * inertia * settings.rocof_hz_per_s,
             response.sum(axis=1) + damping * settings.steady_state_hz,
-            arrest * settings.nadir_hz,
+            arrest * settings.nadir_hz / (1 + settings.nadir_margin),
         ]
     )
     return np.divide(loss, covered, out=np.full_like(covered, np.inf), where=~(covered <= 0))
 
 
 def _nadir(
-    loss: float, inertia: float, response: np.ndarray, delivery_s: np.ndarray, damping: float
-) -> float:
+    loss: np.ndarray,
+    inertia: np.ndarray,
+    response: np.ndarray,
+    delivery_s: np.ndarray,
+    delay_s: np.ndarray,
+    damping: np.ndarray,
+    averaged: bool,
+) -> np.ndarray:
     """Bisect on the fall in Hz. The area between the loss and the response drains the rotors."""
-    if np.isnan([inertia, damping, *response]).any():
-        return np.nan
-    ends = np.where(delivery_s == delivery_s.max(), 10 * delivery_s, delivery_s)  # It runs on.
-    times = np.append(0.0, np.unique(ends))
-    given = np.minimum(times[:, None], ends) @ (response / delivery_s)
+    ends = delay_s + delivery_s
+    is_last = ends == ends.max(initial=0)
+    is_last &= delivery_s == delivery_s[is_last].max(initial=0)
+    lengths = np.where(is_last, 10 * delivery_s, delivery_s)  # It runs on.
+    times = np.unique([0.0, *delay_s, *(delay_s + lengths)])
+    given = (response / delivery_s) @ np.clip(times[:, None] - delay_s, 0, lengths).T
 
-    def drained(hz: float) -> float:
-        eased = np.sqrt(max(0.0, loss * (loss - damping * hz)))
+    def drained(hz: np.ndarray) -> np.ndarray:
+        eased = loss - damping * hz / 2 if averaged else np.sqrt(loss * (loss - damping * hz))
+        eased = np.fmax(eased, 0.0)[:, None]
         unmet = eased - given
-        if unmet[-1] > 1e-6 * eased:
-            return np.inf
-        opens, closes = np.where(unmet[:-1] > 1e-6 * eased, unmet[:-1], 0), unmet[1:]
+        opens, closes = np.where(unmet[:, :-1] > 1e-6 * eased, unmet[:, :-1], 0), unmet[:, 1:]
         share = np.where(closes < 0, opens / np.diff(given).clip(min=1e-300), opens > 0)
-        return (opens + closes.clip(min=0)) / 2 @ (share * np.diff(times))
+        area = ((opens + closes.clip(min=0)) / 2 * share) @ np.diff(times)
+        return np.where(unmet[:, -1] > 1e-6 * eased[:, 0], np.inf, area)
 
-    low, high = 1e-9, 1e6
+    low, high = np.full_like(loss, 1e-9), np.full_like(loss, 1e6)
     for _ in range(60):
         middle = np.sqrt(low * high)
-        low, high = (middle, high) if drained(middle) > 2 * inertia * middle else (low, middle)
-    return high if high < 1e6 else np.inf
+        is_deeper = drained(middle) > 2 * inertia * middle
+        low, high = np.where(is_deeper, middle, low), np.where(is_deeper, high, middle)
+    is_known = ~np.isnan(loss + inertia + damping + response.sum(axis=1))
+    return np.where(is_known, np.where(high < 1e6, high, np.inf), np.nan)

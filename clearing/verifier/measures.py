@@ -6,22 +6,27 @@ from functools import cached_property
 import numpy as np
 
 from ...scenarios.schema.criteria import FrequencySettings
+from ...scenarios.schema.network import Outage
 from . import indices
 from .run import StoredRun
 from .violations import MW
 
 STRENGTH = ("equilibrium", "gscr", "voltage")
+AFTER_OUTAGES = ("gscr", "fault_current")
+NO_LOSS = 1e-7
+"""Per unit. A unit with less output is no infeed."""
 
 
 class Measures:
     """`counted` is 1 for each provider that counts, indexed [interval, unit]."""
 
-    def __init__(self, run: StoredRun, counted: np.ndarray) -> None:
-        self._run = run
+    def __init__(self, run: StoredRun, counted: np.ndarray, outage: Outage | None = None) -> None:
+        self._run, self._outage = run, outage
         fleet, base = run.fleet, run.network.base_mva
+        self._is_left = np.array([not outage or name != outage.unit for name in fleet.names])
         self._counted = np.where(fleet.provider, counted, 1.0)
         size = np.where(fleet.sg, fleet.rating_mva, run.offered_mw)
-        self._size = np.where(fleet.gfl, 1.0, counted) * size / base
+        self._size = np.where(fleet.gfl, 1.0, counted) * size * self._is_left / base
         self._susceptance = self._size / fleet.get("reactance_pu", np.inf)
         self._mws, self._generates = fleet["inertia_s"] * fleet.rating_mva, fleet["capacity_mw"] > 0
         self._of_demand, self._synchronous = (
@@ -33,7 +38,7 @@ class Measures:
 
     @cached_property
     def _lines(self) -> np.ndarray:
-        return indices.laplacian(self._run.network)
+        return indices.laplacian(self._run.network, self._outage and self._outage.branch)
 
     def values(self, intervals: Iterable[int]) -> np.ndarray:
         """The indices as [interval, criterion]: NaN outside `intervals`, or for damaged cells."""
@@ -41,16 +46,20 @@ class Measures:
         values = np.full((run.scenario.intervals, len(run.criteria)), np.nan)
         settings = run.settings.stability.frequency
         frequency = self._frequency(settings) if settings else np.full(len(values), np.nan)
+        outages = [Measures(run, self._counted, outage) for outage in run.network.outages]
         for t in intervals:
             found = {"frequency": frequency[t], **self._strength(t), **self._short_circuits(t)}
+            for after in outages:
+                left = after._strength(t) | after._short_circuits(t)
+                found |= {n: min(found[n], left[n]) for n in AFTER_OUTAGES if n in found}
             found |= self._rules_of_thumb(t)
             found |= {n: run.stability.value[t, run.criteria.index(n)] for n in run.custom_criteria}
             values[t] = [found.get(name, np.nan) for name in run.criteria]
         return values
 
     def _strength(self, t: int) -> dict[str, float]:
-        run, gfl = self._run, self._run.fleet.gfl
-        sources = self._at_buses(t, ~gfl)
+        run, gfl = self._run, self._run.fleet.gfl & self._is_left
+        sources = self._at_buses(t, ~run.fleet.gfl)
         p = run.schedule.p_mw[t, gfl] / run.network.base_mva
         q = run.schedule.q_mvar[t, gfl] / run.network.base_mva
         if not set(STRENGTH) & set(run.criteria) or np.isnan([*sources, *p, *q]).any():
@@ -58,7 +67,10 @@ class Measures:
         if sources.any():
             at = run.fleet.bus[gfl]
             z = np.linalg.inv(self._lines + np.diag(sources))
-            return indices.strength(z[np.ix_(at, at)], p, q)
+            voltage = run.settings.stability.voltage
+            gfm = run.fleet.gfm & bool(voltage and voltage.counts_gfm_power)
+            more = z[np.ix_(at, run.fleet.bus[gfm])] @ run.schedule.p_mw[t, gfm]
+            return indices.strength(z[np.ix_(at, at)], p, q, more / run.network.base_mva)
         if (np.abs(run.schedule.p_mw[t, gfl]) > MW).any():
             return {"equilibrium": np.inf, "gscr": 0.0, "voltage": np.inf}
         return {"equilibrium": 0.0, "gscr": np.inf, "voltage": 0.0}
@@ -94,16 +106,28 @@ class Measures:
     def _frequency(self, settings: FrequencySettings) -> np.ndarray:
         fleet, schedule = self._run.fleet, self._run.schedule
         inertia = np.where(fleet.sg, self._mws, schedule.inertia_mws)
-        delivery_s = fleet.get("response_s", settings.delivery_s)
         responds = fleet["response_mw"] > 0
-        return indices.frequency(
-            settings,
-            self._run.scenario.series(settings.loss_mw)[: len(inertia)],
-            ((self._counted * inertia).sum(axis=1) + self._of_demand) / settings.nominal_hz,
-            (self._counted * schedule.response_mw)[:, responds],
-            delivery_s[responds],
-            damping(self._run, settings),
-        )
+
+        def after(loss: np.ndarray, lost: str | None = None) -> np.ndarray:
+            left = self._counted * [name != lost for name in fleet.names]
+            return indices.frequency(
+                settings,
+                loss,
+                ((left * inertia).sum(axis=1) + self._of_demand) / settings.nominal_hz,
+                (left * schedule.response_mw)[:, responds],
+                fleet.get("response_s", settings.delivery_s)[responds],
+                fleet["response_delay_s"][responds],
+                damping(self._run, settings),
+            )
+
+        if not settings.follows_dispatch:
+            return after(self._run.scenario.series(settings.loss_mw)[: len(inertia)])
+        trips = [
+            np.where(mw <= NO_LOSS * self._run.network.base_mva, 0.0, after(mw, name))
+            for name, mw in zip(fleet.names, schedule.p_mw.T, strict=True)
+            if name in (settings.loss_units or fleet.names)
+        ]
+        return np.max(trips, axis=0)
 
     def _at_buses(self, t: int, units: np.ndarray) -> np.ndarray:
         return np.bincount(

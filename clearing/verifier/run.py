@@ -141,6 +141,12 @@ class StoredRun:
         if names := {(each.name,): f"boundary {each.name}" for each in network.boundaries}:
             table = self._table("boundaries", ["boundary"], names)
             self.boundaries = _columns(table, "flow_mw limit_mw")
+        if names := {(each.name,): f"the outage of {each.name}" for each in network.outages}:
+            table = self._table("outages", ["outage"], names)
+            self.outages = SimpleNamespace(
+                loading=table.numbers("loading", blank=True),
+                pickup=table.parsed("pickup_mw", _by_name, "MW by unit"),
+            )
 
     def _read_system(self) -> None:
         table = self._table("intervals", [], {(): SYSTEM[0]})
@@ -193,6 +199,14 @@ def _steps(text: str) -> Steps:
     if not all(abs(level) < HUGE and abs(price) < HUGE for level, price in pairs):
         raise ValueError(text)
     return [(float(level), float(price)) for level, price in pairs]
+
+
+def _by_name(text: str) -> dict[str, float]:
+    if not isinstance(found := json.loads(text), dict):
+        raise TypeError(text)
+    if not all(abs(mw) < HUGE for mw in found.values()):
+        raise ValueError(text)
+    return found
 
 
 def _time(text: str) -> pd.Timestamp:

@@ -12,7 +12,6 @@ from ...clearing.stability.gscr import Gscr
 from ...clearing.stability.strength import NEGLIGIBLE_OUTPUT, StrengthCriterion
 from ...clearing.stability.voltage import Voltage
 from ...market import Result
-from ...scenarios.schema.criteria import CriterionSettings
 from .loadings import critical_gscr, is_past_the_nose, loses_damping, loses_lock, loses_voltage
 from .model import DqModel
 from .numerics import NotConverged
@@ -120,9 +119,7 @@ def check(
 
 def _criteria(critical: float) -> list[StrengthCriterion]:
     """Each with its limit where it expects the model to fail."""
-    settings = CriterionSettings()
-    strength = Gscr(limit=critical, enforce=True)
-    return [Equilibrium.configured(settings), strength, Voltage.configured(settings)]
+    return [Equilibrium(limit=1.0), Gscr(limit=critical), Voltage(limit=0.25)]
 
 
 def _require_inductive(model: DqModel) -> None:

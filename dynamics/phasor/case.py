@@ -21,6 +21,7 @@ class PhasorCase:
         self._interval, self._start = interval, start
         self._network, self._hz = interval.snapshot.network, interval.frequency.nominal_hz
         self._w0 = 2 * np.pi * self._hz
+        self._capacity_mw = {unit.name: unit.capacity_mw for unit in interval.result.scenario.units}
 
     def rows(self) -> Rows:
         rows = defaultdict(list, grid_rows(self._network, self._start.voltage))
@@ -36,10 +37,8 @@ class PhasorCase:
     def _loads(self) -> Devices:
         """A provider that is left out becomes a negative load."""
         interval, load = self._interval, self._start.load.copy()
-        if interval.without is not None:
-            load[interval.units.bus[interval.without]] -= self._start.output.get(
-                interval.without, 0
-            )
+        for name in interval.inert:
+            load[interval.units.bus[name]] -= self._start.output.get(name, 0)
         damping = interval.frequency.damping_per_hz * interval.demand_mw * self._hz
         for bus, share in load_shares(interval).items():
             yield (
@@ -70,7 +69,9 @@ class PhasorCase:
             p = power.real * base / unit.size_mva
             times = {key: share * unit.response_s for key, share in assumed.GOVERNOR_TIMES.items()}
             limits = {"VMAX": p + held, "VMIN": max(p - held, min(p, 0))}
-            yield "TGOV1", times | limits | {"syn": name, "R": assumed.DROOP}
+            droop = unit.droop * unit.size_mva / self._capacity_mw[name]
+            droop = assumed.DROOP if np.isnan(droop) else droop
+            yield "TGOV1", times | limits | {"idx": name, "syn": name, "R": droop}
 
     def _following(self, unit: Any) -> Devices:
         own = {"gain": unit.fault_gain, "support": unit.fault_limit_pu, "knee": assumed.KNEE}

@@ -1,7 +1,7 @@
 """A cleared interval in ANDES: its state, and the steps that change it."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +25,15 @@ class NotConverged(Exception):
     """The equations could not be solved, which says nothing of stability."""
 
 
+class Gate(NamedTuple):
+    """A limit on a unit's response, and its values before and after some seconds."""
+
+    limit: np.ndarray
+    shut: float
+    opened: float
+    delay_s: float
+
+
 class PhasorModel:
     """Use it inside `backend.quietly`."""
 
@@ -32,7 +41,8 @@ class PhasorModel:
         if (interval.active.kind == "gfl").all():
             raise NotInitialised("no SG or GFM is left, so nothing forms a voltage")
         self.interval, self.network = interval, interval.snapshot.network
-        rows = PhasorCase(interval, power_flow.solve(interval)).rows()
+        self._start = power_flow.solve(interval)
+        rows = PhasorCase(interval, self._start).rows()
         self._system = system = new_system(rows, self.network.base_mva)
         self._dae, self._loads = system.dae, system.models[LOAD.name]
         self._sources = [m for m in (system.GENROU, system.models[FORMING.name]) if m.n]
@@ -40,7 +50,18 @@ class PhasorModel:
         self._units = [m for m in (system.GENROU, *self._inverters) if m.n]
         self._initialise()
         self._rest = self._dae.x.copy(), self._dae.y.copy()
-        self._rest_angles = self._angles()
+        self._rest_angles, self._rest_mvar = self._angles(), self._loads.q0.v.copy()
+        self._gates, self._elapsed = list(self._delayed()), 0.0
+
+    def _delayed(self) -> Iterator[Gate]:
+        """A governor cannot open until its delay is over, and a battery holds no response."""
+        governors, delays = self._system.TGOV1, self.interval.active.response_delay_s
+        for model in governors, *self._inverters:
+            most = model.VMAX.v if model is governors else model.held.v
+            for k, name in enumerate(model.idx.v):
+                if delays[name]:
+                    shut = model.LAG_y.v[k] if model is governors else 0.0
+                    yield Gate(most[k : k + 1], shut, most[k], delays[name])
 
     def _initialise(self) -> None:
         system, dae = self._system, self._dae
@@ -94,6 +115,9 @@ class PhasorModel:
 
     def reset(self) -> None:
         self._loads.lost.v[:] = self._loads.fault.v[:] = 0
+        self._loads.q0.v[:], self._elapsed = self._rest_mvar, 0.0
+        for gate in self._gates:
+            gate.limit[:] = gate.opened
         lines = self._system.Line
         for number in np.array(lines.idx.v)[lines.u.v == 0]:
             lines.set_status(int(number), 1)
@@ -102,6 +126,16 @@ class PhasorModel:
 
     def lose(self, mw: float) -> None:
         self._loads.lost.v[:] = load_shares(self.interval) * mw / self.network.base_mva
+
+    def lose_unit(self) -> None:
+        """The one that the interval has as `tripping`."""
+        name = self.interval.tripping
+        place, power = (
+            self.network.position[self.interval.units.bus[name]],
+            self._start.output[name],
+        )
+        self._loads.lost.v[place] += power.real
+        self._loads.q0.v[place] += power.imag
 
     def fault(self, bus: int | None) -> None:
         """Short one bus, or clear the fault."""
@@ -131,7 +165,10 @@ class PhasorModel:
         self._dae.t += seconds
         if tds.niter > 3:
             tds.last_converged = False  # So that it renews its Jacobian.
-        return bool(tds.itm_step())
+        for gate in self._gates:
+            gate.limit[:] = gate.opened if self._elapsed + seconds / 2 > gate.delay_s else gate.shut
+        self._elapsed += seconds * (stepped := bool(tds.itm_step()))
+        return stepped
 
     def settle(self, states: Sequence[int] = ()) -> None:
         """Solve the network after a switch, and bring these states to rest.

@@ -50,6 +50,8 @@ class Output:
     """Runs to save in folders of these names, each with its own report."""
     scenario: Scenario | None = None
     """The scenario to store, if the experiment has changed the one that it was given."""
+    files: Mapping[str, str] = field(default_factory=dict)
+    """The text of other files, by name. With `vary` they are left out."""
 
 
 Steps = Generator[Sequence[Point], Sequence[PointResult], Output]
@@ -98,7 +100,8 @@ def run_experiment(
             record["versions"] |= setting.output.facts.get("versions", {})
         summary["notes"] += [*variation.notes, *record.pop("notes")]
         stored = scenario if vary else settings[0].output.scenario or scenario
-        publish(folder, experiment.kind, stored, tables, summary | record)
+        files = {} if vary else settings[0].output.files
+        publish(folder, experiment.kind, stored, tables, summary | record, files)
         found = opened_as(result_class, folder, scratch)
         found.reused = runner.reused
         draws = options.report and options.out is not None

@@ -18,6 +18,8 @@ class Kind:
     """The keys that its summary must have."""
     text: str = ""
     """Its own columns that hold text, even where that looks like a number."""
+    is_a_search: bool = False
+    """Its points are trials, so that some have no schedule is no news."""
 
 
 _ACTIONS = "units bidder action"
@@ -37,6 +39,13 @@ KINDS = {
         "dynamics.report:REPORT",
         required="name intervals criteria enforced frequency shown tables versions credits",
         text="check verdict note converters version",
+    ),
+    "calibration": Kind(
+        "calibration",
+        "dynamics.calibration:REPORT",
+        required="name intervals criteria margins obstacle total_cost tables versions credits",
+        text="check verdict note converters version key for_checks outcome",
+        is_a_search=True,
     ),
     "comparison": Kind(
         "comparison",

@@ -204,7 +204,7 @@ class ExperimentResult:
             if not folder.samefile(self.folder):
                 store.copy_from(self._store)
                 with _publishing(folder, self._kind) as new:
-                    for name in summary_file, *(f"{table}.csv" for table in self._stored):
+                    for name in summary_file, *_own_files(self.summary):
                         shutil.copyfile(self.folder / name, new / name)
                     shutil.copytree(self.folder / "scenario", new / "scenario")
             if report:
@@ -284,6 +284,7 @@ def publish(
     scenario: Scenario,
     tables: Mapping[str, Table],
     summary: Mapping[str, Any],
+    files: Mapping[str, str],
 ) -> None:
     """Write an experiment's tables, scenario and summary, in place of any earlier ones."""
     with _publishing(folder, kind) as new:
@@ -296,6 +297,9 @@ def publish(
                 table(path)
             digests[name] = _digest(path)
         scenario.save(new / "scenario")
+        for name, text in files.items():
+            (new / name).write_text(text, encoding="utf-8")
+        summary = {**summary, "files": [*files]} if files else summary
         whole = {"format": FORMAT, "kind": kind, **summary, "tables": [*tables], "sha256": digests}
         text = json.dumps(whole, indent=2, ensure_ascii=False)
         (new / KINDS[kind].summary_file).write_text(text + "\n", encoding="utf-8")
@@ -339,9 +343,14 @@ def _publishing(folder: Path, kind: str) -> AbstractContextManager[Path]:
     """An empty folder for new tables, which outdate the earlier ones and their report."""
     earlier = []
     with suppress(ResultError):
-        earlier = read_summary(folder, kind)["tables"]
-    stale = [path for path in folder.glob("*.csv") if path.stem in earlier]
+        earlier = _own_files(read_summary(folder, kind))
+    stale = [path for path in folder.glob("*") if path.name in earlier]
     return replacing(folder, folder / KINDS[kind].summary_file, stale + report_files(folder))
+
+
+def _own_files(summary: Mapping[str, Any]) -> list[str]:
+    names = *(f"{table}.csv" for table in summary["tables"]), *summary.get("files", ())
+    return [Path(name).name for name in names]
 
 
 def _digest(path: Path) -> str:

@@ -20,10 +20,15 @@ from .figures import figure
 class UnitInInterval:
     scenario: Scenario
     tables: Mapping[str, pd.DataFrame]
-    outcome: Outcome
+    cleared: Outcome
     unit: int
     first: int = 0
     """The number in the whole run of its scenario's first interval, where that is a block."""
+
+    @property
+    def outcome(self) -> Outcome:
+        """The schedule that its price rests on, which under `ac` is not the one dispatched."""
+        return self.cleared.as_priced
 
     @property
     def name(self) -> str:
@@ -88,7 +93,7 @@ class UnitInInterval:
 
     @cached_property
     def needed_for(self) -> list[str]:
-        return self.outcome.failing_without(self.unit) if self.is_provider else []
+        return self.cleared.failing_without(self.unit) if self.is_provider else []
 
     @cached_property
     def extra(self) -> Difference | None:

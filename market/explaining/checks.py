@@ -14,7 +14,7 @@ MW, PENNY = 0.01, 0.015
 
 def departures(case: UnitInInterval) -> Iterator[str]:
     """A sentence for each way in which it is not."""
-    rows = schedule_rows(case.outcome)
+    rows = schedule_rows(case.cleared)
     found = pd.DataFrame(rows).set_index("unit")
     stored = case.rows("schedule").set_index("unit").reindex(found.index)
     columns = ["committed", "stability_accepted", "p_mw"]
@@ -23,7 +23,7 @@ def departures(case: UnitInInterval) -> Iterator[str]:
         names = listed(map(printable, same.index[~same]), most=5)
         yield f"The replay does not reproduce the stored schedule: it differs for {names}."
 
-    cost, stored_cost = interval_cost(case.outcome, rows), case.rows("intervals").cost.item()
+    cost, stored_cost = interval_cost(case.cleared, rows), case.rows("intervals").cost.item()
     if abs(cost - stored_cost) > PENNY + 1e-6 * abs(cost):
         yield (
             f"The replay does not reproduce the stored cost: the interval costs "

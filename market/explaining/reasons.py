@@ -12,6 +12,8 @@ from .figures import figure
 
 def reasons(case: UnitInInterval) -> Iterator[str]:
     name, outcome = case.name, case.outcome
+    if outcome is not case.cleared:
+        yield "Stability is priced on the cone relaxation, so these schedules are the relaxation's."
     if not case.is_provider:
         yield from _following(case)
     elif not case.readings:

@@ -38,11 +38,13 @@ def _frequency(cleared: Cleared, u: int, worth: ShadowPrices) -> Iterator[Servic
 
 
 def response_service(cleared: Cleared, u: int) -> str:
-    """Where the units' speeds differ, each speed is a service of its own."""
+    """Where the units' speeds or delays differ, each is a service of its own."""
     system = cleared.outcome.interval.system
-    speeds = {unit.response_s or system.delivery_s for unit in system.units if unit.response_mw}
-    own = system.units[u].response_s or system.delivery_s
-    return "response" if len(speeds) == 1 else f"response_{own:g}s"
+    ramps = [(unit.response_s or system.delivery_s, unit.response_delay_s) for unit in system.units]
+    if len({ramp for ramp, unit in zip(ramps, system.units, strict=True) if unit.response_mw}) == 1:
+        return "response"
+    seconds, delay_s = ramps[u]
+    return f"response_{seconds:g}s" + f"_after_{delay_s:g}s" * bool(delay_s)
 
 
 def _rate(price: float, most: float) -> float:

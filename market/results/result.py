@@ -74,6 +74,10 @@ class Result:
         return self.tables.get("boundaries", pd.DataFrame(columns=COLUMNS["boundaries"].split()))
 
     @property
+    def outages(self) -> pd.DataFrame:
+        return self.tables.get("outages", pd.DataFrame(columns=COLUMNS["outages"].split()))
+
+    @property
     def measures(self) -> pd.DataFrame:
         if "measures" in self.tables:
             return self.tables["measures"]

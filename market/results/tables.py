@@ -23,6 +23,7 @@ COLUMNS = {
     "buses": "interval bus load_mw load_mvar shed_mw voltage_pu",
     "flows": "interval kind number from_bus to_bus p_from_mw q_from_mvar p_to_mw q_to_mvar",
     "boundaries": "interval boundary flow_mw limit_mw",
+    "outages": "interval outage branch flow_mw loading pickup_mw",
     "energy_prices": "interval bus price",
     "stability_prices": "interval unit price lower upper pivotal needed_for standard_error",
     "service_prices": "interval unit service price quantity measure payment",
@@ -36,12 +37,12 @@ COLUMNS = {
     "measures": MEASURE_COLUMNS,
 }
 
-NEWER_TABLES = "service_prices", "measures", "boundaries"
+NEWER_TABLES = "service_prices", "measures", "boundaries", "outages"
 """A run that an earlier version stored may lack these."""
 
 _TEXT = (
     "unit kind source owner criterion where needed_for energy_steps startup_steps service measure "
-    "technology boundary"
+    "technology boundary outage pickup_mw"
 )
 TEXT = frozenset(_TEXT.split())
 

@@ -25,6 +25,7 @@ _TYPES: dict[str, dict[str, type]] = {
     "schedule": {"start_ordered": float, "stored_mwh": float},
     "service_prices": {"interval": int, "price": float, "quantity": float, "payment": float},
     "boundaries": {"interval": int, "flow_mw": float, "limit_mw": float},
+    "outages": {"interval": int, "branch": float, "flow_mw": float, "loading": float},
 }
 """Of the columns that may be all blank."""
 

@@ -1,10 +1,11 @@
 """A cleared interval as rows of the result tables, in MW and with units' names."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...clearing.formulation.outages import flows_after
 from ...clearing.scheduling.outcome import Outcome
 from ...scenarios import Scenario
 from ...scenarios.schema.network import Branch
@@ -30,6 +31,7 @@ def record(outcome: Outcome, prices: Prices, scenario: Scenario) -> Rows:
         "buses": _bus_rows(outcome),
         "flows": flows,
         "boundaries": _boundary_rows(outcome, flows),
+        "outages": list(_outage_rows(outcome)),
         "energy_prices": _energy_price_rows(outcome, prices),
         "stability_prices": _stability_price_rows(outcome, prices),
         "service_prices": _service_price_rows(outcome, prices),
@@ -130,6 +132,22 @@ def _boundary_rows(outcome: Outcome, flows: list[Row]) -> list[Row]:
         }
         for boundary, limit in zip(network.boundaries, outcome.interval.boundary_mw, strict=True)
     ]
+
+
+def _outage_rows(outcome: Outcome) -> Iterator[Row]:
+    """The branch that each outage leaves most loaded, if any has a rating."""
+    system, flows = outcome.interval.system, outcome.flows
+    base, through = system.network.base_mva, ((flows.from_end - flows.to_end).real / 2).tolist()
+    for k, outage in enumerate(system.outages):
+        pickup = outcome.pickup(k)
+        after = flows_after(system, outage, through, outcome.point.p, pickup) if through else ()
+        row: Row = {"outage": outage.name}
+        if worst := max(after, key=lambda each: abs(each[1]) / each[2], default=None):
+            branch, flow, rating = worst
+            row |= {"branch": branch + 1, "flow_mw": rounded(flow * base)}
+            row["loading"] = rounded(abs(flow) / rating, 8)
+        added = {system.units[g].name: rounded(each * base) for g, each in pickup.items()}
+        yield row | {"pickup_mw": json.dumps({name: mw for name, mw in added.items() if mw})}
 
 
 def _energy_price_rows(outcome: Outcome, prices: Prices) -> list[Row]:

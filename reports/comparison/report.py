@@ -126,7 +126,7 @@ def _clipped(value: str) -> str:
 
 def _headlines(runs: Runs) -> Table:
     lines = [[name, *map(cell, runs.values())] for name, cell in _HEADLINES.items()]
-    return Table("The runs' totals", ["RunView", *runs], lines)
+    return Table("The runs' totals", ["Run", *runs], lines)
 
 
 def _profits(runs: Runs) -> Table:

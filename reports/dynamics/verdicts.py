@@ -37,6 +37,7 @@ _CHECKS = {
     "grid_modes": CheckText("grid's modes", "1/s"),
     "after_loss": CheckText("recovery from the loss"),
     "after_fault": CheckText("recovery from a fault"),
+    "after_outage": CheckText("recovery from each outage"),
 }
 
 HOW = (
@@ -149,9 +150,7 @@ class Verdicts:
             optimistic = f"{rows.optimistic.sum():,}" if compared else MISSING
             lines.append([capitalised(check.name), *(f"{n.sum():,}" for n in counts), optimistic])
         note = "Counts of intervals. Optimistic ones fail, though the calculated value is secure."
-        return Table(
-            title, ["CheckText", "Holds", "Fails", "No verdict", "Optimistic"], lines, note
-        )
+        return Table(title, ["Check", "Holds", "Fails", "No verdict", "Optimistic"], lines, note)
 
     def of_one(self, title: str) -> Table:
         """For a table of one interval."""
@@ -161,7 +160,7 @@ class Verdicts:
             verdict = said(row.verdict) + ", optimistic" * bool(row.optimistic)
             numbers = figure(row.calculated), figure(row.simulated), _limit(check, row)
             lines.append([_label(check), verdict, row.note, *numbers])
-        header = ["CheckText", "Verdict", "Note", "Calculated", "Simulated", "Limit"]
+        header = ["Check", "Verdict", "Note", "Calculated", "Simulated", "Limit"]
         return Table(title, header, lines, self._critical(), text_columns=3)
 
     def by_interval(self) -> Table | None:

@@ -7,7 +7,7 @@ from ..schema.fields import Table
 from ..schema.network import Bus
 from ..schema.settings import NetworkSettings
 
-_BUS_KEYS = "bus", "from_bus", "to_bus", "buses", "faults", "branches"
+_BUS_KEYS = "bus", "from_bus", "to_bus", "buses", "faults", "branches", "branch"
 
 
 def numbered(value: Any, buses: Sequence[Bus]) -> Any:

@@ -21,6 +21,7 @@ from ..schema.settings import UNIT_TABLES, Settings
 from ..schema.sources import Sources
 from ..schema.units import Generator, Inverter, Unit
 from .bus_names import numbered
+from .contingencies import with_outages
 from .demand import demand_problems
 from .grid import ONE_BUS, changed_network, read_network
 from .grid_changes import is_grid_key
@@ -69,6 +70,7 @@ def resolve(inputs: Inputs) -> tuple[Settings, Network, Horizon, Inputs, tuple[s
         held = () if network.model == "copper" else settings.boundary
         network = replace(network, dc_lines=lines, boundaries=held)
         origin.refuse([*bus_problems(settings, network), *demand_problems(settings, network)])
+        network = with_outages(network, settings, origin)
     with _collecting(problems):
         horizon = find_horizon(settings.time, profiles_of(settings, folder.held, origin), origin)
         origin.refuse(series_problems(settings, horizon))
@@ -81,7 +83,7 @@ def resolve(inputs: Inputs) -> tuple[Settings, Network, Horizon, Inputs, tuple[s
 
 
 def resolve_generators(settings: Settings) -> tuple[Generator, ...]:
-    return tuple(_placed(unit, settings) for unit in settings.machines)
+    return tuple(_governed(_placed(unit, settings), settings) for unit in settings.machines)
 
 
 def resolve_inverters(settings: Settings) -> tuple[Inverter, ...]:
@@ -94,6 +96,14 @@ def resolve_inverters(settings: Settings) -> tuple[Inverter, ...]:
             unit = unit.model_copy(update={"capacity_mw": wanted * unit.capacity_mw / written})
         inverters.append(_placed(unit, settings))
     return tuple(inverters)
+
+
+def _governed(unit: Generator, settings: Settings) -> Generator:
+    """A governor opens in proportion to the fall, and frequency may settle only so low."""
+    if not (unit.droop and (f := settings.stability.frequency)):
+        return unit
+    most = unit.capacity_mw * min(f.steady_state_hz, f.nadir_hz) / f.nominal_hz / unit.droop
+    return unit.model_copy(update={"response_mw": min(unit.response_mw, most)})
 
 
 def _placed(unit: AnyUnit, settings: Settings) -> AnyUnit:

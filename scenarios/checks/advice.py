@@ -46,7 +46,7 @@ def _on_soc(settings: Settings, free: int) -> str:
     ranges += [unit.reactive_fraction for unit in settings.converters]
     lack = " It also needs reactive power, and no unit has a max_mvar or a reactive_fraction."
     return (
-        f"With {free} machines that are free to stop, the {settings.network.model} network may take "
-        f"many minutes for each day.{'' if any(ranges) else lack} For such a fleet, use --set "
+        f"With {free} machines that are free to stop, the {settings.network.model} network may "
+        f"take many minutes for each day.{'' if any(ranges) else lack} For such a fleet, use --set "
         "network.model=dc"
     )

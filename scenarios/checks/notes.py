@@ -72,6 +72,11 @@ def _keys_without_effect(settings: Settings) -> Iterator[str]:
         yield f"network.model = {network.model} has no effect, since there is no network.buses."
     if settings.boundary and network.model == "copper":
         yield "The boundaries have no effect, since network.model = copper has no flows."
+    has_voltages = network.is_given and network.model not in ("copper", "dc")
+    if settings.stability.voltage_margin_pu and not has_voltages:
+        yield "stability.voltage_margin_pu has no effect, since the network has no voltages."
+    if network.model == "copper" and any(outage.branch for outage in settings.outage):
+        yield "No flow is limited after an outage, since network.model = copper has no flows."
     if settings.carbon_price and not any(fuel.co2_t_per_mwh for fuel in settings.fuel):
         yield "carbon_price has no effect, since no [[fuel]] has a co2_t_per_mwh."
     followers = [u.name for u in settings.inverter if u.control == "gfl" and u.stability_cost]

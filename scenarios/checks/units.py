@@ -11,7 +11,7 @@ _RAMPS = "ramp_mw_per_hour ramp_down_mw_per_hour ramps_at_ends startup_mw shutdo
 _NOT_FOR = {
     Condenser: "capacity_mw availability forced_outage_rate repair_hours marginal_cost fuel "
     "efficiency cost_steps quadratic_cost response_cost condensing_cost min_mw response_mw "
-    f"response_s {_RAMPS}",
+    f"response_s response_delay_s droop {_RAMPS}",
     PumpedStorage: "fuel cost_steps quadratic_cost condensing_cost startup_cost startup_steps "
     f"startup_hours min_up_hours min_down_hours must_run {_RAMPS}",
     Battery: "min_output gamma",
@@ -43,6 +43,7 @@ def unit_problems(settings: Settings) -> Iterator[Problem]:
     yield from _fuels(settings)
     yield from _links(settings)
     yield from _wind(settings)
+    yield from _loss_units(settings)
 
 
 def _a(table: str) -> str:
@@ -61,6 +62,18 @@ def _fuels(settings: Settings) -> Iterator[Problem]:
             yield f"{unit.key}.efficiency", "is required with a fuel"
         if unit.efficiency and not unit.fuel:
             yield f"{unit.key}.efficiency", "needs a fuel"
+
+
+def _loss_units(settings: Settings) -> Iterator[Problem]:
+    frequency, key = settings.stability.frequency, "stability.frequency.loss_units"
+    if not (frequency and frequency.loss_units):
+        return
+    if not frequency.follows_dispatch:
+        yield key, 'needs loss_mw = "largest"'
+    names = [unit.name for unit in settings.units]
+    for name in frequency.loss_units:
+        if name not in names:
+            yield key, f"there is no unit {name}. {suggest(name, names)}"
 
 
 def _links(settings: Settings) -> Iterator[Problem]:

@@ -21,7 +21,28 @@ class CriterionSettings(Table):
     """With `false`, the criterion is only measured."""
 
 
-class GscrSettings(CriterionSettings):
+class IndexSettings(CriterionSettings):
+    """The six criteria on the physics of the grid may keep a margin."""
+
+    unhashed_defaults: ClassVar[tuple[str, ...]] = ("safety_margin",)
+
+    safety_margin: NonNegative = 0.0
+    """The schedule keeps inside the limit by this share: a floor is multiplied by one plus it, and
+    a ceiling divided. The time-domain checks still judge by the limit as written.
+    [`calibrate`](calibration.md) finds such margins."""
+
+
+class VoltageSettings(IndexSettings):
+    """The voltage at each grid-following inverter is short of collapse."""
+
+    unhashed_defaults = (*IndexSettings.unhashed_defaults, "counts_gfm_power")
+
+    counts_gfm_power: bool = False
+    """The active power of grid-forming inverters loads the grid too, as that of grid-following
+    ones does."""
+
+
+class GscrSettings(IndexSettings):
     """The grid is strong enough for the grid-following inverters."""
 
     limit_key = "limit"
@@ -30,7 +51,7 @@ class GscrSettings(CriterionSettings):
     """The least generalised short-circuit ratio."""
 
 
-class FaultCurrentSettings(CriterionSettings):
+class FaultCurrentSettings(IndexSettings):
     """A short circuit draws enough current for protection to see it."""
 
     limit_key = "limit_pu"
@@ -41,7 +62,7 @@ class FaultCurrentSettings(CriterionSettings):
     """Where it is watched. Left out, at every bus."""
 
 
-class VoltageDipSettings(CriterionSettings):
+class VoltageDipSettings(IndexSettings):
     """A fault in one place does not pull the voltage too far down in another."""
 
     limit_key = "limit_pu"
@@ -54,15 +75,20 @@ class VoltageDipSettings(CriterionSettings):
     """Where the dip is watched."""
 
 
-class FrequencySettings(CriterionSettings):
+class FrequencySettings(IndexSettings):
     """Inertia and response contain a sudden loss of infeed."""
 
     limit_key = "loss_mw"
+    unhashed_defaults = (*IndexSettings.unhashed_defaults, "loss_units", "nadir_margin")
 
     nominal_hz: Positive = 50.0
     """The system's frequency."""
     loss_mw: Limit
-    """The infeed that is lost."""
+    """The infeed that is lost. With `"largest"` it
+    [follows the dispatch](security.md#the-largest-loss): any one unit may trip, and takes its
+    inertia and response with it."""
+    loss_units: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """Under `"largest"`, the units that may trip. Left out, all of them."""
     delivery_s: Positive = 10.0
     """The time for response to arrive in full, from a unit with no `response_s`."""
     damping_per_hz: NonNegative = 0.0
@@ -73,6 +99,12 @@ class FrequencySettings(CriterionSettings):
     """The fall once frequency has settled."""
     rocof_hz_per_s: Positive = 0.5
     """The fastest fall."""
+    nadir_margin: NonNegative = 0.0
+    """As `safety_margin`, but for the nadir alone."""
+
+    @property
+    def follows_dispatch(self) -> bool:
+        return isinstance(self.loss_mw, str) and self.loss_mw.casefold() == "largest"
 
 
 class InertiaFloorSettings(CriterionSettings):
@@ -134,20 +166,30 @@ class Stability(Table):
     When any is in use, every machine and grid-forming inverter needs `reactance_pu`, and every
     branch's `x_pu` must be positive."""
 
-    unhashed_defaults = ("fit", "inertia_floor", "min_machines", "snsp", "custom")
+    unhashed_defaults: ClassVar[tuple[str, ...]] = (
+        "fit",
+        "inertia_floor",
+        "min_machines",
+        "snsp",
+        "custom",
+    )
+    unhashed_defaults += ("voltage_margin_pu",)
 
     method: Literal["exact", "fitted"] = "exact"
     """`"exact"` enforces the criteria themselves. `"fitted"` enforces [cones fitted to
     them](fitting.md), as the paper does."""
     allow_shortfall: bool = False
     """Carry on through an interval that has no secure schedule, and mark it."""
+    voltage_margin_pu: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    """Each bus is scheduled at least this far above its `min_voltage_pu`, up to its
+    `max_voltage_pu`. That leaves inverters some current to spare. It needs a network model with
+    voltages, and counts in the cost of stability."""
     fit: FitSettings = FitSettings()
 
-    equilibrium: CriterionSettings | None = None
+    equilibrium: IndexSettings | None = None
     """Each grid-following inverter's phase-locked loop has an equilibrium."""
     gscr: GscrSettings | None = None
-    voltage: CriterionSettings | None = None
-    """Static voltage stability at each grid-following inverter."""
+    voltage: VoltageSettings | None = None
     fault_current: FaultCurrentSettings | None = None
     voltage_dip: VoltageDipSettings | None = None
     frequency: FrequencySettings | None = None
@@ -170,7 +212,11 @@ class Stability(Table):
     @property
     def limits(self) -> dict[str, float | str]:
         """Each criterion's limit as it is written, by the criterion's name."""
-        return {name: getattr(t, t.limit_key) for name, t in self.criteria.items() if t.limit_key}
+        return {
+            name: getattr(table, table.limit_key)
+            for name, table in self.criteria.items()
+            if table.limit_key and not getattr(table, "follows_dispatch", False)
+        }
 
     def key_of(self, name: str) -> str:
         """The dotted key of a criterion's table."""

@@ -1,5 +1,6 @@
-"""Buses, branches and boundaries."""
+"""Buses, branches, boundaries and outages."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
@@ -19,6 +20,22 @@ def _pair(ends: Any) -> Any:
 BusPair = Annotated[
     tuple[BusRef, BusRef], BeforeValidator(_pair), WithJsonSchema({"type": "pairs"})
 ]
+
+
+EVERY = "*"
+
+
+def _branch(given: Any) -> Any:
+    if isinstance(given, str) and (ends := re.fullmatch(r"(\d+)-(\d+)", given)):
+        return tuple(map(int, ends.groups()))
+    if given == EVERY or type(given) is int:
+        return given
+    if isinstance(given, list | tuple) and [type(bus) in (int, str) for bus in given] == [True] * 2:
+        return tuple(given)
+    raise ValueError('must be a branch\'s number, a pair of buses such as [1, 2], or "*"')
+
+
+BranchRef = Annotated[Any, BeforeValidator(_branch), WithJsonSchema({"type": "branch"})]
 
 
 class Bus(Table):
@@ -84,6 +101,23 @@ class Boundary(Table):
     """The most that may cross, either way."""
 
 
+class Outage(Table):
+    """A branch or unit whose [loss every schedule must withstand](security.md#outages)."""
+
+    name: Name | None = None
+    """What the results call it. Left out, the branch's or the unit's."""
+    branch: BranchRef | None = None
+    """Its place in the table of branches, from 1, or its buses, as in `[2, 25]`. `"*"` is each
+    branch whose loss leaves the grid in one piece."""
+    unit: Name | None = None
+    """A unit's name, in place of a branch. `"*"` is each unit."""
+    rating_factor: Positive = 1.0
+    """The branches' short-term ratings after this outage, as a multiple of `rating_mva`."""
+    safety_margin: NonNegative = 0.0
+    """The schedule keeps inside those ratings by this share, which leaves room for reactive power.
+    The AC check still judges by the ratings."""
+
+
 @dataclass(frozen=True)
 class Network:
     """A connected grid. With no network in the scenario, it is the one bus 1 on `copper`."""
@@ -95,6 +129,8 @@ class Network:
     dc_lines: tuple[DcLine, ...] = ()
     boundaries: tuple[Boundary, ...] = ()
     """Those that hold, which on `copper` is none."""
+    outages: tuple[Outage, ...] = ()
+    """Each with a name, and with one unit or the number of one branch."""
 
     @cached_property
     def position(self) -> dict[int, int]:

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from .criteria import Stability
 from .fields import FileName, Hours, Label, Name, NonNegative, Positive, Profiled, Table
 from .market import Market
-from .network import Boundary
+from .network import Boundary, Outage
 from .sources import ProfileSettings, Zone
 from .uncertainty import Uncertainty
 from .units import (
@@ -152,7 +152,7 @@ class SolverSettings(Table):
 class Settings(Table):
     """The keys that come before any table."""
 
-    unhashed_defaults = ("credits", "uncertainty", "carbon_price", "fuel", "boundary")
+    unhashed_defaults = ("credits", "uncertainty", "carbon_price", "fuel", "boundary", "outage")
 
     format: Literal[1]
     """The version of the scenario format."""
@@ -188,6 +188,7 @@ class Settings(Table):
     interconnector: tuple[Interconnector, ...] = ()
     dc_line: tuple[DcLine, ...] = ()
     boundary: tuple[Boundary, ...] = ()
+    outage: tuple[Outage, ...] = ()
 
     @property
     def machines(self) -> tuple[Generator, ...]:

@@ -117,7 +117,7 @@ class Generator(Unit):
     """A synchronous generator."""
 
     unhashed_defaults = (*Unit.unhashed_defaults, "condensing_cost", "response_s")
-    unhashed_defaults += ("fuel", "efficiency", "ramps_at_ends")
+    unhashed_defaults += ("fuel", "efficiency", "ramps_at_ends", "response_delay_s", "droop")
 
     marginal_cost: float
     """Per MWh, on top of any `fuel`. With a fuel it may be left out."""
@@ -153,6 +153,11 @@ class Generator(Unit):
     response_s: Positive | None = None
     """The time for its response to arrive in full, along a straight ramp. Left out,
     `stability.frequency.delivery_s`."""
+    response_delay_s: NonNegative = 0.0
+    """The time before that ramp starts."""
+    droop: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The share by which frequency must fall for its governor to add `capacity_mw`, such as 0.04.
+    It [limits its response](security.md#delay-and-droop). Left out, only `response_mw` does."""
 
     startup_hours: Hours = 0.0
     """The notice that a start needs. The first schedule counts as made a day ahead."""
@@ -253,6 +258,8 @@ class Storage(Unit):
 class Battery(Storage, Inverter):
     """A [store](providers.md) behind an inverter."""
 
+    unhashed_defaults = (*Unit.unhashed_defaults, "response_delay_s")
+
     control: Literal["gfm", "gfl"] = "gfm"
     """A grid-following battery sells response and synthetic inertia, and gives no strength."""
     source: Literal["battery"] = "battery"
@@ -261,6 +268,8 @@ class Battery(Storage, Inverter):
     """The most frequency response that it can hold."""
     response_s: Positive | None = None
     """The time for its response to arrive in full, as for a generator."""
+    response_delay_s: NonNegative = 0.0
+    """The time before its response starts."""
     response_cost: NonNegative = 0.0
     """Per hour and MW of response."""
 

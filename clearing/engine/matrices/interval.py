@@ -55,11 +55,13 @@ class CompiledInterval:
         return Rows.join([self.network.rows_under(self.loads, len(self.columns)), self.core_rows])
 
     def _labelled(self, core: Sequence[ConstraintData]) -> tuple[np.ndarray, ...]:
-        owners = {id(block): name for name, block in self.model.stability.items()}
-        rows, cones = (
-            [("network", "")] * len(self.network.rows),
-            [""] * len(self.network.cones.shapes),
-        )
+        owners = {
+            id(block): name
+            for name, whole in self.model.stability.items()
+            for block in whole.block_data_objects()
+        }
+        rows = [(name, "") for name in self.network.row_names]
+        cones = [""] * len(self.network.cones.shapes)
         for constraint in core:
             component = constraint.parent_component()
             owner = owners.get(id(component.parent_block()), "")
@@ -161,6 +163,8 @@ class CompiledInterval:
             return Cones.none(len(self.columns))
         offset = np.concatenate([cone.offset for cone in cones])
         matrix = np.zeros((len(offset), len(self.columns)))
-        matrix[:, self.places(m.p)[1][grid.following]] = np.vstack([cone.p for cone in cones])
-        matrix[:, self.places(m.q)[1][grid.following]] = np.vstack([cone.q for cone in cones])
+        ends = np.cumsum([len(cone.offset) for cone in cones])
+        for cone, rows in zip(cones, np.split(matrix, ends[:-1]), strict=True):
+            for variable, weights in (m.p, cone.p), (m.q, cone.q):
+                rows[:, self.places(variable)[1][cone.units_in(grid)]] = weights
         return Cones(compressed(matrix), offset, tuple((c.kind, len(c.offset)) for c in cones))

@@ -32,7 +32,8 @@ IDLE, SWEEP = 8, 50
 NEARLY = 1e-3
 """A share of a limit. Missing it by no more leaves the bound about 0.01% short."""
 DECISIONS = "on", "condensing", "counted"
-LAZY = "ramp_up ramp_down startup_limit shutdown_limit startup_shutdown_limit min_down_time"
+LAZY = "ramp_up ramp_down startup_limit shutdown_limit startup_shutdown_limit min_down_time "
+LAZY += "after_outage"
 """Few of these rows ever bind, so each waits until it is broken."""
 
 
