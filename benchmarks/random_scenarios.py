@@ -114,7 +114,32 @@ def random_changes(seed: int, scenario: Scenario) -> Table:
         "bus.2.shunt_mvar": 0.02 * demand.max(),
     }
     chosen = {key: value for key, value in changes.items() if dice.rng.random() < 0.15}
-    return chosen | _for_a_large_fleet(dice, scenario) | _for_a_real_system(dice, scenario)
+    chosen |= _for_a_large_fleet(dice, scenario) | _for_a_real_system(dice, scenario)
+    return chosen | _for_security(dice, scenario)
+
+
+def _for_security(dice: Dice, scenario: Scenario) -> Table:
+    """AC dispatch, the largest loss, delays, droop, outages and margins."""
+    settings, network, one_of = scenario.settings, scenario.network, dice.one_of
+    stability, names = settings.stability, [unit.name for unit in scenario.units]
+    largest = {"stability.frequency.loss_mw": "largest"}
+    largest |= dice.maybe(0.6, **{"stability.frequency.loss_units": [names[0], names[-1]]})
+    is_meshed = len(network.branches) >= len(network.buses)
+    features = [
+        {"network.model": "ac"} if network.has_reactive_power else {},
+        largest if stability.frequency else {},
+        {"generator.G0.response_delay_s": dice.between(0.2, 2), "generator.G2.response_s": 5},
+        {"battery.S0.response_delay_s": 0.3} if settings.battery else {},
+        {"generator.*.droop": dice.between(0.03, 0.08)},
+        {"outage.Unit": {"unit": one_of(*names)}},
+        {"outage.Lines": {"branch": "*", "rating_factor": one_of(1, 1.2)}} if is_meshed else {},
+        {"stability.voltage.counts_gfm_power": True} if stability.voltage else {},
+        {"stability.frequency.nadir_margin": 0.2} if stability.frequency else {},
+        {f"stability.{name}.safety_margin": 0.1 for name in stability.network_criteria},
+        {"stability.voltage_margin_pu": 0.04},
+    ]
+    chance = one_of(0, 0.3, 0.6)
+    return {key: v for each in features for key, v in dice.maybe(chance, **each).items()}
 
 
 def _for_a_real_system(dice: Dice, scenario: Scenario) -> Table:

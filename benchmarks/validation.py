@@ -67,22 +67,26 @@ def references(path: Path, match: str) -> list[list[str]]:
 
 
 def opf(data: Path, match: str) -> Iterator[Line]:
-    """pglib-opf: the `soc` gap within 0.05 points, and the `dc` cost within 0.01% of PYPOWER's."""
+    """pglib-opf: `ac` within 0.1%, the `soc` gap within 0.05 points, and `dc` as PYPOWER has it."""
     for name, _, ac, published in references(data / "pglib-opf" / "baseline.csv", match):
         path = data / "pglib-opf" / f"{name}.m"
         scenario = imported(path)
-        soc, dc = (run(scenario.replace({"network.model": model})) for model in ("soc", "dc"))
+        runs = [run(scenario.replace({"network.model": model})) for model in ("ac", "soc", "dc")]
+        exact, soc, dc = runs
         gap = 100 * (1 - soc.summary["total_cost"] / float(ac))
         ours, theirs = dc.summary["total_cost"], pypower_dc_cost(path)
         close = abs(gap - float(published)) <= 0.05 and abs(ours / theirs - 1) <= 1e-4
+        close &= abs(exact.summary["total_cost"] / float(ac) - 1) <= 1e-3
         yield {
             "Case": name.removeprefix("pglib_opf_"),
+            "`ac` cost": exact.summary["total_cost"],
+            "Published": float(ac),
             "`soc` cost": soc.summary["total_cost"],
             "Gap, %": f"{gap:.3f}",
             "Published gap, %": published,
             "`dc` cost": ours,
             "PYPOWER": theirs,
-            "Passes": close and is_sound(soc) and is_sound(dc),
+            "Passes": close and all(map(is_sound, runs)),
         }
 
 

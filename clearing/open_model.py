@@ -250,6 +250,8 @@ def _notes(scenario: Scenario, window: list[Interval], is_truthful: bool) -> Ite
     errors = settings.uncertainty
     if errors.forecasts or errors.wind_error or errors.demand_error:
         yield "Every interval is known in advance here, with no forecast and no scenario tree."
+    if scenario.network.model == "ac":
+        yield "The network is the cone relaxation here, on which a run commits."
     if settings.stability.allow_shortfall:
         yield "No limit is eased here, so the model may have no solution."
     can_refuse = not all(bid.stability.is_free for each in window for bid in each.bids)

@@ -1,6 +1,7 @@
 """`stabmarket verify`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ from .terminal import progress_bar, show_table, tell
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..market import Result
     from ..scenarios import Scenario
 
 _MOST_ROWS, _MOST_FAULTS = 24, 5
@@ -22,7 +24,11 @@ _MOST_ROWS, _MOST_FAULTS = 24, 5
 def verify(
     folder: RunFolder,
     ac: Annotated[
-        bool, typer.Option("--ac", help="Also solve each interval's full AC power flow.")
+        bool,
+        typer.Option(
+            "--ac",
+            help="Also solve each interval's full AC power flow, and add that to the report.",
+        ),
     ] = False,
     ac_csv: Annotated[
         Path | None,
@@ -41,6 +47,19 @@ def verify(
         result = open_result(folder)
         faults = [str(fault) for fault in result.verify()]
         conclude(faults, result.tables, fitted=is_fitted(result.scenario))
+        _admit_stronger_checks(result)
+
+
+def _admit_stronger_checks(result: "Result") -> None:
+    from ..market.results.result import ADDED_LATER
+
+    if result.tables.keys() & ADDED_LATER:
+        from ..reports.run.checks import failures
+        from ..reports.run.view import RunView
+        from ..reports.words import printable
+
+        for failure in failures(RunView(result.tables, result.summary)):
+            typer.echo(printable(f"But {failure}"))
 
 
 def _verify_experiment(folder: Path) -> None:
@@ -128,8 +147,27 @@ def _verify_with_ac(folder: Path, csv: Path | None) -> None:
     if csv:
         write_text(csv, table.to_csv(index=False, lineterminator="\n"))
         tell(f"The AC check's table: {csv}")
+    _record(replace(result, tables={**result.tables, "ac_check": table}), folder)
     _show_flows(table)
     _conclude_ac(table, result.scenario.network.model)
+
+
+def _record(checked: "Result", folder: Path) -> None:
+    """Keep the AC check beside the run's tables, so that its report can own up to it."""
+    from ..market import ResultError
+    from ..market.results.drawing import drawing
+    from ..market.results.folders import PAGE, replacing
+    from ..market.results.tables import write_table
+    from ..reports import write_run_report
+
+    try:
+        with replacing(folder, None) as new:
+            write_table(checked.tables["ac_check"], new / "ac_check.csv")
+        if (folder / PAGE).exists():
+            with drawing(folder) as new:
+                write_run_report(checked.tables, checked.summary, new)
+    except (OSError, ResultError) as error:
+        tell(f"Note: the AC check is not recorded in the run's report, since {error}")
 
 
 def _show_flows(table: "pd.DataFrame") -> None:
@@ -177,12 +215,21 @@ def _conclude_ac(table: "pd.DataFrame", model: str) -> None:
         typer.echo(f"- In interval {row.interval}, {row.faults}.")
     if len(failed) > _MOST_FAULTS:
         typer.echo(f"... and {len(failed) - _MOST_FAULTS} more, which --ac-csv FILE lists.")
-    if model == "linear_ac":
+    if failed.faults.str.contains("after the loss of").any():
+        typer.echo(
+            "Flows after an outage are scheduled by a DC power flow, in MW. Give the outage a "
+            "safety_margin, to leave room for reactive power and losses."
+        )
+    if model == "soc":
+        typer.echo(
+            'The soc model is a relaxation. network.model = "ac" dispatches on the equations.'
+        )
+    elif model == "linear_ac":
         typer.echo(
             "The linear_ac model schedules no losses in the branches. One bus makes up the "
             "active losses, and the buses that hold a voltage the reactive ones."
         )
-    elif model != "soc":
+    elif model in ("copper", "dc"):
         typer.echo(
             f"The {model} model schedules no voltages, reactive power or losses. "
             "The check holds 1 p.u. at the sources, and one bus makes up the losses."

@@ -29,7 +29,7 @@ def fall_to_nadir(
     turns.terminal = True  # type: ignore[attr-defined]
     span = 0, _LONGEST_S
     found = solve_ivp(rate, span, [0.0], events=turns, dense_output=True, rtol=1e-9, atol=1e-12)
-    times = np.linspace(0, found.t[-1], 101)
+    times = np.linspace(0, found.t[-1], max(101, round(10 * found.t[-1])))
     return pd.Series(found.sol(times)[0], pd.Index(times, name="time_s"))
 
 

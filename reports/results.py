@@ -28,6 +28,11 @@ RELAXATION = (
     "The network is a relaxation of AC power flow (soc), so costs are optimistic and the flows "
     "need not be physical."
 )
+NETWORK_CAVEATS = {
+    "soc": RELAXATION,
+    "ac": "The dispatch is on the full AC equations. The commitment and the stability prices are "
+    "those of their cone relaxation.",
+}
 
 
 @dataclass(frozen=True)

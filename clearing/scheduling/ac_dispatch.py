@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from ..engine.cuts.master import IntervalProblem
-from ..engine.search.outer_approximation import Solution, precision
+from ..engine.search.outer_approximation import precision
+from ..engine.window.batteries import free_to_charge, one_way
 from ..engine.window.losses import loss_aversion
 from ..errors import NoSecureSchedule, NumericalError
 from ..network.ac import REPLACED
@@ -23,8 +24,7 @@ from ..prices.energy_prices import at_buses, with_balances_priced
 from ..prices.shadow_prices import Duals
 from ..solvers.conic import ConicSolution
 from ..solvers.nonlinear import solve_nonlinear
-from ..solvers.program import Cones, Program, Rows
-from .auction import Auction
+from ..solvers.program import Program, Rows
 from .clearings import AsPlanned, Auctioned
 
 MOST_COMMITMENTS = 16
@@ -49,6 +49,7 @@ class OnAc:
         self.relaxed, self.hour = relaxed, relaxed.hour
         self.state, self.plan, self.stopped = relaxed.state, relaxed.plan, relaxed.stopped
         self.possible_saving, self.problem = relaxed.possible_saving, self.hour.problem
+        self._periods, self._system = self.hour.auction.search.periods, self.problem.interval.system
         self._dispatch = self._cheapest()
         self.values = self._dispatch.values
 
@@ -86,18 +87,17 @@ class OnAc:
 
     def _cheapest(self) -> Dispatch:
         best, least, tried = None, math.inf, 0
-        for relaxed in _commitments(
-            self.hour.auction, replace(self.hour.solution, values=self.hour.values)
-        ):
-            assert relaxed.values is not None
-            if relaxed.cost >= least:
+        for relaxed, bound in _commitments(self.hour):
+            if bound >= least:
                 break
             tried += 1
-            if (found := self._dispatched(relaxed.values)) is None:
+            if (found := self._dispatched(self._periods.exact(relaxed), relaxed)) is None:
                 continue
-            if (cost := relaxed.cost + self._cost(found.values - relaxed.values)) < least:
+            if (short := self._more_shed(found.values, relaxed)) > NOTHING_SHED:
+                found = self._with_stores(found, relaxed, short)
+            if (cost := bound + self._cost(found.values - relaxed)) < least:
                 best, least = found, cost
-            if self._more_shed(found.values, relaxed.values) <= NOTHING_SHED:
+            if self._more_shed(found.values, relaxed) <= NOTHING_SHED:
                 break
         if best is None:
             raise NoSecureSchedule(
@@ -108,62 +108,59 @@ class OnAc:
             )
         return best
 
-    def _dispatched(self, relaxed: np.ndarray) -> Dispatch | None:
-        """Stores keep to the plan, unless they could make up what would otherwise be shed."""
-        auction = self.hour.auction
-        periods = auction.search.periods
-        exact = periods.exact(relaxed)
+    def _dispatched(self, program: Program, start: np.ndarray) -> Dispatch | None:
+        averse = replace(program, cost=program.cost + loss_aversion(self._periods))
+        found = _solved(self.problem, averse, start)
+        return None if found is None or found.values is None else Dispatch(program, found.values)
 
-        def dispatch(program: Program) -> Dispatch | None:
-            averse = replace(program, cost=program.cost + loss_aversion(periods))
-            found = _solved(self.problem, averse, relaxed)
-            return found and Dispatch(program, found.values, program is exact)  # type: ignore[arg-type]
-
-        planned = dispatch(exact)
-        ends = [name for name in periods.couplings if name[0] == "state_of_charge" and name[2]]
-        if (
-            not (planned and ends)
-            or (short := self._more_shed(planned.values, relaxed)) <= NOTHING_SHED
-        ):
+    def _with_stores(self, planned: Dispatch, relaxed: np.ndarray, short: float) -> Dispatch:
+        """Stores may leave the plan to make up what is shed, at their energy's worth to it."""
+        periods, exact, rows = self._periods, planned.program, planned.program.rows
+        ends = {
+            k: row for k, row in periods.couplings.items() if k[0] == "state_of_charge" and k[2]
+        }
+        if not ends:
             return planned
-        duals = interval_duals(periods, exact, relaxed, auction.plan_duals)
-        places, rows = [periods.couplings[name] for name in ends], exact.rows
-        room = 2 * short * self.problem.interval.system.hours * np.isin(range(len(rows)), places)
-        cost = exact.cost - np.array([duals[name] for name in ends]) @ rows.matrix[places]
-        giving = Rows(rows.matrix, rows.lower - room, rows.upper + room)
-        helped = dispatch(replace(exact, cost=cost, rows=giving))
-        return (
-            helped
-            if helped and self._more_shed(planned.values, helped.values) > NOTHING_SHED
-            else planned
+        duals = interval_duals(periods, exact, relaxed, self.hour.auction.plan_duals)
+        cost = exact.cost - np.array([duals[k] for k in ends]) @ rows.matrix[[*ends.values()]]
+        room = np.isin(range(len(rows)), [*ends.values()]) * 2 * short * self._system.hours
+        giving = replace(
+            exact, cost=cost, rows=Rows(rows.matrix, rows.lower - room, rows.upper + room)
         )
+        found = self._dispatched(free_to_charge(periods, giving), relaxed)
+        if found is None or (values := one_way(periods, found.values)) is None:
+            return planned
+        helps = self._more_shed(planned.values, values) > NOTHING_SHED
+        return Dispatch(found.program, values, keeps_stores=False) if helps else planned
 
     @cached_property
     def _more_running(self) -> np.ndarray:
         return self.problem.running(self.values) - self.problem.running(self.hour.values)
 
     def _more_shed(self, values: np.ndarray, than: np.ndarray) -> float:
-        return float((values - than)[self.hour.auction.search.periods.table("shed")].sum())
+        return float((values - than)[self._periods.table("shed")].sum())
 
     def _cost(self, values: np.ndarray) -> float:
-        return float(self.hour.auction.search.periods.cost @ values)
+        return float(self._periods.cost @ values)
 
 
-def _commitments(auction: Auction, first: Solution) -> Iterator[Solution]:
-    """From the cheapest on. A machine that is planned off may be called on, as for a price."""
-    overrides, tried, found = auction.overrides(), [], first
+def _commitments(cleared: Auctioned) -> Iterator[tuple[np.ndarray, float]]:
+    """Relaxed schedules and their costs, from the cheapest on.
+
+    A machine that is planned off may be called on, as it may for a price.
+    """
+    search, overrides = cleared.auction.search, cleared.auction.overrides()
+    found, tried = cleared.solution, []
     while found.values is not None:
-        yield found
+        yield (found.values if tried else cleared.values), found.cost
         tried.append(found.values)
         if len(tried) > MOST_COMMITMENTS:
             return
         if len(tried) == MOST_COMMITMENTS:
-            most = overrides.applied_to(auction.search.periods)[2]
-            overrides = overrides.fixing(
-                {j: most[j] for j in auction.search.periods.table("on")[0]}
-            )
-        with auction.search.solver.clock.started():
-            found = auction.search.below(math.inf, overrides, other_than=tried)
+            most = overrides.applied_to(search.periods)[2]
+            overrides = overrides.fixing({j: most[j] for j in search.periods.table("on")[0]})
+        with search.solver.clock.started():
+            found = search.below(math.inf, overrides, other_than=tried)
 
 
 def _solved(problem: IntervalProblem, dispatch: Program, start: np.ndarray) -> ConicSolution | None:
@@ -174,6 +171,6 @@ def _solved(problem: IntervalProblem, dispatch: Program, start: np.ndarray) -> C
     lower[implied], upper[implied] = -np.inf, np.inf
     kept = np.ones(len(dispatch.cones.shapes), dtype=bool)
     kept[np.flatnonzero(np.isin(network.cone_names, REPLACED))] = False
-    cones: Cones = dispatch.cones.chosen(kept)[0]
+    cones = dispatch.cones.chosen(kept)[0]
     program = replace(dispatch, rows=Rows(rows.matrix, lower, upper), cones=cones)
     return solve_nonlinear(program, network.ac_equations(len(dispatch.cost)), start)

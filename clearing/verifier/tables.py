@@ -159,7 +159,7 @@ def _locate(frame: pd.DataFrame, keys: Sequence[str], wanted: list[tuple[Any, ..
     """Each row's place in `wanted`, or -1. Numbers are matched as numbers, even if held as text."""
     columns = [
         list(map(str, frame[key].tolist()))
-        if key in ("unit", "criterion", "kind", "boundary")
+        if key in ("unit", "criterion", "kind", "boundary", "outage")
         else as_numbers(frame[key].to_numpy()).tolist()
         for key in keys
     ]

@@ -41,6 +41,8 @@ FAILING = 0.03
 """What any failure counts for, beside the logarithm of how far it is past its limit."""
 SMALL_CHANGE = 0.003
 """A share of the cost. It is added to that of each step, so that a free one must help too."""
+IN_USE = 1.25
+"""A margin that has been raised before is favoured by this factor, so that there are few."""
 SHED_MW = 0.01
 
 
@@ -130,13 +132,14 @@ class Search:
         merits, rows = {}, {}
         for (margin, tried), found in zip(runs.items(), verdicts, strict=True):
             left, extra = _excess(found).sum(), tried.run.summary["total_cost"] - cost
-            figures = {"extra_cost": round(extra, 2), "excess_before": excess, "excess": left}
+            figures = {"extra_cost": extra, "excess_before": excess, "excess": left}
             helps = excess - left >= WORTHWHILE * excess
             rows[margin] = self._note(
                 margin, tried.values, "helps" if helps else "no help", figures
             )
             if helps:
-                merits[margin] = (excess - left) / (max(0, extra) + SMALL_CHANGE * abs(cost) + 1)
+                price = max(0, extra) + SMALL_CHANGE * abs(cost) + 1
+                merits[margin] = (excess - left) / price * IN_USE ** (margin.key in before.values)
         if best := max(merits, key=merits.__getitem__, default=None):
             rows[best] |= {"outcome": "kept", "for_checks": " ".join(failed.check.unique())}
         return best and runs[best]
@@ -145,7 +148,8 @@ class Search:
         self, margin: Margin, values: Values, outcome: str, figures: Values | None = None
     ) -> dict[str, Any]:
         row = {"round": self._round, "key": margin.key, "value": float(values[margin.key])}
-        self.trials.append(row := row | {"outcome": outcome} | dict(figures or {}))
+        rounded = {name: round(figure, 4) for name, figure in (figures or {}).items()}
+        self.trials.append(row := row | {"outcome": outcome} | rounded)
         return row
 
     def _simulated(self, runs: Sequence[Cleared], checks: Checks) -> Steps[list[pd.DataFrame]]:

@@ -1,6 +1,9 @@
 """Each interval's AC power flow, against the limits and against the schedule."""
 
+import json
+import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +11,7 @@ import pandas as pd
 
 from ...clearing.verifier.blocks import cleared_intervals
 from ...scenarios import Scenario
+from ...scenarios.schema.network import Network, Outage
 from .power_flow import ITERATIONS, PowerFlow, Solution
 from .snapshot import Snapshot, Tables, check_network, stored_rows
 
@@ -48,17 +52,47 @@ class AcCheck:
     def __init__(self, scenario: Scenario) -> None:
         check_network(scenario)
         self._scenario, self._grid = scenario, PowerFlow(scenario.network)
+        self._after = {
+            outage: PowerFlow(_without(scenario.network, outage)) if outage.branch else self._grid
+            for outage in scenario.network.outages
+        }
 
     def table(
         self, tables: Tables, progress: Callable[[int, int], object] | None = None
     ) -> pd.DataFrame:
         scenario, rows = self._scenario, []
         for t in (numbers := cleared_intervals(scenario, tables)):
-            found = _examine(self._grid, Snapshot.of(scenario, tables, t))
+            snapshot = Snapshot.of(scenario, tables, t)
+            found = _examine(self._grid, snapshot)
+            if found["converged"] and (broken := list(self._outages(snapshot, tables, t))):
+                more = f" (the first of {len(broken)} such outages)" * (len(broken) > 1)
+                faults = "; ".join(filter(None, [found["faults"], broken[0] + more]))
+                found |= {"passed": 0, "faults": faults}
             rows.append(_scheduled(tables, t) | found)
             if progress:
                 progress(len(rows), len(numbers))
         return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+
+    def _outages(self, before: Snapshot, tables: Tables, t: int) -> Iterator[str]:
+        """Each that leaves no power flow, or a branch past its rating, with the set points held."""
+        for outage, grid in self._after.items():
+            snapshot, after = before, f"after the loss of {outage.name}"
+            if outage.unit:
+                rows = tables["outages"]
+                (pickup,) = rows.pickup_mw[(rows.interval == t) & (rows.outage == outage.name)]
+                snapshot = before.after_trip(outage.unit, json.loads(pickup))
+            if snapshot.sources.empty or (solution := grid.solve(snapshot)) is None:
+                yield f"{after} the power flow has no solution"
+                continue
+            loading = _State(grid, snapshot, solution).loading / outage.rating_factor
+            loading.index += loading.index >= (outage.branch or math.inf)
+            wording = "branch {} carries {:.1%} of its rating"
+            yield from (f"{after} {each}" for each in _worst(wording, loading, (0, 1), LOADING))
+
+
+def _without(network: Network, outage: Outage) -> Network:
+    left = (each for n, each in enumerate(network.branches, start=1) if n != outage.branch)
+    return replace(network, branches=tuple(left))
 
 
 def _scheduled(tables: Tables, t: int) -> Row:

@@ -1,7 +1,7 @@
 """A cleared interval as the inputs of a power flow, which the export and the check share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -50,6 +50,13 @@ class Snapshot:
             _units(scenario, tables, interval),
             *_flows(network, tables, interval),
         )
+
+    def after_trip(self, unit: str, pickup_mw: Mapping[str, float]) -> Self:
+        """With a unit off, and others giving so much more."""
+        units = self.units.copy()
+        units.loc[list(pickup_mw), "p_mw"] += list(pickup_mw.values())
+        units.loc[unit, ["committed", "p_mw", "q_mvar"]] = 0
+        return replace(self, units=units)
 
     @cached_property
     def drawn_mva(self) -> pd.Series:

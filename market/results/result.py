@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 
-ADDED_LATER = ("dynamics",)
+ADDED_LATER = "dynamics", "ac_check"
 """Tables that other commands put in a run's folder."""
 
 

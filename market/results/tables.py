@@ -42,7 +42,7 @@ NEWER_TABLES = "service_prices", "measures", "boundaries", "outages"
 
 _TEXT = (
     "unit kind source owner criterion where needed_for energy_steps startup_steps service measure "
-    "technology boundary outage pickup_mw"
+    "technology boundary outage pickup_mw faults"
 )
 TEXT = frozenset(_TEXT.split())
 

@@ -60,8 +60,6 @@ def meaning_of(key: str, value: float) -> str:
     *_, table, field = key.split(".")
     if field in _OWN_WORDS:
         return _OWN_WORDS[field][1].format(value=value, ceiling=f"{1 / (1 + value):.0%}")
-    if table == "frequency":
-        return f"Response and inertia are held for a loss {value:.0%} larger"
     share = 1 + value if criterion(table).is_floor else 1 / (1 + value)
     return f"The {criterion(table).name} index is held to {share:.0%} of its limit"
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..results import RELAXATION, burning, is_loose, shortcuts
+from ..results import NETWORK_CAVEATS, burning, is_loose, shortcuts
 from ..run.rules import rule
 from ..words import WARNING, amount, count, listed
 from .view import ValuationView
@@ -25,7 +25,7 @@ def findings(view: ValuationView) -> list[str]:
         *_incumbents(view),
         _assumptions(view),
     ]
-    return [*sentences, RELAXATION * (view.summary["network_model"] == "soc")]
+    return [*sentences, NETWORK_CAVEATS.get(view.summary["network_model"], "")]
 
 
 def _doubts(view: ValuationView) -> Iterator[str]:

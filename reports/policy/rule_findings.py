@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..criteria import criterion
-from ..results import MATERIAL_SHARE, RELAXATION, burning, shortcuts
+from ..results import MATERIAL_SHARE, NETWORK_CAVEATS, burning, shortcuts
 from ..words import WARNING, agreeing, amount, count, listed, percent
 from .view import ComparisonView
 
@@ -23,7 +23,7 @@ def findings(view: ComparisonView) -> list[str]:
         sentences += [_cap(view), _shedding(view), _opportunity(view), _charges(view)]
     if len(view.done):
         sentences += [*_floors(view), _contracts(view), _bidding(view), _deviations(view)]
-        sentences.append(RELAXATION * (view.summary["network_model"] == "soc"))
+        sentences.append(NETWORK_CAVEATS.get(view.summary["network_model"], ""))
     return sentences
 
 

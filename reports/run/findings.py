@@ -15,7 +15,7 @@ from ..words import (
     percent,
     printable,
 )
-from . import caveats, fitted, payments, supply
+from . import caveats, checks, fitted, payments, supply
 from .view import RunView
 
 
@@ -38,10 +38,12 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     sentences = [WARNING + warning for warning in warnings(run)]
     sentences += [
         _cost(run),
+        checks.finding(run),
         caveats.method(run),
         caveats.as_bid(run),
         fitted.finding(run),
         RELAXATION * run.is_relaxed,
+        checks.on_ac(run),
         caveats.outlook(run),
     ]
     sentences += [
@@ -54,7 +56,12 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     sentences += [*payments.parts(run), payments.losses(run), *payments.measures(run)]
     sentences += [_criteria(run), payments.bill(run)]
     sentences += [supply.curtailment(run), supply.storage(run), supply.condensing(run)]
-    sentences += [supply.trade(run), supply.boundaries(run), supply.emissions(run)]
+    sentences += [
+        supply.trade(run),
+        supply.boundaries(run),
+        checks.outages(run),
+        supply.emissions(run),
+    ]
     return [printable(sentence) for sentence in sentences if sentence]
 
 
@@ -64,6 +71,7 @@ def warnings(run: RunView) -> Iterator[str]:
             f"the verifier found {count(len(faults), 'fault')} in this run, "
             "so its figures should not be relied on."
         )
+    yield from checks.failures(run)
     yield from caveats.false_losses(run)
     yield from caveats.precision(run)
     yield from caveats.comparison(run)

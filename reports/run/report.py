@@ -6,7 +6,7 @@ from ..dynamics.section import dynamics_sections
 from ..page import Section, write_page
 from ..results import Summary, Tables
 from ..words import command_line
-from . import dispatch, fitted, money, providers, security
+from . import checks, dispatch, fitted, money, providers, security
 from .findings import run_findings
 from .view import RunView
 
@@ -55,7 +55,7 @@ def repeating_command(summary: Summary) -> str:
 
 
 def _sections(run: RunView) -> list[Section]:
-    criteria = security.indices, security.binding, security.criteria_table
+    criteria = checks.table, security.indices, security.binding, security.criteria_table
     supply = dispatch.dispatch, dispatch.capacity_online, providers.stored_energy
     prices = providers.service_prices, providers.revenue_by_service, dispatch.energy_price
     accounts = money.revenue_and_cost, money.settlement_table, providers.measures_table

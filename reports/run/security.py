@@ -14,6 +14,7 @@ from ..drawing.sheet import Chart, Sheet, stroke, swatch
 from ..drawing.style import BLUE, BLUSH, GREY, INK, RED, SLATE
 from ..page import Table
 from ..words import MISSING, capitalised
+from .checks import failures
 from .dispatch import clock_of
 from .rules import rule
 from .view import RunView
@@ -147,4 +148,6 @@ def criteria_table(run: RunView) -> Table:
         f"The last three columns count intervals, out of {len(run.intervals):,}. They can overlap."
     )
     note += " This rule does not test for reliance." * (not run.rule.finds_pivotal)
-    return Table("The criteria", [*header, "Insecure"], lines, note, text_columns=2)
+    note += " These are the calculated indices alone."
+    note += "".join(f" {capitalised(failure)}" for failure in failures(run))
+    return Table("The criteria", [*header, "Index past its limit"], lines, note, text_columns=2)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..page import Section, write_page
 from ..report import Report
-from ..results import RELAXATION, Summary, Tables
+from ..results import NETWORK_CAVEATS, Summary, Tables
 from ..words import WARNING, listed
 from . import (
     boundaries,
@@ -114,8 +114,8 @@ def _overview(found: dict[str, list[str]], summary: Summary) -> list[str]:
     caveats = [f"{WARNING}Read the warnings under {listed(warned)}."] if warned else []
     if summary["method"] == "fitted":
         caveats.append("The scenario enforces fitted cones in place of the criteria themselves.")
-    if summary["network_model"] == "soc":
-        caveats.append(RELAXATION)
+    if caveat := NETWORK_CAVEATS.get(summary["network_model"]):
+        caveats.append(caveat)
     return [*lines, *caveats]
 
 

@@ -8,7 +8,7 @@ from ..criteria import criterion
 from ..results import (
     LOOSE,
     MATERIAL_SHARE,
-    RELAXATION,
+    NETWORK_CAVEATS,
     Summary,
     Tables,
     burning,
@@ -55,7 +55,10 @@ def findings(sweep: SweepView) -> list[str]:
     if len(sweep.done):
         sentences += [WARNING + warning for warning in (*_doubts(sweep), *_insecurity(sweep))]
         sentences += [_scope(sweep), *shortcuts(sweep.summary)]
-        sentences += [RELAXATION * ("soc" in sweep.models), _fixed(sweep)]
+        sentences += [
+            *(said for m, said in NETWORK_CAVEATS.items() if m in sweep.models),
+            _fixed(sweep),
+        ]
         if summed := sweep.by_technology:
             sentences += ["The next findings take each technology as one unit."]
         sentences += [_rescues(summed or sweep), *stories(summed or sweep, _still_short)]

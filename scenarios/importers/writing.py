@@ -25,7 +25,8 @@ _COMMENTS = {
     "intervals": "how many to simulate, from the start of any profiles",
     "lookahead_hours": "how far ahead the operator schedules",
     "replan_hours": "how often it schedules afresh",
-    "model": '"copper": no grid; "dc": MW only; "linear_ac": voltages too; "soc": losses too',
+    "model": '"copper": no grid; "dc": MW only; "linear_ac": voltages too; "soc": losses too; '
+    '"ac": exact',
     "mw": "a profile column or a number",
     "area_mw": "spread over each area's buses by their load",
     "shedding_cost": "per MWh not served",

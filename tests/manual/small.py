@@ -20,7 +20,7 @@ LARGE = 20
 """Buses and units together."""
 A_DAY = 24
 
-_MANY_RUNS = "sweep|study|compare|entry|deviate|learn"
+_MANY_RUNS = "sweep|study|calibrate|compare|entry|deviate|learn"
 _STUDIES_OF_WIND = "violations", "services", "prices"
 
 

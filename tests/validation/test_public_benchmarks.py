@@ -18,9 +18,11 @@ validation = SimpleNamespace(**runpy.run_path(str(ROOT / "benchmarks" / "validat
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_pglib_opf_gaps_and_dc_costs(case):
+def test_pglib_opf_costs_and_gaps(case):
     pytest.importorskip("pypower")
+    pytest.importorskip("pounce")
     [line] = validation.opf(DATA, f"case{case}")
+    assert line["`ac` cost"] == pytest.approx(line["Published"], rel=1e-4)
     assert float(line["Gap, %"]) == pytest.approx(float(line["Published gap, %"]), abs=0.05)
     assert line["`dc` cost"] == pytest.approx(line["PYPOWER"], rel=1e-4)
     assert line["Passes"]

@@ -59,17 +59,20 @@ def fullest(periods: MultiPeriodProblem, values: np.ndarray) -> np.ndarray:
 
     Where energy is free many are, and stability prices would follow the solver's whim among them.
     """
-    p, charge, charging = (battery_columns(periods, name) for name in ("p", "charge", "charging"))
-    if not len(p):
+    if not periods.problems[0].interval.system.stores:
         return values
     exact = periods.exact(values)
     for program in free_to_charge(periods, exact), exact:
         with suppress(SolverError):
             found = solve_conic(replace(program, cost=program.cost + thrift(periods)), 1e-12).values
-            if (
-                found is not None
-                and np.minimum(found[charge], found[p] + found[charge]).max() < BURNING
-            ):
-                found[charging] = found[p] < 0
-                return found
+            if found is not None and (whole := one_way(periods, found)) is not None:
+                return whole
     return values
+
+
+def one_way(periods: MultiPeriodProblem, values: np.ndarray) -> np.ndarray | None:
+    """With each battery's direction filled in. None if one goes both ways at once."""
+    p, charge, charging = (battery_columns(periods, name) for name in ("p", "charge", "charging"))
+    whole = values.copy()
+    whole[charging] = values[p] < 0
+    return whole if np.minimum(values[charge], values[p] + values[charge]).max() < BURNING else None

@@ -48,13 +48,13 @@ def test_export_writes_the_case_and_overwrites_nothing(awkward):
     assert not Path("hour.m").exists()
 
 
-def test_a_pass_exits_with_0_and_leaves_the_run_as_it_was():
+def test_a_pass_exits_with_0_and_only_adds_its_table_to_the_run():
     pytest.importorskip("pandapower")
     before, done = contents("run"), invoke("verify run --ac --ac-csv ac.csv")
     assert done.exit_code == 0
     assert "AC check passed" in done.stdout
     assert pd.read_csv("ac.csv").passed.tolist() == [1]
-    assert contents("run") == before
+    assert contents("run") == before | {Path("run/ac_check.csv"): Path("ac.csv").read_bytes()}
     assert "already exists" in refusal("verify run --ac-csv run/intervals.csv")
 
 

@@ -4,13 +4,16 @@ import json
 import shlex
 import shutil
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
 from stabmarket.cli import app
 from stabmarket.dynamics.events import Fault, Loss, Trip
+from stabmarket.dynamics.verdicts import Row
 from stabmarket.market import open_experiment, plugins
 from stabmarket.market.experiments.kinds import KINDS
 from stabmarket.market.experiments.store import PointStore
@@ -21,6 +24,7 @@ COMMANDS = {
     "sweep": "sweep case --replications 2",
     "study": "study commitment --scenario case",
     "dynamics": "study dynamics --scenario case",
+    "calibration": "calibrate case",
     "comparison": "compare case --rules marginal_unit,pay_as_bid",
     "valuation": "entry case --condenser 100 --buses 3 --rules marginal_unit",
     "learning": "learn case --days 2",
@@ -30,6 +34,7 @@ FROZEN = {
     "sweep": "stored/format1/sweep",
     "study": "market/studies/format1",
     "dynamics": "dynamics/format1/study",
+    "calibration": "dynamics/format1/calibration",
     "comparison": "market/policy/format1/comparison",
     "valuation": "market/policy/format1/valuation",
     "learning": "market/learning/format1/learning",
@@ -50,7 +55,7 @@ pytestmark = pytest.mark.usefixtures("forget_plugins", "no_figures")
 @pytest.fixture(params=KINDS)
 def kind(request, tmp_path, monkeypatch):
     """A windy hour, in which Coal bids by a plug-in."""
-    if request.param == "dynamics":
+    if request.param in ("dynamics", "calibration"):
         pytest.importorskip("andes")
     monkeypatch.chdir(tmp_path)
     hour = {"time.start": "2026-01-05 18:00", "time.intervals": 1, "time.lookahead_hours": 1}
@@ -69,6 +74,13 @@ def brief_dynamics(monkeypatch):
     monkeypatch.setattr("stabmarket.dynamics.dq.experiments", lambda *_: tables)
     monkeypatch.setattr("stabmarket.dynamics.study.experiments", lambda *_: {})
     monkeypatch.setattr("stabmarket.dynamics.study.check", lambda *_, **__: verdicts(frozen))
+    monkeypatch.setattr("stabmarket.dynamics.calibration.search.table_of", nadir_a_third_deeper)
+
+
+def nadir_a_third_deeper(examination):
+    fall = 4 / 3 * examination.interval.calculated_frequency()["nadir"]
+    row = Row("nadir", "holds" if fall <= 0.8 else "fails", simulated=fall, simulated_limit=0.8)
+    return pd.DataFrame([asdict(row)]).assign(interval=0)
 
 
 def verdicts(frozen):
@@ -159,7 +171,7 @@ def two_dask_workers(tmp_path_factory):
 
 @pytest.mark.system
 def test_two_dask_workers_give_the_same_tables(kind, two_dask_workers, solved_here):
-    winds = "600" if kind == "dynamics" else "300,600"
+    winds = "600" if kind in ("dynamics", "calibration") else "300,600"
     assert carry_out(kind, "here", "--workers", 1, winds=winds).exit_code == 0
     solved_here.clear()
     assert carry_out(kind, "there", "--scheduler", two_dask_workers, winds=winds).exit_code == 0
