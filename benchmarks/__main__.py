@@ -27,11 +27,13 @@ from . import (
     peers,
     rts,
     scip,
+    security,
     sweeps,
 )
 from .report import Options, Report
 
 _PARTS = scip, enumeration, peers, intervals, branches, buses, rts, commands, sweeps, learning, page
+_PARTS += (security,)
 _NATIONAL = national.days, national.year, national.growth, national.rolling, national.rts
 PARTS = {part.__name__.rpartition(".")[2]: (part.run, part.__doc__) for part in _PARTS}
 PARTS |= {f"national-{part.__name__}": (part, part.__doc__) for part in _NATIONAL}

@@ -22,7 +22,7 @@ def run(options: Options, report: Report) -> None:
     found = measure("commands.start", stop_after=LIMIT_S, arguments=imports)
     report.measured({"Command": "Importing `stabmarket.market`"}, found)
 
-    found = median([_timed(["--help"]) for _ in range(RUNS)])
+    found = median([timed(["--help"]) for _ in range(RUNS)])
     report.measured({"Command": "`stabmarket --help`"}, found)
     report.target("5. `stabmarket --help`: seconds", seconds_to_finish(found), at_most=0.5)
 
@@ -30,7 +30,7 @@ def run(options: Options, report: Report) -> None:
         sides = {"": sys.executable, ", with `--before`": options.before}
         words = ["run", "three_bus", "--out"]
         pairs = [
-            [_timed([*words, f"{folder}/{k}"], python) for k, python in enumerate(sides.values())]
+            [timed([*words, f"{folder}/{k}"], python) for k, python in enumerate(sides.values())]
             for _ in range(1 if options.quick else RUNS)
         ]
         now, before = map(median, zip(*pairs, strict=True))
@@ -38,12 +38,12 @@ def run(options: Options, report: Report) -> None:
             report.measured({"Command": f"`stabmarket run three_bus`{which}"}, found)
         report.target("`run three_bus`: over `--before`'s", times_as_long(now, before), at_most=0.5)
         for command in () if options.quick else ("run ieee39", "run ieee39 --workers 2"):
-            found = _timed([*command.split(), "--out", f"{folder}/ieee39"])
+            found = timed([*command.split(), "--out", f"{folder}/ieee39"])
             report.measured({"Command": f"`stabmarket {command}`"}, found)
 
 
-def _timed(words: list[str], python: str = sys.executable) -> Measure:
-    return measure("commands.start", stop_after=LIMIT_S, python=python, arguments=[*CLI, *words])
+def timed(words: list[str], python: str = sys.executable, stop_after: float = LIMIT_S) -> Measure:
+    return measure("commands.start", stop_after=stop_after, python=python, arguments=[*CLI, *words])
 
 
 def start(arguments: list[str]) -> Found:

@@ -134,6 +134,7 @@ def _for_security(dice: Dice, scenario: Scenario) -> Table:
         {"outage.Unit": {"unit": one_of(*names)}},
         {"outage.Lines": {"branch": "*", "rating_factor": one_of(1, 1.2)}} if is_meshed else {},
         {"stability.voltage.counts_gfm_power": True} if stability.voltage else {},
+        {"stability.gscr.curtailed_share": dice.between(0, 0.5)} if stability.gscr else {},
         {"stability.frequency.nadir_margin": 0.2} if stability.frequency else {},
         {f"stability.{name}.safety_margin": 0.1 for name in stability.network_criteria},
         {"stability.voltage_margin_pu": 0.04},

@@ -23,15 +23,22 @@ from .measuring import Found, Measure, measure, peak_mb
 
 AT_LIMIT = 1e-4
 """The margin within which a criterion counts as at its limit."""
+NEWER = {
+    "scenario.toml": r'(?m)^(commitment = "exact"|price_basis = "whole"|repair_hours = 48.0'
+    r"|ramps_at_ends = true|counts_gfm_power = false|(carbon_price|forced_outage_rate|inertia_s"
+    r"|response_delay_s|safety_margin|nadir_margin|voltage_margin_pu|curtailed_share) = 0.0)$",
+    "buses.csv": r"(?m),(name)?$",
+}
+"""What an earlier version refuses in each file, even at its default."""
 
 
 def measure_on(scenario: Scenario, job: str = "with_engine.clear", **keys: Any) -> Measure:
     """Measure a job that takes a scenario's folder. Loading that is on the clock."""
     with TemporaryDirectory() as folder:
         scenario.save(folder)
-        # An earlier version refuses these keys, even at their defaults.
-        file, newer = Path(folder, "scenario.toml"), 'commitment = "exact"|price_basis = "whole"'
-        file.write_text(re.sub(newer, "", file.read_text(encoding="utf-8")), encoding="utf-8")
+        for name, newer in NEWER.items():
+            if (file := Path(folder, name)).exists():
+                file.write_text(re.sub(newer, "", file.read_text("utf-8")), encoding="utf-8")
         return measure(job, folder=folder, **keys)
 
 

@@ -60,7 +60,7 @@ def _obstacle(scenario: Scenario, system: System, name: str) -> str:
     stability = scenario.settings.stability
     if isinstance(stability.limits.get(name), str):
         return "its limit is a profile"
-    for key in "safety_margin", "nadir_margin", "counts_gfm_power":
+    for key in "safety_margin", "nadir_margin", "counts_gfm_power", "curtailed_share":
         if getattr(stability.criteria[name], key, None):
             return f"a fit does not know {key}"
     if name in ("gscr", "fault_current") and system.outages:

@@ -150,7 +150,8 @@ def _commitments(cleared: Auctioned) -> Iterator[tuple[np.ndarray, float]]:
     A machine that is planned off may be called on, as it may for a price.
     """
     search, overrides = cleared.auction.search, cleared.auction.overrides()
-    found, tried = cleared.solution, []
+    found = cleared.solution
+    tried: list[np.ndarray] = []
     while found.values is not None:
         yield (found.values if tried else cleared.values), found.cost
         tried.append(found.values)

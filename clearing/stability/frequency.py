@@ -64,7 +64,8 @@ class Frequency(Criterion):
         return cls(limit=1.0, enforce=settings.enforce, settings=settings)
 
     def read(self, grid: Grid, point: OperatingPoint) -> Reading:
-        f, system, conditions = self.settings, grid.system, {}
+        f, system = self.settings, grid.system
+        conditions: dict[str, float] = {}
         for after in self.aftermaths(grid, point):
             held = sum(after.response.values()) + after.damping * f.steady_state_hz
             mw, held_mw = (power * system.network.base_mva for power in (after.loss, held))

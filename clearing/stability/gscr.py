@@ -4,18 +4,22 @@
 `y` and `P`. Any vector `v` therefore gives a cut, and the weakest mode gives the deepest.
 Those are eigenvector cuts, as Pajarito.jl makes for a semidefinite cone. The criterion is
 reconstructed from section III-A of Chu and Teng, arXiv 2307.12156.
+
+`P` is the GFLs' output. It may also hold a share of what they leave unused, which keeps it linear.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
 import numpy as np
+import pyomo.core as pyo
 
 from ...scenarios.schema.criteria import GscrSettings
-from .criterion import TOLERANCE, Cone, Cut, CutGenerator, Margins
+from ..formulation.algebra import require
+from .criterion import TOLERANCE, Cone, Cut, CutGenerator, Margins, Reading
 from .grid import Grid, OperatingPoint
 from .strength import A_TRACE, NEGLIGIBLE_OUTPUT, StrengthCriterion
 
@@ -37,9 +41,21 @@ class Gscr(StrengthCriterion):
     is_floor = True
     is_convex = True
 
+    curtailed_share: float = field(default=0.0, repr=False)
+
     @classmethod
     def configured(cls, settings: GscrSettings) -> Self:
-        return cls(limit=settings.limit, enforce=settings.enforce)
+        share = settings.curtailed_share
+        return cls(limit=settings.limit, enforce=settings.enforce, curtailed_share=share)
+
+    def read(self, grid: Grid, point: OperatingPoint) -> Reading:
+        return super().read(grid, replace(point, p=self._loading(grid, point)))
+
+    def constrain(self, block: pyo.Block, m: pyo.ConcreteModel, grid: Grid) -> None:
+        super().constrain(block, m, grid)
+        if self.curtailed_share and grid.available[grid.following].any():
+            sources = sum((m.counted[u] for u in grid.sources), 0 * m.p[0])
+            require(block, "needs_a_source", "connected", sources >= 1)
 
     def stresses(self, z: np.ndarray, p: np.ndarray, q: np.ndarray) -> np.ndarray:
         return modes(z, p)[0]
@@ -63,6 +79,15 @@ class Gscr(StrengthCriterion):
     def cones(
         self, grid: Grid, counted: np.ndarray, near: Sequence[OperatingPoint] = ()
     ) -> list[Cone]:
+        share, available = self.curtailed_share, grid.available[grid.following]
+        return [
+            replace(cone, offset=cone.offset + share * cone.p @ available, p=(1 - share) * cone.p)
+            for cone in self._cones_on_loading(grid, counted, near)
+        ]
+
+    def _cones_on_loading(
+        self, grid: Grid, counted: np.ndarray, near: Sequence[OperatingPoint]
+    ) -> list[Cone]:
         """With many GFLs, the inequality on the voltages that the weakest modes at `near` span."""
         gfl = grid.following
         if not self.relaxes_cones(grid) or (impedance := grid.impedance(counted)) is None:
@@ -72,7 +97,7 @@ class Gscr(StrengthCriterion):
             return []
         if not near:
             return super().cones(grid, counted)
-        currents = np.hstack([modes(z, point.p[gfl])[1][:, -WEAKEST:] for point in near])
+        currents = np.hstack([modes(z, self._loading(grid, p)[gfl])[1][:, -WEAKEST:] for p in near])
         currents /= np.linalg.norm(currents, axis=0).clip(min=1e-12)
         # A basis of those currents in which the voltages' `v'Bv` is the identity.
         energies, mixes = np.linalg.eigh(currents.T @ z @ currents)
@@ -91,7 +116,7 @@ class Gscr(StrengthCriterion):
         gfl, z = grid.following, grid.impedance(point.counted)
         if z is None or not len(gfl):
             return []
-        values, currents = modes(z[grid.bus[gfl]], point.p[gfl])
+        values, currents = modes(z[grid.bus[gfl]], self._loading(grid, point)[gfl])
         weak = values * self.limit >= 1 - TOLERANCE
         return [partial(self._cut, v / np.abs(v).max()) for v in (z @ currents[:, weak]).T]
 
@@ -99,20 +124,21 @@ class Gscr(StrengthCriterion):
         gfl, z = grid.following, grid.impedance(point.counted + A_TRACE)
         if z is None or not len(gfl):
             return []
-        values, currents = modes(z[grid.bus[gfl]], point.p[gfl])
-        weak = (z @ currents[:, values * self.limit > 1]).T
-        cuts = (self._cut(v / np.abs(v).max(), grid) for v in weak)
-        return [replace(cut, shift=-margin * cut.p @ point.p) for cut in cuts]
+        values, currents = modes(z[grid.bus[gfl]], p := self._loading(grid, point)[gfl])
+        weak = (v / np.abs(v).max() for v in (z @ currents[:, values * self.limit > 1]).T)
+        spare = margin * self.limit * p
+        return [replace(self._cut(v, grid), shift=spare @ v[grid.bus[gfl]] ** 2) for v in weak]
 
     def margins(self, grid: Grid, near: OperatingPoint) -> Margins | None:
         """Two modes can meet, where an eigenvalue has no slope. Each mode's cut always has one."""
         gfl, z = grid.following, grid.impedance(near.counted + A_TRACE)
         if z is None or not len(gfl):
             return None
-        p = np.where(np.abs(near.p[gfl]) > NEGLIGIBLE_OUTPUT, near.p[gfl], NEGLIGIBLE_OUTPUT)
-        _, currents = modes(z[grid.bus[gfl]], p)
-        cuts = [self._cut(v / np.abs(v).max(), grid) for v in (z @ currents).T if v.any()]
-        sizes = [cut.counted @ (near.counted + A_TRACE) - cut.least for cut in cuts]
+        p = self._loading(grid, near)[gfl]
+        p = np.where(np.abs(p) > NEGLIGIBLE_OUTPUT, p, NEGLIGIBLE_OUTPUT)
+        shapes = [v / np.abs(v).max() for v in (z @ modes(z[grid.bus[gfl]], p)[1]).T if v.any()]
+        cuts = [self._cut(v, grid) for v in shapes]
+        sizes = [v @ grid.admittance(near.counted + A_TRACE) @ v for v in shapes]
         return lambda point: np.divide(
             [cut.counted @ point.counted + cut.p @ point.p - cut.least for cut in cuts], sizes
         )
@@ -122,4 +148,9 @@ class Gscr(StrengthCriterion):
         squares = v[grid.bus] ** 2
         p = np.zeros_like(squares)
         p[grid.following] = -self.limit * squares[grid.following]
-        return Cut(grid.susceptance * squares, p, least=-v @ grid.laplacian @ v)
+        least = -v @ grid.laplacian @ v - self.curtailed_share * p @ grid.available
+        return Cut(grid.susceptance * squares, (1 - self.curtailed_share) * p, least)
+
+    def _loading(self, grid: Grid, point: OperatingPoint) -> np.ndarray:
+        """`P`, for every unit."""
+        return point.p + self.curtailed_share * (grid.available - point.p)

@@ -38,7 +38,7 @@ class Measures:
 
     @cached_property
     def _lines(self) -> np.ndarray:
-        return indices.laplacian(self._run.network, self._outage and self._outage.branch)
+        return indices.laplacian(self._run.network, self._outage.branch if self._outage else None)
 
     def values(self, intervals: Iterable[int]) -> np.ndarray:
         """The indices as [interval, criterion]: NaN outside `intervals`, or for damaged cells."""
@@ -58,9 +58,18 @@ class Measures:
         return values
 
     def _strength(self, t: int) -> dict[str, float]:
+        mw, gscr = self._run.schedule.p_mw[t], self._run.settings.stability.gscr
+        found = self._strength_under(t, mw)
+        if found and gscr and gscr.curtailed_share:
+            unused = self._run.offered_mw[t] - mw
+            loaded = self._strength_under(t, mw + gscr.curtailed_share * unused)
+            found["gscr"] = loaded.get("gscr", np.nan)
+        return found
+
+    def _strength_under(self, t: int, mw: np.ndarray) -> dict[str, float]:
         run, gfl = self._run, self._run.fleet.gfl & self._is_left
         sources = self._at_buses(t, ~run.fleet.gfl)
-        p = run.schedule.p_mw[t, gfl] / run.network.base_mva
+        p = mw[gfl] / run.network.base_mva
         q = run.schedule.q_mvar[t, gfl] / run.network.base_mva
         if not set(STRENGTH) & set(run.criteria) or np.isnan([*sources, *p, *q]).any():
             return {}
@@ -69,9 +78,9 @@ class Measures:
             z = np.linalg.inv(self._lines + np.diag(sources))
             voltage = run.settings.stability.voltage
             gfm = run.fleet.gfm & bool(voltage and voltage.counts_gfm_power)
-            more = z[np.ix_(at, run.fleet.bus[gfm])] @ run.schedule.p_mw[t, gfm]
+            more = z[np.ix_(at, run.fleet.bus[gfm])] @ mw[gfm]
             return indices.strength(z[np.ix_(at, at)], p, q, more / run.network.base_mva)
-        if (np.abs(run.schedule.p_mw[t, gfl]) > MW).any():
+        if (np.abs(mw[gfl]) > MW).any():
             return {"equilibrium": np.inf, "gscr": 0.0, "voltage": np.inf}
         return {"equilibrium": 0.0, "gscr": np.inf, "voltage": 0.0}
 

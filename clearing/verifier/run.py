@@ -141,7 +141,7 @@ class StoredRun:
         if names := {(each.name,): f"boundary {each.name}" for each in network.boundaries}:
             table = self._table("boundaries", ["boundary"], names)
             self.boundaries = _columns(table, "flow_mw limit_mw")
-        if names := {(each.name,): f"the outage of {each.name}" for each in network.outages}:
+        if names := {(str(each.name),): f"the outage of {each.name}" for each in network.outages}:
             table = self._table("outages", ["outage"], names)
             self.outages = SimpleNamespace(
                 loading=table.numbers("loading", blank=True),

@@ -16,7 +16,9 @@ from ..interval import StoredInterval
 MOST = 9.0
 """No limit is made more than ten times as strict."""
 VOLTAGE_STEP_PU = 0.1
-"""For each whole step. So a step of a fifth raises the lowest voltages by 0.02 p.u."""
+SHARE_STEP = 1 / 3
+"""For each whole step. So a step of 1.3 raises the lowest voltages by 0.03 p.u., or the share of
+curtailed power by a tenth."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,13 @@ class GfmPower(Margin):
         return None if self.value(run.scenario) else True
 
 
+class CurtailedShare(Margin):
+    def raised(self, run: Result, interval: int, step: float) -> float | None:
+        is_curtailed = run.intervals.set_index("interval").curtailed_mw[interval] > 1
+        value = round(self.value(run.scenario) + SHARE_STEP * (step - 1), 2)
+        return value if is_curtailed and value <= 1 else None
+
+
 class VoltageMargin(Margin):
     @property
     def key(self) -> str:
@@ -90,9 +99,9 @@ NADIR, FREQUENCY = NadirMargin("frequency", "nadir_margin"), Margin("frequency")
 GSCR, FAULT_CURRENT, DIP = Margin("gscr"), Margin("fault_current"), Margin("voltage_dip")
 VOLTAGES = VoltageMargin("", "voltage_margin_pu")
 
-STRENGTH = GSCR, FAULT_CURRENT, DIP, VOLTAGES
+STRENGTH = CurtailedShare("gscr", "curtailed_share"), GSCR, FAULT_CURRENT, DIP, VOLTAGES
 """A curtailed plant weakens the grid by its rating, which only more machines mend. The limits on
-faults bring those, where that on gSCR may only curtail more."""
+faults may bring those, where a higher one on gSCR may only curtail more."""
 
 REMEDIES: dict[str, tuple[Margin, ...]] = {
     "nadir": (NADIR, FREQUENCY, VOLTAGES, GSCR),

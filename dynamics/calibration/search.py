@@ -95,7 +95,7 @@ class Search:
             raised = {m: m.raised(cleared.run, worst[0], step) for m in margins}
             if not (raised := {m: value for m, value in raised.items() if value is not None}):
                 continue
-            self.obstacle = "no margin mends what fails, short of shedding demand"
+            self.obstacle = "no further step helps, short of shedding demand"
             runs = yield from self._tried(cleared, raised)
             margins = list(runs)
             verdicts = yield from self._simulated(list(runs.values()), _of(failed))
@@ -142,7 +142,7 @@ class Search:
                 merits[margin] = (excess - left) / price * IN_USE ** (margin.key in before.values)
         if best := max(merits, key=merits.__getitem__, default=None):
             rows[best] |= {"outcome": "kept", "for_checks": " ".join(failed.check.unique())}
-        return best and runs[best]
+        return runs[best] if best else None
 
     def _note(
         self, margin: Margin, values: Values, outcome: str, figures: Values | None = None

@@ -284,7 +284,7 @@ def publish(
     scenario: Scenario,
     tables: Mapping[str, Table],
     summary: Mapping[str, Any],
-    files: Mapping[str, str],
+    files: Mapping[str, str] | None = None,
 ) -> None:
     """Write an experiment's tables, scenario and summary, in place of any earlier ones."""
     with _publishing(folder, kind) as new:
@@ -297,7 +297,7 @@ def publish(
                 table(path)
             digests[name] = _digest(path)
         scenario.save(new / "scenario")
-        for name, text in files.items():
+        for name, text in (files or {}).items():
             (new / name).write_text(text, encoding="utf-8")
         summary = {**summary, "files": [*files]} if files else summary
         whole = {"format": FORMAT, "kind": kind, **summary, "tables": [*tables], "sha256": digests}

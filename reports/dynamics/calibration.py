@@ -23,6 +23,7 @@ _CLEARED = {"before": "As the scenario was", "after": "With the margins"}
 _OWN_WORDS = {
     "nadir_margin": ("Nadir", "The calculated nadir is held to {ceiling} of its limit"),
     "voltage_margin_pu": ("Lowest voltages", "Every bus stays {value:g} p.u. above its minimum"),
+    "curtailed_share": ("Curtailed power", "Grid strength counts {value:.0%} of curtailed power"),
     "counts_gfm_power": ("Grid-forming power", "Voltage stability counts grid-forming plants' MW"),
 }
 _OUTCOMES = {"helps": "helps, but less for its cost"}
@@ -67,7 +68,8 @@ def meaning_of(key: str, value: float) -> str:
 def calibration_findings(tables: Tables, summary: Summary) -> list[str]:
     view = CalibrationView(tables, summary)
     survival = [f"{title}: {verdicts.survival()}" for title, verdicts in view.runs.items()]
-    found = [*_verdict(view), *survival, *_money(view), *view.last.warnings()]
+    found = [*_verdict(view), *survival, *view.last.warnings()]
+    found += () if summary["obstacle"] else _money(view)
     found.append(
         "The margins hold for this run, on models whose controls and loads are assumed. Other "
         "wind, demand or bids may need others, and smaller ones might do."
@@ -82,8 +84,9 @@ def _verdict(view: CalibrationView) -> Iterator[str]:
         checks = listed([about(check).name for check in rows.check.unique()], 4)
         yield (
             f"{WARNING}no margin will do, and no calibrated scenario was written: {obstacle}. With "
-            f"the best margins that were found, {count(rows.interval.nunique(), 'interval')} "
-            f"did not pass the checks of {checks}. The grid needs other plant or other controls."
+            f"the margins at which the search ended, {count(rows.interval.nunique(), 'interval')} "
+            f"did not pass the checks of {checks}. It does not try every combination, but the grid "
+            "very likely needs other plant or other controls."
         )
     elif view.margins.empty:
         yield "No check fails, so the scenario needs no margin."

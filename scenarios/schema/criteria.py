@@ -46,9 +46,13 @@ class GscrSettings(IndexSettings):
     """The grid is strong enough for the grid-following inverters."""
 
     limit_key = "limit"
+    unhashed_defaults = (*IndexSettings.unhashed_defaults, "curtailed_share")
 
     limit: Limit
     """The least generalised short-circuit ratio."""
+    curtailed_share: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """The share of a grid-following inverter's unused power that counts as output, since its
+    converters stay connected. With 1, the ratio is taken on all that is available."""
 
 
 class FaultCurrentSettings(IndexSettings):

@@ -35,6 +35,7 @@ def far_wind(model="dc", **stability):
         ({"voltage": {"counts_gfm_power": True}}, 250 - 100),
         ({"voltage": {"safety_margin": 3}}, 125),
         ({"gscr": {"limit": 2, "safety_margin": 0.25}}, 200),
+        ({"gscr": {"limit": 2, "curtailed_share": 0.5}}, (250 - 0.5 * 400) / 0.5),
         ({"equilibrium": {"safety_margin": 1}}, 250),
     ],
 )
@@ -52,9 +53,10 @@ def test_the_verifier_counts_the_gfms_power_too():
 
 @examples(6)
 @given(seeds)
-def test_with_gfm_power_the_search_agrees_with_enumeration(seed):
+def test_with_gfm_and_curtailed_power_the_search_agrees_with_enumeration(seed):
     voltage = {"counts_gfm_power": True, "safety_margin": 2}
-    case = random_grid(seed).replace({"stability": {"voltage": voltage}})
+    gscr = {"limit": 1.5, "curtailed_share": 0.2}
+    case = random_grid(seed).replace({"stability": {"voltage": voltage, "gscr": gscr}})
     result, (cost, _) = run(case), enumerate_interval(case)
     assert result.summary["faults"] == []
     assert result.summary["total_cost"] == pytest.approx(cost, rel=1e-5)

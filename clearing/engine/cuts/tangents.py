@@ -44,7 +44,9 @@ class Linearisation:
     def __init__(self, problem: CompiledInterval, values: np.ndarray, *, fixed: bool) -> None:
         self._problem, m, grid = problem, problem.model, problem.interval.grid
         counted = self._counted = problem.places(m.counted)[1]
-        units = max((c.loaded_by(grid) for c in problem.interval.criteria), key=len, default=[])
+        units = max(
+            [grid.following, *(c.loaded_by(grid) for c in problem.interval.criteria)], key=len
+        )
         self._outputs = np.append(*(problem.places(v)[1][units] for v in (m.p, m.q)))
         self._safest = values.copy()
         self._safest[self._outputs] = 0

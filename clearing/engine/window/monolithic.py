@@ -63,9 +63,7 @@ class MonolithicMaster(OuterApproximation):
                 if (best := self._cheapest_costed(overrides).values) is not None:
                     cutoff = yield Proposal(self._improved(overrides, best, piece), -math.inf)
         while True:
-            cutoff = yield from self._secured(
-                overrides, self._solve_master(overrides, None, cutoff)
-            )
+            cutoff = yield from self._secured(overrides, self._solve_master(overrides, (), cutoff))
 
     def _secured(
         self, overrides: Overrides, proposal: Proposal
