@@ -5,13 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 
 from . import words
 from .criteria import criterion
-from .drawing.sheet import Chart
+
+if TYPE_CHECKING:  # The findings use tables, and need no plotting library.
+    from .drawing.sheet import Chart
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Section:
     """A heading over paragraphs, figures and tables. `None` stands for one that does not apply."""
 
     title: str
-    blocks: Iterable[str | Chart | Table | None]
+    blocks: Iterable["str | Chart | Table | None"]
 
 
 def write_page(template: str, folder: Path, **content: Any) -> Path:
@@ -43,7 +45,7 @@ def write_page(template: str, folder: Path, **content: Any) -> Path:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    environment.tests["chart"] = lambda block: not isinstance(block, str | Table | None)
     environment.globals |= {
         "words": words,
         "criterion": criterion,
@@ -56,5 +58,5 @@ def write_page(template: str, folder: Path, **content: Any) -> Path:
     return draft.replace(page)
 
 
-def _images(folder: Path, chart: Chart) -> list[str]:
+def _images(folder: Path, chart: "Chart") -> list[str]:
     return [f"data:image/svg+xml;base64,{b64encode(svg).decode()}" for svg in chart.render(folder)]

@@ -20,7 +20,9 @@ def laplacian(network: Network, lost: int | None = None) -> np.ndarray:
     return matrix
 
 
-def strength(z: np.ndarray, p: np.ndarray, q: np.ndarray, more: np.ndarray) -> dict[str, float]:
+def strength(
+    z: np.ndarray, p: np.ndarray, q: np.ndarray, more: np.ndarray | float = 0.0
+) -> dict[str, float]:
     """The three indices of grid strength, from the impedances between the GFLs and their output.
 
     `more` is what other units' power adds to `Z P`, for `voltage`.
@@ -99,13 +101,14 @@ def frequency(
     inertia: np.ndarray,
     response: np.ndarray,
     delivery_s: np.ndarray,
-    delay_s: np.ndarray,
     damping: np.ndarray,
+    delay_s: np.ndarray | float = 0.0,
 ) -> np.ndarray:
     """The largest of need over provision, from H in MWs/Hz, R in MW and D in MW/Hz.
 
     `response` has a column for each of the units whose delivery times are given.
     """
+    delay_s = np.broadcast_to(delay_s, len(delivery_s))
     averaged = settings.follows_dispatch or bool(delay_s.any())
     if averaged or len(set(delivery_s)) > 1:
         arrest = loss / _nadir(loss, inertia, response, delivery_s, delay_s, damping, averaged)

@@ -125,8 +125,8 @@ class Measures:
                 ((left * inertia).sum(axis=1) + self._of_demand) / settings.nominal_hz,
                 (left * schedule.response_mw)[:, responds],
                 fleet.get("response_s", settings.delivery_s)[responds],
-                fleet["response_delay_s"][responds],
                 damping(self._run, settings),
+                fleet["response_delay_s"][responds],
             )
 
         if not settings.follows_dispatch:

@@ -1,6 +1,5 @@
 """Flows under `soc`, against the cone relaxation, and under `ac`, where it must be exact."""
 
-import networkx as nx
 import numpy as np
 
 from .balances import SQUARED_VOLTAGE
@@ -48,14 +47,15 @@ def _check_exact(
     run: StoredRun, branches: Branches, product: np.ndarray, slack: np.ndarray
 ) -> Faults:
     """The voltages have angles that give every product. They are found along a spanning tree."""
-    graph = nx.Graph()
-    for k, ends in enumerate(zip(branches.start, branches.end, strict=True)):
-        graph.add_edge(*ends, branch=k)
     angle, doubt = np.zeros((2, *run.buses.voltage_pu.shape))
-    for near, far in nx.bfs_edges(graph, 0) if graph else ():
-        k = graph.edges[near, far]["branch"]
-        across = np.angle(product[:, k]) * (1 if branches.start[k] == near else -1)
-        angle[:, far], doubt[:, far] = angle[:, near] - across, doubt[:, near] + abs(slack[k])
+    reached = [0]
+    for near in reached:
+        for k in np.flatnonzero((branches.start == near) | (branches.end == near)):
+            if (far := branches.start[k] + branches.end[k] - near) not in reached:
+                across = np.angle(product[:, k]) * (1 if branches.start[k] == near else -1)
+                angle[:, far] = angle[:, near] - across
+                doubt[:, far] = doubt[:, near] + abs(slack[k])
+                reached.append(far)
     voltage = run.buses.voltage_pu * np.exp(1j * angle)
     exact = voltage[:, branches.start] * voltage[:, branches.end].conj()
     allowed = (1 + 1j) * (abs(slack) + doubt[:, branches.start] + doubt[:, branches.end])

@@ -21,7 +21,7 @@ class Check(NamedTuple):
 
 def checks(run: RunView) -> list[Check]:
     """From the weakest to the strongest. A grid of one bus has no power flow."""
-    has_network = run.tables["buses"].bus.nunique() > 1
+    has_network = len(run.tables.get("buses", ())) > len(run.intervals)
     return [_indices(run), *[_ac_flow(run)] * has_network, _time_domain(run)]
 
 

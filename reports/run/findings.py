@@ -38,7 +38,6 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     sentences = [WARNING + warning for warning in warnings(run)]
     sentences += [
         _cost(run),
-        checks.finding(run),
         caveats.method(run),
         caveats.as_bid(run),
         fitted.finding(run),
@@ -54,7 +53,7 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     ]
     sentences += [caveats.shedding(run)]
     sentences += [*payments.parts(run), payments.losses(run), *payments.measures(run)]
-    sentences += [_criteria(run), payments.bill(run)]
+    sentences += [_criteria(run), checks.finding(run), payments.bill(run)]
     sentences += [supply.curtailment(run), supply.storage(run), supply.condensing(run)]
     sentences += [
         supply.trade(run),

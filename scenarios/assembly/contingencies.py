@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import networkx as nx
-
 from ..errors import Problem, listed, suggest
 from ..io.document import Origin
 from ..schema.network import EVERY, Network, Outage
@@ -49,6 +47,8 @@ def _units(outage: Outage, settings: Settings) -> Iterator[tuple[str, str]]:
 
 
 def _branches(outage: Outage, network: Network) -> Iterator[tuple[str, int]]:
+    import networkx as nx  # It is slow to import.
+
     ends = {n: (b.from_bus, b.to_bus) for n, b in enumerate(network.branches, start=1)}
     if not ends:
         raise _Unusable("the scenario has no branches")

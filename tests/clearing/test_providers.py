@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from random_systems import examples, random_grid, seeds
 from stabmarket.clearing import NoSecureSchedule
 from stabmarket.clearing.engine.window import window
-from stabmarket.clearing.stability.nadir import Ramp, nadir
+from stabmarket.clearing.stability import nadir as form
 from stabmarket.market import open_result, run
 from stabmarket.scenarios import ScenarioError, load
 from support import ROOT, generator, inverter, scenario
@@ -50,6 +50,10 @@ def test_the_published_case_of_two_speeds():
     assert set(relaxed.service_prices.service) == {"inertia", "response_7s", "response_10s"}
 
 
+def nadir(loss, inertia, damping, by_seconds):
+    return form.nadir(loss, inertia, damping, {form.Ramp(s): mw for s, mw in by_seconds.items()})
+
+
 @examples(30)
 @given(seeds)
 def test_the_nadir_of_several_speeds_is_that_of_the_swing_equation(seed):
@@ -59,7 +63,6 @@ def test_the_nadir_of_several_speeds_is_that_of_the_swing_equation(seed):
     t = np.linspace(0, 12, 24_001)
     given_mw = sum(mw * np.minimum(t / seconds, 1) for seconds, mw in response.items())
     fall = cumulative_trapezoid(loss - given_mw, t).max() / (2 * inertia)
-    response = {Ramp(seconds): mw for seconds, mw in response.items()}
     assert nadir(loss, inertia, 0.0, response) == pytest.approx(fall, rel=1e-4)
 
     # With damping D the fall is a convolution, and the form must not understate it.

@@ -9,6 +9,8 @@ def test_only_what_differs_is_listed():
     assert differences([base, base.replace(changes)]) == {
         "wind.capacity_mw": ["600", "900"],
         "stability.gscr.enforce": ["true", "not set"],
+        "stability.gscr.safety_margin": ["0", "not set"],
+        "stability.gscr.curtailed_share": ["0", "not set"],
         "stability.gscr.limit": ["2.5", "not set"],
         "generator.Gas.must_run": ["false", "true"],
     }

@@ -48,6 +48,7 @@ def test_a_whole_run(make_run):
         "The binding criterion was grid strength (in 2 of 4 intervals). The chosen dispatch "
         "relied on a particular paid provider for fault current (in 3 of 4 intervals) and "
         "grid strength (in 1 of 4 intervals).",
+        "Checked: the stability indices, met in all 4 intervals. Not yet checked: the time domain.",
         "Consumers' bill was 3,600 GBP, or 9 GBP per MWh served: 2,000 GBP for energy and "
         "1,600 GBP for stability.",
         "Curtailment took 40 MWh of wind energy, 25% of what was available.",
@@ -62,6 +63,7 @@ def test_a_run_in_which_nothing_happens(make_run):
         "No unit was paid for stability.",
         "No unit lost money.",
         "No stability criterion was measured, so the run says nothing about security.",
+        "Not yet checked: the time domain.",
         "Consumers' bill was 0 €.",
     ]
 

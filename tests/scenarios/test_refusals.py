@@ -188,8 +188,8 @@ def dc_line(**keys):
         ("time.replan_hours", 25, "25 is above lookahead_hours (24)"),
         (
             "network.model",
-            "ac",
-            "must be 'copper', 'dc', 'linear_ac' or 'soc', not the text \"ac\"",
+            "sdp",
+            "must be 'copper', 'dc', 'linear_ac', 'soc' or 'ac', not the text \"sdp\"",
         ),
         ("network.buses", None, "is required when there is a network.branches"),
         ("demand.mw", -1, "must be at least 0, not -1"),

@@ -29,7 +29,7 @@ def test_a_word_in_capitals_is_the_same_word(sample, key, word):
 
 def test_names_keep_their_case_and_a_wrong_word_is_shown_as_written(sample):
     assert sample.load({"name": "DC"}).name == "DC"
-    assert 'not the text "AC"' in sample.refusal({"network.model": "AC"})
+    assert 'not the text "SDP"' in sample.refusal({"network.model": "SDP"})
 
 
 def one_unit(pricing, strategy):

@@ -102,6 +102,10 @@ def tables_in(folder):
     return {path.name: path.read_text() for path in Path(folder).glob("*.csv")}
 
 
+def a_run(found):
+    return found.result(found.points.point.iloc[int(found.summary["kind"] != "calibration")])
+
+
 def stored_in(folder):
     return {path.stem for path in Path(folder).glob("store/*.zip")}
 
@@ -126,7 +130,7 @@ def test_it_resumes_verifies_repeats_and_follows_its_plugin(
     found, tables = open_experiment("out"), tables_in("out")
     assert found.summary["kind"] == kind
     assert set(found.points[WIND]) == {300, 600}
-    assert found.result(found.points.point.iloc[1]).verify() == []
+    assert a_run(found).verify() == []
 
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert stabmarket("report", "out", "--out", "page").exit_code == 0
@@ -155,7 +159,7 @@ def test_it_resumes_verifies_repeats_and_follows_its_plugin(
     assert carry_out(kind, "out", "--workers", 1, winds="600").exit_code == 0
     again = open_experiment("out")
     assert before.isdisjoint(again.points.fingerprint)
-    last = again.result(again.points.point.iloc[1]).bids.set_index("unit").energy_price
+    last = a_run(again).bids.set_index("unit").energy_price
     assert last["Coal"] == load("case").generators[0].marginal_cost + 2
 
 
