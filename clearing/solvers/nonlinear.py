@@ -5,6 +5,7 @@ a second-order cone by its squares, and a semidefinite one as `M = L L'`, after 
 """
 
 import math
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -81,6 +82,7 @@ class Equations:
 
 
 def import_pounce() -> Any:
+    os.environ.setdefault("RUST_LOG", "error")  # No option silences its remarks.
     try:
         import pounce
     except ImportError as error:

@@ -48,14 +48,14 @@ class PowerFlow:
         self._net = self._build()
 
     def solve(self, snapshot: Snapshot) -> Solution | None:
-        """Newton's method from the DC power flow's angles. None if it does not converge."""
+        """Newton's method, from the scheduled voltages and DC angles. None if it diverges."""
         self._set(snapshot)
         try:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("ignore")  # A diverging solve meets singular matrices.
                 self._pandapower.runpp(
                     self._net,
-                    init_vm_pu="flat",
+                    init_vm_pu=snapshot.buses.voltage_pu.to_numpy(),
                     init_va_degree="dc",
                     calculate_voltage_angles=True,
                     trafo_model="pi",

@@ -74,11 +74,11 @@ def brief_dynamics(monkeypatch):
     monkeypatch.setattr("stabmarket.dynamics.dq.experiments", lambda *_: tables)
     monkeypatch.setattr("stabmarket.dynamics.study.experiments", lambda *_: {})
     monkeypatch.setattr("stabmarket.dynamics.study.check", lambda *_, **__: verdicts(frozen))
-    monkeypatch.setattr("stabmarket.dynamics.calibration.search.table_of", nadir_a_third_deeper)
+    monkeypatch.setattr("stabmarket.dynamics.calibration.search.table_of", nadir_half_as_deep_again)
 
 
-def nadir_a_third_deeper(examination):
-    fall = 4 / 3 * examination.interval.calculated_frequency()["nadir"]
+def nadir_half_as_deep_again(examination):
+    fall = 1.5 * examination.interval.calculated_frequency()["nadir"]
     row = Row("nadir", "holds" if fall <= 0.8 else "fails", simulated=fall, simulated_limit=0.8)
     return pd.DataFrame([asdict(row)]).assign(interval=0)
 
@@ -138,8 +138,8 @@ def test_it_resumes_verifies_repeats_and_follows_its_plugin(
 
     verified = stabmarket("verify", "out")
     assert (verified.exit_code, "Verified" in verified.stdout) == (0, True)
-    edited = shutil.copytree("out", "edited")
-    name = "settlement.csv" if kind == "sweep" else f"{found.summary['tables'][0]}.csv"
+    edited, listed = shutil.copytree("out", "edited"), [f"{name}.csv" for name in found.tables]
+    name = "settlement.csv" if kind == "sweep" else next(n for n in listed if "600" in tables[n])
     Path(edited, name).write_text(tables[name].replace("600", "700"))
     damaged = Path(edited, "store", f"{found.points.fingerprint[0]}.zip")
     damaged.write_bytes(damaged.read_bytes()[:-50])
