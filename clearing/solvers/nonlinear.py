@@ -27,7 +27,7 @@ _OPTIONS = {
     "sb": "yes",
     "tol": 1e-9,
     "constr_viol_tol": 1e-8,
-    "bound_relax_factor": 1e-10,
+    "bound_relax_factor": 0.0,  # At its tip, a cone in squares would be eased by the root of this.
     "max_iter": 300,
 }
 _ATTEMPTS: tuple[dict[str, Any], ...] = {"mu_strategy": "adaptive"}, {"bound_relax_factor": 1e-8}
