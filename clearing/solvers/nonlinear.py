@@ -22,6 +22,8 @@ from .program import Cones, Program, Rows
 ONE = -1
 """The column of the constant 1."""
 
+_TRACE = 1e-8
+"""An interior point leaves about this much of what should be nothing."""
 _OPTIONS = {
     "print_level": 0,
     "sb": "yes",
@@ -135,6 +137,7 @@ def _solve(
         missed = np.maximum(rows.lower - at, at - rows.upper).max()
         if info["status_msg"] in _SOLVED and missed <= 10 * FEASIBILITY:
             duals = -program.cost_scale * info["mult_g"]
+            values[np.abs(values) < _TRACE] = 0
             return values[: len(program.cost)], duals[: len(program.rows)]
     return None
 
