@@ -181,7 +181,8 @@ def _sections(tables: Tables, summary: Summary) -> list[Section]:
     sections = [Section("Survival", [HOW, *figures, view.last.tally([*view.runs][-1])])]
     if len(view.margins):
         money = _margins_table(tables, summary), _price_moves(view), _prices_table(view)
-        sections.insert(0, Section("What security costs", money))
+        title = "Margins that were not enough" if summary["obstacle"] else "What security costs"
+        sections.insert(0, Section(title, money))
     if len(tables["trials"]):
         sections.append(Section("The search", [_trials_table(view)]))
     return sections
@@ -207,8 +208,8 @@ def write_calibration_report(tables: Tables, summary: Summary, folder: Path) -> 
         folder,
         title=summary["name"],
         heading="Calibration",
-        subtitle=f"The margins with which a run of {count(summary['intervals'], 'interval')} "
-        "passes its time-domain checks, and what they cost.",
+        subtitle=f"A search for margins with which {count(summary['intervals'], 'interval')} can"
+        " pass the time-domain checks, and what they cost.",
         findings=calibration_findings(tables, summary),
         sections=_sections(tables, summary),
         criteria=summary["criteria"],
