@@ -54,19 +54,32 @@ def decoupled(
     dispatch: Program,
     values: np.ndarray,
     planned: Mapping[Coupling, float],
+    within: float = np.inf,
 ) -> Program:
     """An interval's dispatch, with its ramps and stores priced and no longer enforced.
 
     They take the valid duals nearest to the plan's, so `values` is an optimum of this one too.
+    Each then gives by no more than a share of demand, `within`.
     """
     if not periods.couplings:
         return dispatch
     program, duals = _nearest(periods, dispatch, values, planned, slivers=10)
     rows, places = program.rows, list(periods.couplings.values())
     lower, upper = rows.lower.copy(), rows.upper.copy()
-    lower[places], upper[places] = -np.inf, np.inf
+    lower[places] -= within * _demand(periods)
+    upper[places] += within * _demand(periods)
     cost = program.cost - duals @ rows.matrix[places]
     return replace(program, cost=cost, rows=Rows(rows.matrix, lower, upper))
+
+
+def _demand(periods: MultiPeriodProblem) -> np.ndarray:
+    """In the units of each ramp's or store's row."""
+    root = periods.problems[0].interval
+    units = [
+        root.system.hours if kind == "state_of_charge" else root.system.network.base_mva
+        for kind, *_ in periods.couplings
+    ]
+    return max(1.0, root.grid.demand) * np.array(units)
 
 
 def _a_ramp_binds(periods: MultiPeriodProblem, values: np.ndarray) -> bool:
@@ -87,13 +100,8 @@ def _nearest(
 
     A battery may turn round, unless it would then gain by charging and discharging at once.
     """
-    root = periods.problems[0].interval
-    system, places = root.system, list(periods.couplings.values())
-    units = [
-        system.hours if k == "state_of_charge" else system.network.base_mva
-        for k, *_ in periods.couplings
-    ]
-    room = SLIVER * max(1.0, root.grid.demand) * slivers * np.array(units)
+    system, places = periods.problems[0].interval.system, list(periods.couplings.values())
+    room = SLIVER * slivers * _demand(periods)
     prices = np.array([wanted.get(name, 0.0) for name in periods.couplings])
     cost = dispatch.cost @ values
     for program in [free_to_charge(periods, dispatch)] * bool(system.stores) + [dispatch]:

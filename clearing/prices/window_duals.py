@@ -7,9 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ..data.state import State
 from ..engine.rounding.relaxation import Relaxation
 from ..engine.rounding.rounded import RoundedWindow
 from ..errors import NumericalError
+from ..formulation.ramps import Coupling
+from .coupling_duals import plan_duals
 from .shadow_prices import Duals, ShadowPrices
 
 SLIVER = 1e-8
@@ -17,8 +20,13 @@ SLIVER = 1e-8
 
 
 class WindowDuals:
-    def __init__(self, window: RoundedWindow, values: np.ndarray) -> None:
-        self._window, self._values = window, values
+    def __init__(self, window: RoundedWindow, values: np.ndarray, state: State) -> None:
+        self._window, self._values, self._state = window, values, state
+
+    @cached_property
+    def couplings(self) -> dict[Coupling, float]:
+        """Of the ramps and stores, at the plan's commitment."""
+        return plan_duals(self._window.periods, self._values, self._state)
 
     @cached_property
     def relaxed(self) -> list[Duals]:

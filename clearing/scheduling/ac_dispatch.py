@@ -17,23 +17,28 @@ from ..engine.search.outer_approximation import precision
 from ..engine.window.batteries import free_to_charge, one_way
 from ..engine.window.losses import loss_aversion
 from ..errors import NoSecureSchedule, NumericalError
+from ..formulation.ramps import Coupling
 from ..network.ac import REPLACED
 from ..prices.counterfactuals import NOTHING_SHED
-from ..prices.coupling_duals import interval_duals
+from ..prices.coupling_duals import decoupled, interval_duals
 from ..prices.energy_prices import at_buses, with_balances_priced
 from ..prices.shadow_prices import Duals
 from ..solvers.conic import ConicSolution
-from ..solvers.nonlinear import solve_nonlinear
+from ..solvers.nonlinear import FOR_DUALS, FOR_VALUES, solve_nonlinear
 from ..solvers.program import Program, Rows
 from .clearings import AsPlanned, Auctioned
 
 MOST_COMMITMENTS = 16
 """To try in order of cost. After them comes the one with every machine that may run."""
+GIVE = 0.01
+"""As a share of demand, how far each ramp and store may give for a price. A plan leaves them on the
+brink of something dear, over which the least difference of the AC flow would tip the price."""
 
 
 @dataclass(frozen=True)
 class Dispatch:
     program: Program
+    relaxed: np.ndarray
     values: np.ndarray
     keeps_stores: bool = True
     """Whether each store ends the interval as planned."""
@@ -57,27 +62,33 @@ class OnAc:
     def extra_cost(self) -> float:
         """Above that of the relaxation's schedule, with any start that this did not have."""
         interval, histories = self.problem.interval, self.state.histories
+        more_running = self.problem.running(self.values) - self.problem.running(self.relaxed.values)
         starts = sum(
             interval.bids[g].energy.startup(history.duration * interval.system.hours)
             for g, history in histories.items()
-            if self._more_running[g] > 0 and not history.on
+            if more_running[g] > 0 and not history.on
         )
-        return max(0.0, self._cost(self.values) - self._cost(self.hour.values) + starts)
+        return max(0.0, self._cost(self.values) - self._cost(self.relaxed.values) + starts)
 
     @property
     def gap(self) -> float:
-        return self.relaxed.gap + self.extra_cost / max(1.0, abs(self._cost(self.values)))
+        share = self.extra_cost / max(1.0, self.extra_cost, abs(self._cost(self.values)))
+        return share + (1 - share) * self.relaxed.gap
 
     @property
     def keeps_to_plan(self) -> bool:
-        return self._dispatch.keeps_stores and not self._more_running.any()
+        is_as_cleared = np.array_equal(self._dispatch.relaxed, self.relaxed.values)
+        return is_as_cleared and self._dispatch.keeps_stores
 
     def energy_prices(self, dearest: float) -> np.ndarray:
         """Where the relaxation is exact, so are its duals, and they are chosen among with care."""
         if self.keeps_to_plan and self.extra_cost <= precision(self._cost(self.values)):
             return self.relaxed.energy_prices(dearest)
-        program = with_balances_priced(self.problem, self._dispatch.program)
-        if (solution := _solved(self.problem, program, self.values)) is None:
+        program, relaxed = self._dispatch.program, self._dispatch.relaxed
+        if self._dispatch.keeps_stores:
+            program = decoupled(self._periods, program, relaxed, self._plan_duals, GIVE)
+        program = with_balances_priced(self.problem, program)
+        if (solution := _solved(self.problem, program, self.values, FOR_DUALS)) is None:
             raise NumericalError("POUNCE could not price an AC dispatch that it had found before")
         return at_buses(self.problem, program, solution)
 
@@ -87,14 +98,14 @@ class OnAc:
 
     def _cheapest(self) -> Dispatch:
         best, least, tried = None, math.inf, 0
-        for relaxed, bound in _commitments(self.hour):
+        for relaxed, bound in _commitments(self.relaxed):
             if bound >= least:
                 break
             tried += 1
             if (found := self._dispatched(self._periods.exact(relaxed), relaxed)) is None:
                 continue
             if (short := self._more_shed(found.values, relaxed)) > NOTHING_SHED:
-                found = self._with_stores(found, relaxed, short)
+                found = self._with_stores(found, short)
             if (cost := bound + self._cost(found.values - relaxed)) < least:
                 best, least = found, cost
             if self._more_shed(found.values, relaxed) <= NOTHING_SHED:
@@ -108,12 +119,13 @@ class OnAc:
             )
         return best
 
-    def _dispatched(self, program: Program, start: np.ndarray) -> Dispatch | None:
+    def _dispatched(self, program: Program, relaxed: np.ndarray) -> Dispatch | None:
         averse = replace(program, cost=program.cost + loss_aversion(self._periods))
-        found = _solved(self.problem, averse, start)
-        return None if found is None or found.values is None else Dispatch(program, found.values)
+        if (found := _solved(self.problem, averse, relaxed)) is None or found.values is None:
+            return None
+        return Dispatch(program, relaxed, found.values)
 
-    def _with_stores(self, planned: Dispatch, relaxed: np.ndarray, short: float) -> Dispatch:
+    def _with_stores(self, planned: Dispatch, short: float) -> Dispatch:
         """Stores may leave the plan to make up what is shed, at their energy's worth to it."""
         periods, exact, rows = self._periods, planned.program, planned.program.rows
         ends = {
@@ -121,21 +133,23 @@ class OnAc:
         }
         if not ends:
             return planned
-        duals = interval_duals(periods, exact, relaxed, self.hour.auction.plan_duals)
+        duals = interval_duals(periods, exact, planned.relaxed, self._plan_duals)
         cost = exact.cost - np.array([duals[k] for k in ends]) @ rows.matrix[[*ends.values()]]
         room = np.isin(range(len(rows)), [*ends.values()]) * 2 * short * self._system.hours
         giving = replace(
             exact, cost=cost, rows=Rows(rows.matrix, rows.lower - room, rows.upper + room)
         )
-        found = self._dispatched(free_to_charge(periods, giving), relaxed)
+        found = self._dispatched(free_to_charge(periods, giving), planned.relaxed)
         if found is None or (values := one_way(periods, found.values)) is None:
             return planned
         helps = self._more_shed(planned.values, values) > NOTHING_SHED
-        return Dispatch(found.program, values, keeps_stores=False) if helps else planned
+        return replace(found, values=values, keeps_stores=False) if helps else planned
 
-    @cached_property
-    def _more_running(self) -> np.ndarray:
-        return self.problem.running(self.values) - self.problem.running(self.hour.values)
+    @property
+    def _plan_duals(self) -> dict[Coupling, float]:
+        if isinstance(self.relaxed, AsPlanned):
+            return self.relaxed.plan.window_duals
+        return self.hour.auction.plan_duals
 
     def _more_shed(self, values: np.ndarray, than: np.ndarray) -> float:
         return float((values - than)[self._periods.table("shed")].sum())
@@ -144,16 +158,18 @@ class OnAc:
         return float(self._periods.cost @ values)
 
 
-def _commitments(cleared: Auctioned) -> Iterator[tuple[np.ndarray, float]]:
-    """Relaxed schedules and their costs, from the cheapest on.
+def _commitments(cleared: Auctioned | AsPlanned) -> Iterator[tuple[np.ndarray, float]]:
+    """Relaxed schedules and their costs: the one that was cleared, and then from the cheapest on.
 
     A machine that is planned off may be called on, as it may for a price.
     """
-    search, overrides = cleared.auction.search, cleared.auction.overrides()
-    found = cleared.solution
+    hour, search = cleared.hour, cleared.hour.auction.search
+    cost = hour.solution.cost + search.periods.cost @ (cleared.values - hour.values)
+    found = replace(hour.solution, values=cleared.values, cost=cost)
     tried: list[np.ndarray] = []
+    overrides = hour.auction.overrides()
     while found.values is not None:
-        yield (found.values if tried else cleared.values), found.cost
+        yield found.values, found.cost
         tried.append(found.values)
         if len(tried) > MOST_COMMITMENTS:
             return
@@ -164,7 +180,9 @@ def _commitments(cleared: Auctioned) -> Iterator[tuple[np.ndarray, float]]:
             found = search.below(math.inf, overrides, other_than=tried)
 
 
-def _solved(problem: IntervalProblem, dispatch: Program, start: np.ndarray) -> ConicSolution | None:
+def _solved(
+    problem: IntervalProblem, dispatch: Program, start: np.ndarray, eased: float = FOR_VALUES
+) -> ConicSolution | None:
     """The dispatch, with the AC equations in place of those that they imply."""
     network, rows = problem.network, dispatch.rows
     implied = np.flatnonzero(np.isin(network.row_names, REPLACED))
@@ -174,4 +192,4 @@ def _solved(problem: IntervalProblem, dispatch: Program, start: np.ndarray) -> C
     kept[np.flatnonzero(np.isin(network.cone_names, REPLACED))] = False
     cones = dispatch.cones.chosen(kept)[0]
     program = replace(dispatch, rows=Rows(rows.matrix, lower, upper), cones=cones)
-    return solve_nonlinear(program, network.ac_equations(len(dispatch.cost)), start)
+    return solve_nonlinear(program, network.ac_equations(len(dispatch.cost)), start, eased)

@@ -117,12 +117,18 @@ class RoundedPlan(Plan):
     def read(cls, window: Window, solution: Solution, state: State) -> Self:
         values = solution.values
         assert isinstance(window, RoundedWindow) and values is not None
-        own = window, solution, WindowDuals(window, values)
+        own = window, solution, WindowDuals(window, values, state)
         return cls(window.tree, *_tables(window, values), {}, *_proven(window, solution), *own)
 
     def rest(self) -> Self | None:
         rest = super().rest()
         return rest and replace(rest, node=self.node + 1)
+
+    @property
+    def window_duals(self) -> dict[Coupling, float]:
+        """What `duals` would hold. They take a solve of their own, which few runs need."""
+        each = self.prices.couplings.items()
+        return {(kind, u, node - self.node): y for (kind, u, node), y in each if node >= self.node}
 
     @property
     def relaxed_cost(self) -> float:

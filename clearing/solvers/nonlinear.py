@@ -24,15 +24,11 @@ ONE = -1
 
 _TRACE = 1e-8
 """An interior point leaves about this much of what should be nothing."""
-_OPTIONS = {
-    "print_level": 0,
-    "sb": "yes",
-    "tol": 1e-9,
-    "constr_viol_tol": 1e-8,
-    "bound_relax_factor": 0.0,  # At its tip, a cone in squares would be eased by the root of this.
-    "max_iter": 300,
-}
-_ATTEMPTS: tuple[dict[str, Any], ...] = {"mu_strategy": "adaptive"}, {"bound_relax_factor": 1e-8}
+FOR_VALUES, FOR_DUALS = 1e-13, 1e-10
+"""How far bounds are eased. A cone's tip is then out by the root of that. But the less it is, the
+larger are the duals of constraints that leave no interior, until their rounding swamps the rest."""
+_LARGEST_DUAL = 1e7
+_OPTIONS = {"print_level": 0, "sb": "yes", "tol": 1e-9, "constr_viol_tol": 1e-8, "max_iter": 300}
 _SOLVED = "Solve_Succeeded", "Solved_To_Acceptable_Level"
 
 
@@ -95,7 +91,9 @@ def import_pounce() -> Any:
     return pounce
 
 
-def solve_nonlinear(program: Program, more: Equations, start: np.ndarray) -> ConicSolution | None:
+def solve_nonlinear(
+    program: Program, more: Equations, start: np.ndarray, eased: float = FOR_VALUES
+) -> ConicSolution | None:
     """The program's values and its rows' duals. None is no proof that there is no solution."""
     if (reduction := presolve(program)) is None:
         return None
@@ -108,9 +106,9 @@ def solve_nonlinear(program: Program, more: Equations, start: np.ndarray) -> Con
     more = replace(more, rows=more.rows.renumbered(columns, factors))
 
     penalties, start = Penalties.of(small), start[reduction.kept_columns]
-    found = _solve(penalties.capped, more, start)
+    found = _solve(penalties.capped, more, start, eased)
     if found and penalties.are_paid(found[0]):
-        found = _solve(small, more, start) or found
+        found = _solve(small, more, start, eased) or found
     if not found:
         return None
     row_duals = np.zeros(len(program.rows))
@@ -119,7 +117,7 @@ def solve_nonlinear(program: Program, more: Equations, start: np.ndarray) -> Con
 
 
 def _solve(
-    program: Program, more: Equations, start: np.ndarray
+    program: Program, more: Equations, start: np.ndarray, eased: float
 ) -> tuple[np.ndarray, np.ndarray] | None:
     parts = [Equations(Quadratics.of(program.rows), program.lower, program.upper, start), more]
     parts += _as_quadratics(program.cones, start, first=len(start) + len(more.start))
@@ -127,15 +125,16 @@ def _solve(
     lower, upper, start = np.hstack([(part.lower, part.upper, part.start) for part in parts])
     cost = np.pad(program.cost / program.cost_scale, (0, len(start) - len(program.cost)))
     functions = _Functions(cost, rows)
-    for changes in _ATTEMPTS:
+    for strategy, by in ("adaptive", eased), ("monotone", 1e-8):
         sizes = len(start), len(rows.lower)
         problem = import_pounce().Problem(*sizes, functions, lower, upper, rows.lower, rows.upper)
-        for name, value in (_OPTIONS | changes).items():
+        for name, value in (_OPTIONS | {"mu_strategy": strategy, "bound_relax_factor": by}).items():
             problem.add_option(name, value)
         values, info = problem.solve(start)
         at = functions.constraints(values)
         missed = np.maximum(rows.lower - at, at - rows.upper).max()
-        if info["status_msg"] in _SOLVED and missed <= 10 * FEASIBILITY:
+        is_swamped = eased == FOR_DUALS and np.abs(info["mult_g"]).max() > _LARGEST_DUAL
+        if info["status_msg"] in _SOLVED and missed <= 10 * FEASIBILITY and not is_swamped:
             duals = -program.cost_scale * info["mult_g"]
             values[np.abs(values) < _TRACE] = 0
             return values[: len(program.cost)], duals[: len(program.rows)]

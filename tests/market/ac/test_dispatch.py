@@ -108,6 +108,31 @@ def test_a_battery_leaves_its_plan_sooner_than_see_demand_shed():
     assert result.energy_prices.price[2] == pytest.approx(30, abs=0.02)
 
 
+@pytest.mark.parametrize("commitment", ["exact", "rounded"])
+def test_a_battery_on_the_brink_of_a_dear_unit_sets_the_price(commitment):
+    """It gives just what the line cannot carry, and keeps the rest, which Cheap would replace."""
+    store = {"name": "Store", "bus": 3, "capacity_mw": 200, "energy_mwh": 400, "efficiency": 1}
+    store |= {"reactive_fraction": 0.5, "marginal_cost": 20}
+    dear = generator("Dear", 60, 400, bus=3, must_run=True, **WIDE)
+    case = scenario(
+        network={"model": "ac"},
+        buses=[bus(1), bus(2), bus(3, 1)],
+        branches=[
+            branch(1, 3, 0.1, 0.01, rating_mva=100),
+            *(branch(i, j, 60, 6) for i, j in [(1, 2), (2, 3)]),
+        ],
+        generator=[generator("Cheap", 10, 400, bus=1, **WIDE), dear],
+        battery=[store],
+        profiles={"mw": [150, 20]},
+        demand={"mw": "mw"},
+        solver={"commitment": commitment},
+    )
+    result = run(case)
+    assert result.summary["faults"] == []
+    assert 0 < result.schedule.p_mw[1] < 1.5
+    assert result.energy_prices.price[2] == pytest.approx(20 + 10, rel=0.02)
+
+
 def test_stability_is_priced_and_explained_on_the_relaxation():
     hour = {"time.start": "2026-01-05 18:00", "time.intervals": 1, "time.lookahead_hours": 1}
     relaxed, exact = (run(load("three_bus", hour | {"network.model": m})) for m in ("soc", "ac"))
