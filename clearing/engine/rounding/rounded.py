@@ -26,7 +26,7 @@ DIVES = {
 }
 """Where a dive ends is partly luck. Each is made unless the best so far is within this gap."""
 LAST_RESORT_GAP = 0.02
-"""Of the exact search, which takes over if every dive comes to a dead end."""
+"""Of the exact search, which takes over if the dives fail."""
 SMALL = 3000
 """With fewer columns, the cone solver is quick, and its dispatch needs no margins."""
 
@@ -38,12 +38,13 @@ class RoundedWindow(Window):
     def best(self) -> Solution:
         if (relaxation := self.relaxation) is None:
             return Solution()
-        found, self.dived = self._rounded(relaxation)
-        if found.values is not None:
-            return found
+        rounded, self.dived = self._rounded(relaxation)
+        if rounded.values is not None and not self._is_in_doubt(rounded.values, relaxation):
+            return rounded
         found = self._exact().best()
-        if found.values is None:
-            return found
+        if found.values is None or found.cost >= rounded.cost:
+            return found if rounded.values is None else rounded
+        self.dived = None
         return self._tidied(found.values, max(found.bound, relaxation.bound), found.stopped)
 
     def without(self, provider: int, ceiling: float) -> Solution:
@@ -57,8 +58,13 @@ class RoundedWindow(Window):
                 return found
         return self._exact().without(provider, ceiling)
 
+    def _is_in_doubt(self, values: np.ndarray, relaxation: Relaxation) -> bool:
+        """Among a few machines, one too many may force shedding: its own loss must be covered."""
+        more_shed = (values - relaxation.values)[self.periods.table("shed")].sum()
+        return len(values) < SMALL and more_shed > NEARLY
+
     def _exact(self) -> Window:
-        log.debug("rounding, %s: no dive ended, so the exact search takes over", self.periods)
+        log.debug("rounding, %s: the exact search takes over", self.periods)
         return Window(self.tree, self._nodes, self._state, max(self._gap, LAST_RESORT_GAP))
 
     def _rounded(self, relaxation: Relaxation) -> tuple[Solution, Relaxation | None]:

@@ -16,6 +16,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...solvers import solve_conic
+from ...solvers.penalties import Penalties
 from ..matrices.multi_period import MultiPeriodProblem
 from ..search.outer_approximation import OuterApproximation, Solution
 from .batteries import battery_columns, free_to_charge
@@ -52,7 +53,7 @@ class StorageLagrangian:
         prices = centre = self._dispatched(self._held_to(idle))
         bound, stopped = -math.inf, False
         for done in range(1, ROUNDS + 1):
-            priced = self._at(prices)
+            priced = self._at(prices := self._moderate(prices))
             if priced.values is None:
                 return Solution()
             if (new := priced.bound + prices @ self._periods.coupling.lower[self._rows]) > bound:
@@ -74,6 +75,15 @@ class StorageLagrangian:
     def _is_proven(self, bound: float) -> bool:
         found = self._best.values is not None
         return found and replace(self._best, bound=bound).gap <= self._exact.gap
+
+    def _moderate(self, prices: np.ndarray) -> np.ndarray:
+        """Any prices give a bound. But an empty battery's can be huge, and then hides from the
+        solver that shedding is a penalty, so that it cannot tell the other costs apart."""
+        penalties, best = Penalties.of(self._periods.continuous), self._best.values
+        if not len(penalties.columns) or (best is not None and penalties.are_paid(best)):
+            return prices
+        most = penalties.capped.cost.max() / 10
+        return prices.clip(-most, most)
 
     def _at(self, prices: np.ndarray) -> Solution:
         charges = prices @ self._periods.coupling.matrix[self._rows]
