@@ -96,11 +96,10 @@ class Trip(Event):
 
 
 def credible_losses(interval: StoredInterval) -> list[Event]:
-    """The criterion's loss, or the trips that it finds worst. That for the nadir comes first."""
-    worst = sorted(interval.worst_losses.items(), key=lambda item: item[0] != "nadir")
+    """The criterion's loss, or each trip that it allows for, from the deepest calculated nadir."""
+    losses = sorted(interval.losses, key=lambda each: (-each.nadir, -each.loss))
     names, mw = interval.units.index, interval.frequency.loss_mw
-    events = (Loss(mw) if each.unit is None else UnitTrip(names[each.unit]) for _, each in worst)
-    return list(dict.fromkeys(events))
+    return [Loss(mw) if each.unit is None else UnitTrip(names[each.unit]) for each in losses]
 
 
 def listed_outages(interval: StoredInterval) -> list[Event]:

@@ -112,9 +112,14 @@ class StoredInterval:
         return CRITERIA[name].configured(settings).read(self._grid, self._point)
 
     @cached_property
+    def losses(self) -> list[Aftermath]:
+        """Each that the frequency criterion guards against."""
+        return list(Frequency.configured(self.frequency).aftermaths(self._grid, self._point))
+
+    @cached_property
     def worst_losses(self) -> dict[str, Aftermath]:
         """For the rate of fall, the nadir and the settled fall, the loss that is worst by it."""
-        each = list(Frequency.configured(self.frequency).aftermaths(self._grid, self._point))
+        each = self.losses
         return {
             check: max(each, key=attrgetter(check, "loss")) for check in FREQUENCY_LIMITS if each
         }

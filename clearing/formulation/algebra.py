@@ -27,3 +27,8 @@ def norm(*terms: Expression) -> Expression:
 def squares_at_most(terms: list[Expression], a: Expression, b: Expression) -> Expression:
     """The rotated cone `sum(term ** 2) <= a * b`, with `a` and `b` not negative."""
     return norm(*(2 * term for term in terms), a - b) <= a + b
+
+
+def discharge(m: pyo.ConcreteModel, u: int) -> Expression:
+    """What a unit gives, before any that it takes to charge."""
+    return m.p[u] + m.charge[u] if u in m.charge else m.p[u]

@@ -15,10 +15,10 @@ from ..data.interval import Interval
 from ..data.system import System
 from ..errors import BidError
 from ..network import FORMS
-from .algebra import Expression, require, squares_at_most
+from .algebra import Expression, discharge, require, squares_at_most
 from .outages import limit_flows, limit_pickups, pickups
 from .ramps import generating
-from .storage import discharge, limit_stores
+from .storage import limit_stores
 
 
 def build(interval: Interval) -> pyo.ConcreteModel:

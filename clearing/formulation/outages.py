@@ -82,6 +82,36 @@ def flows_after(
             )
 
 
+def even_pickup(
+    interval: Interval,
+    outage: Contingency,
+    through: Sequence[float],
+    p: np.ndarray,
+    turbines: np.ndarray,
+    found: Mapping[int, float],
+) -> dict[int, float]:
+    """In proportion to each generator's room, but as near to one that was `found` as the branches
+    need. A solver's own is any that fits, however wild."""
+    if outage.unit is None or not found:
+        return {}
+    system, units, lost = interval.system, list(found), p[outage.unit]
+    least = np.array([system.machines[g].min_mw for g in units]) / system.network.base_mva
+    ends = interval.grid.available[units] if lost > 0 else least
+    room = np.abs(ends * turbines[units] - p[units])
+    even, own = lost * room / max(room.sum(), NO_EFFECT), np.array([*found.values()])
+    share, flows = (
+        0.0,
+        (
+            flows_after(system, outage, through, [*p], dict(zip(units, each, strict=True)))
+            for each in (even, own)
+        ),
+    )
+    for (_, flow, rating), (_, fitting, _) in zip(*flows, strict=True) if through else ():
+        if (over := abs(flow) - rating / (1 + outage.safety_margin)) > NO_EFFECT:
+            share = max(share, over / max(over, np.sign(flow) * (flow - fitting)))
+    return dict(zip(units, even + share * (own - even), strict=True))
+
+
 @lru_cache(maxsize=4)
 def _factors(system: System) -> np.ndarray:
     return transfer_factors(system.network)

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 
 from ..data.interval import Interval
 from ..data.state import State
-from .algebra import Expression, require
+from .algebra import Expression, discharge, require
 from .ramps import Coupling, Stage
 
 
@@ -35,11 +35,6 @@ def limit_stores(m: pyo.ConcreteModel, interval: Interval) -> None:
         if pump := system.machines.get(b):  # Its machine runs as a motor, and not as a condenser.
             require(m, "max_pumping", b, m.charge[b] <= most * m.condensing[b])
             require(m, "min_pumping", b, m.charge[b] >= pump.min_pump_mw / base * m.condensing[b])
-
-
-def discharge(m: pyo.ConcreteModel, u: int) -> Expression:
-    """What a unit gives, before any that it takes to charge."""
-    return m.p[u] + m.charge[u] if u in m.charge else m.p[u]
 
 
 def stored_before(stage: Stage, b: int) -> Expression:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..data.interval import Interval
 from ..data.state import State
+from ..formulation.outages import even_pickup
 from ..network import Flows
 from ..prices.counterfactuals import Counterfactuals, Difference
 from ..prices.shadow_prices import Duals
@@ -87,11 +88,13 @@ class Outcome:
     def flows(self) -> Flows:
         return self._clearing.problem.network.flows(self._clearing.values)
 
-    def pickup(self, outage: int) -> dict[int, float]:
-        """What each generator would add, after the outage of a unit."""
+    def pickup(self, outage: int, through: Sequence[float]) -> dict[int, float]:
+        """What each generator would add after the outage of a unit, given the flows before it."""
         problem, values = self._clearing.problem, self._clearing.values
-        each = problem.model.pickup.items()
-        return {g: values[problem.columns[added]] for (k, g), added in each if k == outage}
+        each, lost = problem.model.pickup.items(), self.interval.system.outages[outage]
+        found = {g: values[problem.columns[added]] for (k, g), added in each if k == outage}
+        turbines = self.on - problem.per_unit(problem.model.condensing, values)
+        return even_pickup(self.interval, lost, through, self.point.p, turbines, found)
 
     @cached_property
     def energy_prices(self) -> np.ndarray:

@@ -10,8 +10,7 @@ from typing import Self
 import pyomo.core as pyo
 
 from ...scenarios.schema.criteria import SnspSettings
-from ..formulation.algebra import require
-from ..formulation.storage import discharge
+from ..formulation.algebra import discharge, require
 from .criterion import Criterion, Reading
 from .grid import Grid, OperatingPoint
 

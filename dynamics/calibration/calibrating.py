@@ -22,7 +22,8 @@ from .search import Cleared, Search, Values, failures
 
 COLUMNS = {
     "margins": "key value_before value for_checks extra_cost total_cost stability_payment gap",
-    "prices": "key unit price_before price stability_revenue_before stability_revenue",
+    "prices": "key unit price_before price stability_revenue_before stability_revenue "
+    "pivotal_before pivotal",
     "trials": "round key value outcome extra_cost excess_before excess for_checks",
 }
 
@@ -133,9 +134,10 @@ def _prices(stages: Sequence[Cleared]) -> Iterator[dict[str, Any]]:
 
 
 def _earnings(run: Result) -> pd.DataFrame:
-    """Each provider's mean price for an hour, and all that it is paid for stability."""
-    prices = unrolled(run.tables)["stability_prices"].groupby("unit", sort=False).price.mean()
-    return prices.to_frame().join(run.settlement.set_index("unit").stability_revenue).round(2)
+    """Each provider's mean price for an hour, how often it is pivotal, and all that it is paid."""
+    units = unrolled(run.tables)["stability_prices"].groupby("unit", sort=False)
+    prices = units.agg({"price": "mean", "pivotal": "sum"})
+    return prices.join(run.settlement.set_index("unit").stability_revenue).round(2)
 
 
 def _scenario_file(scenario: Scenario, values: Values) -> str:

@@ -86,7 +86,8 @@ class AcCheck:
                 continue
             loading = _State(grid, snapshot, solution).loading / outage.rating_factor
             loading.index += loading.index >= (outage.branch or math.inf)
-            wording = "branch {} carries {:.1%} of its rating"
+            rating = "rating" if outage.rating_factor == 1 else "short-term rating"
+            wording = "branch {} carries {:.1%} of its " + rating
             yield from (f"{after} {each}" for each in _worst(wording, loading, (0, 1), LOADING))
 
 

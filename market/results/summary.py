@@ -109,7 +109,7 @@ def _short_of_the_gap(scenario: Scenario, intervals: pd.DataFrame) -> Iterator[s
     if stopped := intervals.time_limited.sum():
         yield (
             f"The time limit of {scenario.settings.solver.time_limit_s:g} s stopped a search in "
-            f"{stopped} of {len(intervals)} intervals. Each schedule is the best secure one that "
+            f"{stopped} of {len(intervals)} intervals. Each schedule is the best feasible one that "
             f"was found, with a gap of at most {intervals.gap.max():.2%}."
         )
     elif scenario.settings.solver.commitment == "rounded":
@@ -119,7 +119,8 @@ def _short_of_the_gap(scenario: Scenario, intervals: pd.DataFrame) -> Iterator[s
     ):
         yield (
             f"With a battery on a grid of this size, a plan ends after a fixed number of rounds. "
-            f"It is secure, and its cost is proven within {intervals.gap.max():.4%} of the least."
+            f"It keeps to every limit, and its cost is proven within {intervals.gap.max():.4%} of "
+            "the least."
         )
 
 

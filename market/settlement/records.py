@@ -139,7 +139,7 @@ def _outage_rows(outcome: Outcome) -> Iterator[Row]:
     system, flows = outcome.interval.system, outcome.flows
     base, through = system.network.base_mva, ((flows.from_end - flows.to_end).real / 2).tolist()
     for k, outage in enumerate(system.outages):
-        pickup = outcome.pickup(k)
+        pickup = outcome.pickup(k, through)
         after = flows_after(system, outage, through, [*outcome.point.p], pickup) if through else ()
         row: Row = {"outage": outage.name}
         if worst := max(after, key=lambda each: abs(each[1]) / each[2], default=None):

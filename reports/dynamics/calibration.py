@@ -16,7 +16,7 @@ from ..results import Results, Summary, Tables
 from ..trends import Trend
 from ..words import MISSING, WARNING, capitalised, count, listed, number, percent, printable
 from .figures import comparison, overview
-from .verdicts import HOW, Verdicts, about
+from .verdicts import HOW, Verdicts
 
 MOST_PROVIDERS = 20
 _CLEARED = {"before": "As the scenario was", "after": "With the margins"}
@@ -67,7 +67,7 @@ def meaning_of(key: str, value: float) -> str:
 
 def calibration_findings(tables: Tables, summary: Summary) -> list[str]:
     view = CalibrationView(tables, summary)
-    survival = [f"{title}: {verdicts.survival()}" for title, verdicts in view.runs.items()]
+    survival = [f"{title}: {v.survival()}{_what_fails(v)}" for title, v in view.runs.items()]
     found = [*_verdict(view), *survival, *view.last.warnings()]
     found += () if summary["obstacle"] else _money(view)
     found.append(
@@ -75,18 +75,26 @@ def calibration_findings(tables: Tables, summary: Summary) -> list[str]:
         "wind, demand or bids may need others, and smaller ones might do."
         * bool(len(view.margins) and not summary["obstacle"])
     )
+    found.append(
+        "These checks leave out the limits of the AC power flow. To check those, give the "
+        "calibrated run to stabmarket verify --ac."
+        * (summary["network_model"] != "copper" and not summary["obstacle"])
+    )
     return sorted(map(printable, filter(None, found)), key=lambda s: not s.startswith(WARNING))
+
+
+def _what_fails(verdicts: Verdicts) -> str:
+    names = [check.name for check, rows in verdicts.checks() if rows.fails.any()]
+    return f" What fails: {listed(names, 5)}." * bool(names)
 
 
 def _verdict(view: CalibrationView) -> Iterator[str]:
     if obstacle := view.summary["obstacle"]:
-        rows = view.last.rows[view.last.rows.fails | view.last.rows.undecided]
-        checks = listed([about(check).name for check in rows.check.unique()], 4)
+        left = count((~view.last.intervals.survives).sum(), "interval")
         yield (
-            f"{WARNING}no margin will do, and no calibrated scenario was written: {obstacle}. With "
-            f"the margins at which the search ended, {count(rows.interval.nunique(), 'interval')} "
-            f"did not pass the checks of {checks}. It does not try every combination, but the grid "
-            "very likely needs other plant or other controls."
+            f"{WARNING}no margin will do, and no calibrated scenario was written: {obstacle}. That "
+            f"leaves {left} short of passing. The search does not try every combination, but the "
+            "grid very likely needs other plant or other controls."
         )
     elif view.margins.empty:
         yield "No check fails, so the scenario needs no margin."
@@ -111,6 +119,13 @@ def _money(view: CalibrationView) -> Iterator[str]:
             f"Stability payments went from {view.money(after - paid.sum())} to "
             f"{view.money(after)}. {most}'s moved most: {'up' if paid[most] > 0 else 'down'} by "
             f"{view.money(abs(paid[most]))}."
+        )
+    more = (prices.pivotal - prices.pivotal_before).groupby(prices.unit, sort=False).sum()
+    if len(more := more[more > 0]):
+        each = [f"{unit} in {count(n, 'more interval')}" for unit, n in more.items()]
+        yield (
+            f"With the margins, the grid cannot do without {listed(each, 5)}. Such a provider is "
+            "paid the price cap, which is an input and not a finding."
         )
 
 

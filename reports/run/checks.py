@@ -20,7 +20,7 @@ class Check(NamedTuple):
 
 
 def checks(run: RunView) -> list[Check]:
-    """From the weakest to the strongest. A grid of one bus has no power flow."""
+    """A grid of one bus has no power flow."""
     has_network = len(run.tables.get("buses", ())) > len(run.intervals)
     return [_indices(run), *[_ac_flow(run)] * has_network, _time_domain(run)]
 
@@ -77,9 +77,13 @@ def finding(run: RunView) -> str:
 
 
 def table(run: RunView) -> Table:
-    lines = [[capitalised(c.name), capitalised(c.found), c.command] for c in checks(run)]
-    note = "Each check is stronger than the one above it. DIR is the run's folder."
-    return Table("What was checked", ["Check", "Result", "To make it"], lines, note, text_columns=3)
+    lines = [
+        [capitalised(c.name), capitalised(c.found) + f". Run: {c.command}" * bool(c.command)]
+        for c in checks(run)
+    ]
+    note = "A schedule is secure only if it passes them all, since none covers another."
+    note += " DIR is the run's folder." * any(check.command for check in checks(run))
+    return Table("What was checked", ["Check", "Result"], lines, note, text_columns=2)
 
 
 def on_ac(run: RunView) -> str:
@@ -103,7 +107,7 @@ def outages(run: RunView) -> str:
         return f"{said}."
     worst = table.loc[table.loading.idxmax()]
     return (
-        f"{said}, by DC power flows. The loss of {worst.outage} is the worst: in interval "
-        f"{worst.interval} it takes branch {worst.branch:.0f} to {percent(worst.loading)} of its "
-        "rating."
+        f"{said}, by DC power flows. The highest loading after any is {percent(worst.loading)} of "
+        f"a short-term rating: that of branch {worst.branch:.0f}, in interval {worst.interval}, "
+        f"without {worst.outage}."
     )

@@ -22,7 +22,7 @@ def with_outages(network: Network, settings: Settings, origin: Origin) -> Networ
     for number, outage in enumerate(settings.outage, start=1):
         key = f"outage.{outage.name or number}"
         if (outage.branch is None) == (outage.unit is None):
-            problems.append((key, "needs either a branch or a unit"))
+            problems.append((key, "needs either a branch or a unit, and not both"))
             continue
         kind = "branch" if outage.unit is None else "unit"
         try:
@@ -60,6 +60,8 @@ def _branches(outage: Outage, network: Network) -> Iterator[tuple[str, int]]:
     elif isinstance(outage.branch, tuple):
         numbers = [n for n, pair in ends.items() if {*pair} == {*outage.branch}]
         buses = "bus {} to bus {}".format(*outage.branch)
+        if unknown := [bus for bus in outage.branch if bus not in network.position]:
+            raise _Unusable(f"there is no bus {unknown[0]}")
         if not numbers:
             raise _Unusable(f"no branch joins {buses}")
         if len(numbers) > 1:

@@ -63,7 +63,7 @@ def explain(error: Mapping[str, Any], schema: type[Table]) -> str:
         for name, item in error.get("ctx", {}).items()
     }
     demand = _DEMANDS.get(kind, "must be a valid value").format(**context)
-    if kind == "value_error" and isinstance(value, dict | list | tuple):
+    if kind in ("value_error", "too_short") and isinstance(value, dict | list | tuple):
         return demand
     return f"{demand}, not {_shown(value)}"
 

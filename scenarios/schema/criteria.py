@@ -5,7 +5,17 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from .fields import BusRef, Limit, Name, NonNegative, Positive, SignedLimit, Table, WholeLimit
+from .fields import (
+    BusRef,
+    Limit,
+    Margin,
+    Name,
+    NonNegative,
+    Positive,
+    SignedLimit,
+    Table,
+    WholeLimit,
+)
 
 NETWORK_CRITERIA = ("equilibrium", "gscr", "voltage", "fault_current", "voltage_dip")
 
@@ -26,7 +36,7 @@ class IndexSettings(CriterionSettings):
 
     unhashed_defaults: ClassVar[tuple[str, ...]] = ("safety_margin",)
 
-    safety_margin: NonNegative = 0.0
+    safety_margin: Margin = 0.0
     """The schedule keeps inside the limit by this share: a floor is multiplied by one plus it, and
     a ceiling divided. The time-domain checks still judge by the limit as written.
     [`calibrate`](calibration.md) finds such margins."""
@@ -103,7 +113,7 @@ class FrequencySettings(IndexSettings):
     """The fall once frequency has settled."""
     rocof_hz_per_s: Positive = 0.5
     """The fastest fall."""
-    nadir_margin: NonNegative = 0.0
+    nadir_margin: Margin = 0.0
     """As `safety_margin`, but for the nadir alone."""
 
     @property

@@ -77,6 +77,10 @@ def _words(annotation: Any) -> list[str]:
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
+Margin = Annotated[float, Field(ge=0, le=9)]
+"""A share, which a percentage would overshoot."""
+Delay = Annotated[float, Field(ge=0, le=60)]
+"""Seconds, which milliseconds would overshoot."""
 Hours = Annotated[float, Field(ge=0, le=1_000_000)]
 FileName = Annotated[str, AfterValidator(_one_line)]
 Name = Annotated[FileName, AfterValidator(composed)]

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
-from .fields import BusRef, Label, Name, NonNegative, Positive, Profiled, Table
+from .fields import BusRef, Label, Margin, Name, NonNegative, Positive, Profiled, Table
 from .units import DcLine
 
 
@@ -111,9 +111,9 @@ class Outage(Table):
     branch whose loss leaves the grid in one piece."""
     unit: Name | None = None
     """A unit's name, in place of a branch. `"*"` is each unit."""
-    rating_factor: Positive = 1.0
+    rating_factor: Annotated[float, Field(gt=0, le=10)] = 1.0
     """The branches' short-term ratings after this outage, as a multiple of `rating_mva`."""
-    safety_margin: NonNegative = 0.0
+    safety_margin: Margin = 0.0
     """The schedule keeps inside those ratings by this share, which leaves room for reactive power.
     The AC check still judges by the ratings."""
 

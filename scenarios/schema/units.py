@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field, model_validator
 from pydantic.alias_generators import to_snake
 
-from .fields import BusRef, Hours, Name, NonNegative, Options, Positive, Profiled, Table
+from .fields import BusRef, Delay, Hours, Name, NonNegative, Options, Positive, Profiled, Table
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Efficiency = Annotated[float, Field(gt=0, le=1)]
@@ -153,7 +153,7 @@ class Generator(Unit):
     response_s: Positive | None = None
     """The time for its response to arrive in full, along a straight ramp. Left out,
     `stability.frequency.delivery_s`."""
-    response_delay_s: NonNegative = 0.0
+    response_delay_s: Delay = 0.0
     """The time before that ramp starts."""
     droop: Annotated[float, Field(gt=0, le=1)] | None = None
     """The share by which frequency must fall for its governor to add `capacity_mw`, such as 0.04.
@@ -268,7 +268,7 @@ class Battery(Storage, Inverter):
     """The most frequency response that it can hold."""
     response_s: Positive | None = None
     """The time for its response to arrive in full, as for a generator."""
-    response_delay_s: NonNegative = 0.0
+    response_delay_s: Delay = 0.0
     """The time before its response starts."""
     response_cost: NonNegative = 0.0
     """Per hour and MW of response."""

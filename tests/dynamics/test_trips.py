@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stabmarket.dynamics import check, simulate
-from stabmarket.dynamics.events import Loss, Trip, UnitTrip
+from stabmarket.dynamics.events import Loss, Trip, UnitTrip, credible_losses
 from stabmarket.dynamics.interval import StoredInterval
 from stabmarket.dynamics.swing import ramped_fall
 from stabmarket.market import run
@@ -35,6 +35,11 @@ def test_a_trip_is_a_step_in_demand_on_the_units_that_are_left(monkeypatch):
     stepped = simulate(run(result.scenario.replace(alone)), 0, "loss")
     np.testing.assert_allclose(tripped.frequency_hz, stepped.frequency_hz, atol=1e-6)
     assert simulate(result, 0, "loss:40").rocof_hz_per_s < 0.8 * tripped.rocof_hz_per_s
+
+
+def test_the_checks_take_every_trip_and_not_only_the_worst_that_is_calculated():
+    result = two_machines({"loss_units": ["Nuclear", "Gas"], "enforce": False})
+    assert credible_losses(StoredInterval(result, 0)) == [UnitTrip("Gas"), UnitTrip("Nuclear")]
 
 
 def test_a_governor_waits_out_its_delay_and_then_settles_by_its_droop(monkeypatch):

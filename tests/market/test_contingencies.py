@@ -243,3 +243,25 @@ def test_an_outage_that_names_nothing_usable_is_refused(outages, cause):
 def test_parallel_circuits_need_a_number():
     with pytest.raises(ScenarioError, match=r"branches 1.* 2 join bus 1 to bus 2"):
         double_circuit(outage=[{"branch": [1, 2]}])
+
+
+@pytest.mark.parametrize(("rating", "by_far"), [(500, 40 * 200 / 290), (55, 10)])
+def test_the_pickup_follows_spare_capacity_as_far_as_the_lines_allow(rating, by_far):
+    """Far has 200 MW to spare and Near 90. The two lines carry 100 MW before the loss."""
+    units = [
+        generator("Far", 10, 300, bus=1),
+        generator("Near", 50, 100, bus=2, min_mw=10, must_run=True),
+        generator("Lost", 5, 40, bus=2),
+        generator("Off", 90, 40, bus=2, no_load_cost=100),
+    ]
+    result = verified(
+        scenario(
+            network={"model": "dc"},
+            buses=[bus(1), bus(2, 150)],
+            branches=[branch(1, 2, 0.1, rating_mva=rating)] * 2,
+            generator=units,
+            outage=[{"unit": "Lost"}, {"unit": "Off"}],
+        )
+    )
+    lost, off = map(json.loads, result.outages.pickup_mw)
+    assert (lost, off) == (pytest.approx({"Far": by_far, "Near": 40 - by_far}, abs=1e-5), {})
