@@ -111,3 +111,4 @@ def check_bidders(scenario: Scenario) -> None:
     """Refuse what a run would refuse before its first clearing: a strategy, or its first bid."""
     for agent in create_agents(mesa.Model(rng=scenario.settings.seed), scenario):
         agent.bid(0)
+        agent.reference_bid(0, 0)

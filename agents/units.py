@@ -18,7 +18,8 @@ from ..scenarios.user_code import describe_user_error
 from .bid_rules import BidRules
 from .forecast import Forecast
 from .statement import Statement
-from .strategies import strategy_for
+from .strategies import strategy_for, with_options
+from .strategies.fixed import Fixed
 from .strategies.strategy import Situation, Steady, Strategy
 
 
@@ -58,6 +59,8 @@ class UnitAgent(mesa.Agent):
         self.owner: Listener | None = None
         """Who is told of its statements, so as to learn from them at midnight."""
         self.adopt(strategy_for(unit, scenario.source))
+        key = f"{scenario.source}: {unit.key}.reference_bid"
+        self._reference = with_options(Fixed, unit.reference_bid, key)
         self._rules = BidRules(unit, scenario)
         self._history: tuple[Statement, ...] = ()
         self._outturn, self._expected = (
@@ -85,6 +88,16 @@ class UnitAgent(mesa.Agent):
             if isinstance(self.strategy, Steady):
                 self._standing[interval] = self._known(interval), bid
         return bid
+
+    def reference_bid(self, interval: int, now: int) -> Bid:
+        """What mitigation holds it to, as that is foreseen in interval `now`."""
+        available_mw, input_price = self._known(interval, now)
+        truthful = self._contracted(Bid(available_mw, *self._costs(input_price)))
+        try:
+            bid = self._contracted(self._reference.offer(truthful))
+            return self._rules.checked(truthful if bid == truthful else bid, truthful, interval)
+        except BidError as error:
+            raise BidError(f"{self.name}'s reference_bid: {error}") from None
 
     def bids_by(self, strategy: Steady) -> tuple[Bid, ...]:
         """What another strategy would bid for every interval, as they are now foreseen."""
@@ -124,13 +137,15 @@ class UnitAgent(mesa.Agent):
                 f"{self.name}'s strategy, at a day's end: {describe_user_error(error)}"
             ) from error
 
-    def _known(self, interval: int) -> list[float]:
-        known = self._expected if interval > len(self.statements) else self._outturn
-        return known[interval].tolist()
+    def _known(self, interval: int, now: int | None = None) -> list[float]:
+        is_ahead = interval > (len(self.statements) if now is None else now)
+        return (self._expected if is_ahead else self._outturn)[interval].tolist()
 
     def _starting_point(self, interval: int) -> Bid:
-        """The truthful bid, less any stability that a contract has paid for."""
-        bid = self.truthful_bid(interval)
+        return self._contracted(self.truthful_bid(interval))
+
+    def _contracted(self, bid: Bid) -> Bid:
+        """A bid, less any stability that a contract has paid for."""
         return bid if self.unit.contract_fee is None else replace(bid, stability=StabilityBid())
 
     def _bid_by(self, strategy: Strategy, truthful: Bid, interval: int) -> Bid:

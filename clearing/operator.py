@@ -23,6 +23,9 @@ from .engine.search.outer_approximation import OuterApproximation
 from .engine.window.window import Window
 from .errors import NoSecureSchedule, SolverError
 from .formulation.intertemporal import is_coupled
+from .prices.convex_hull import convex_hull
+from .prices.shadow_prices import Duals
+from .prices.window_duals import duals_of
 from .scheduling.ac_dispatch import OnAc
 from .scheduling.clearings import AsPlanned, Auctioned
 from .scheduling.diagnosis import diagnose
@@ -41,6 +44,8 @@ Route = Literal["split", "whole"]
 
 HINDSIGHT = 24
 """How many past intervals are scheduled again, to tell whether a dead end could be avoided."""
+ROUGH_HULL = 1e-4
+"""The gap to which a rounded plan's convex hull is found. The plan's own is far wider."""
 
 
 class Operator:
@@ -100,6 +105,15 @@ class Operator:
         """Schedule some intervals as one window, given the bids that each was cleared on."""
         tree = Tree.chain(self._intervals(bids, state))
         return self._secured(tree, state, partial(self._try_to_review, relaxed=relaxed))
+
+    def hull_prices(self, cleared: Sequence[Outcome]) -> tuple[list[Duals], list[float]]:
+        """The convex-hull prices of some intervals in a row, and each one's cost in the hull."""
+        problems = [IntervalProblem(outcome.interval, self._pool) for outcome in cleared]
+        ends = cleared[0].state, cleared[-1].next_state.stored_mwh
+        gap = max(self._gap, ROUGH_HULL * self._rounded)
+        hull = convex_hull(problems, *ends, Solver(self._solver.name), gap)
+        costs = hull.costs.tolist()
+        return duals_of(hull, hull.values), costs
 
     def _intervals(self, bids: Sequence[tuple[Bid, ...]], state: State) -> list[Interval]:
         offers = enumerate(bids, state.now)

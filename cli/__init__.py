@@ -19,6 +19,7 @@ from .export import export
 from .fit import fit
 from .game import game
 from .importing import import_
+from .invest import invest
 from .learn import learn
 from .options import with_options
 from .report import report
@@ -53,6 +54,7 @@ for command in (
     learn,
     deviate,
     entry,
+    invest,
     simulate,
     calibrate,
     serve,

@@ -35,6 +35,15 @@ Vary = Annotated[
         metavar="KEY=VALUES", help="A,B,C or START:STOP:STEP. Give it again to cross several keys."
     ),
 ]
+Sample = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KEY=RANGE",
+        help="Draw an uncertain input from LOW:HIGH, from factors as in *0.8:*1.2, or from A,B,C.",
+    ),
+]
+Samples = Annotated[int, typer.Option(metavar="N", help="How many times those are drawn.")]
+SampleSeed = Annotated[int, typer.Option(metavar="N", help="The seed of those draws.")]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="The results' folder.", show_default="one under out/"),
@@ -53,6 +62,9 @@ class Shared:
     def __init__(
         self,
         vary: Vary = None,
+        sample: Sample = None,
+        samples: Samples = 20,
+        sample_seed: SampleSeed = 0,
         changes: Changes = None,
         out: Out = None,
         workers: Workers = None,
@@ -64,6 +76,7 @@ class Shared:
         plugins: Plugins = None,
     ) -> None:
         self.vary, self._out, self._inputs = vary, out, (changes, gap, time_limit, plugins)
+        self._sample, self._draws = sample or [], (samples, sample_seed)
         self.options = {
             "workers": workers,
             "scheduler": scheduler,
@@ -86,11 +99,17 @@ class Shared:
         counting: str = "points",
     ) -> None:
         """Call it with the scenario and these options, say what it found, and exit."""
+        from ..market.experiments.sampling import parse_sample, sampled
         from ..market.experiments.values import parse_vary
+        from ..scenarios import ScenarioError
 
         changes, gap, seconds, plugins = self._inputs
         scenario = scenario_from(source, changes, gap, seconds, plugins=plugins)
-        vary = parse_vary(self.vary, scenario) if self.vary else None
+        crossed = parse_vary(self.vary or [], scenario)
+        drawn = sampled(parse_sample(self._sample, scenario), *self._draws)
+        for key in crossed.keys() & drawn.keys():
+            raise ScenarioError(f"{key} is both varied and sampled. Keep one of them")
+        vary = crossed | drawn or None
         out = self._out or Path(f"{default_folder(scenario.name)}-{suffix}")
         with progress_bar(counting) as progress:
             found = experiment(scenario, vary=vary, out=out, progress=progress, **self.options)
@@ -136,7 +155,8 @@ def _show(found: "ExperimentResult") -> None:
         tell(f"Reused {found.reused:,} of the {len(found.points):,} points from the folder.")
     tell_notes(found.summary["notes"])
     tables = report_of(found.summary["kind"]).headlines(found.tables, found.summary)
-    is_brief = tables and "settings" in found.summary  # The page has each setting's findings.
+    # The page has each setting's findings.
+    is_brief = tables and "settings" in found.summary and "sampled" not in found.summary
     show_sentences(f for f in found.findings if f.startswith(WARNING) or not is_brief)
     for table in tables:
         typer.echo(table.title)

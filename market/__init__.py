@@ -2,7 +2,9 @@
 
 from ..clearing.stability.custom import Schedule, register_criterion
 from .experiments.result import ExperimentResult, open_experiment
+from .experiments.sampling import sampled
 from .fits import Fits, fit
+from .investing import invest
 from .model import StabilityMarket
 from .plugins import load_plugin
 from .pricing import register_pricing_rule
@@ -22,6 +24,7 @@ __all__ = [
     "StabilityMarket",
     "Sweep",
     "fit",
+    "invest",
     "load_plugin",
     "open_experiment",
     "open_result",
@@ -29,5 +32,6 @@ __all__ = [
     "register_criterion",
     "register_pricing_rule",
     "run",
+    "sampled",
     "sweep",
 ]

@@ -19,13 +19,14 @@ from ..scenarios.blocks import is_in_blocks
 from ..scenarios.scenario import require_scenario
 from .baseline import Baseline
 from .collecting import collect, data_collector
+from .mitigation import Mitigation
 from .pricing import rule_for
 from .pricing.cleared import Cleared
 from .processes import seldom_collecting
 from .results.folders import ResultError
 from .results.result import Result
 from .results.summary import summarise
-from .settlement.horizon import HorizonSettlement
+from .settlement.horizon import later_settlement
 from .settlement.ledger import Entry, Ledger
 from .settlement.payments import charged_to, settle, statements
 from .settlement.records import record
@@ -81,6 +82,7 @@ class StabilityMarket(mesa.Model):
         self.pricing_rule = rule_for(scenario)
         self.operator = Operator.of(scenario, solver=solver, route=route)
         self.baseline = Baseline(scenario, solver=solver, route=route, wanted=compare)
+        self._mitigation = Mitigation(scenario, self.bidders, solver=solver, route=route)
         self.state = State.initial(scenario)
         self.ledger = Ledger()
         self.booked: list[Entry] = []
@@ -91,8 +93,7 @@ class StabilityMarket(mesa.Model):
         )
         """For the result's summary."""
         self._solver, self._route, self._began = solver, route, time.perf_counter()
-        applies = HorizonSettlement.applies_to(scenario)
-        self._horizon = HorizonSettlement(scenario) if applies else None
+        self._horizon = later_settlement(scenario, self.bidders)
 
     @seldom_collecting()
     def step(self) -> None:
@@ -105,9 +106,13 @@ class StabilityMarket(mesa.Model):
             without_stability = self.baseline.clear(bids)
             outcome = self.clear(bids)
             log.info("%s: pricing by %s", when, self.inputs.settings.market.pricing)
-            prices = self.pricing_rule(Cleared(outcome, self.inputs, without_stability))
+            prices = self.pricing_rule(cleared := Cleared(outcome, self.inputs, without_stability))
             rows = settle(record(outcome, prices, self.inputs), outcome, prices, self.bidders)
+            for u, row in enumerate(rows["bids"]):
+                row["mitigated"] = int(u in self._mitigation.replaced)
             entry = Entry(rows, outcome.next_state, without_stability())
+        if self._horizon:
+            self._horizon.note_clearing(cleared)
         self.book(entry)
 
     @seldom_collecting()
@@ -120,7 +125,8 @@ class StabilityMarket(mesa.Model):
             whose = self._horizon.period
             raise ResultError(f"this market has no result before its last step of the {whose}")
         if self.running:
-            scenario = scenario.replace({"time.intervals": done, "time.representative_days": None})
+            every_day = dict.fromkeys(["time.representative_days", "time.chosen_days"])
+            scenario = scenario.replace({"time.intervals": done} | every_day)
         tables, seconds = self.ledger.tables(scenario), time.perf_counter() - self._began
         summary = summarise(
             scenario,
@@ -133,9 +139,10 @@ class StabilityMarket(mesa.Model):
         return Result(scenario, tables, summary)
 
     def collect_bids(self) -> list[tuple[Bid, ...]]:
-        """Every agent's bid, for each interval of the look-ahead window."""
+        """Every agent's bid, for each interval of the look-ahead window, after any mitigation."""
         window = self.operator.system.window_from(self.state.now)
         bids = [tuple(agent.bid(t) for agent in self.bidders) for t in window]
+        bids = self._mitigation.applied(bids, self.state.now)
         if self._horizon:
             self._horizon.note_bids(self.state.now, bids)
         return bids

@@ -75,7 +75,8 @@ def run(
     code = (plugin["sha256"] for plugin in loaded())
     identity = " ".join([market.inputs.fingerprint(), version("stabmarket"), solver, route, *code])
     log = Journal(Path(journal), identity) if journal else None
-    by_day = scenario.settings.market.price_scope == "day"
+    rules = market.inputs.settings.market
+    by_day = rules.price_scope == "day" or rules.pricing == "convex_hull"
     for entry in log.entries() if log else ():
         market.collect_bids()  # The agents make the random draws that they made before.
         market.book(entry, priced=by_day)

@@ -5,11 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
+import pandas as pd
+
 from .drawing.sheet import Chart
 from .page import Section, Table, write_page
 from .results import Summary, Tables, at_setting
+from .sampling.page import Sampling
+from .sampling.statistics import Sample, statistics
 from .trends import Trend, setting_name, trend_blocks
-from .words import WARNING, printable
+from .words import WARNING, printable, some_of
 
 MOST_IN_FULL = 12
 """Of the settings on one page. Drawing each takes seconds."""
@@ -30,52 +34,85 @@ class Report:
     """The one that a terminal shows."""
     trends: Part[Sequence[Trend]] = lambda tables, summary: ()
     """The figures to follow from one setting to the next."""
+    samples: Part[list[Sample]] | None = None
+    """Those figures at each sample, for a kind that crosses its keys itself."""
+
+    def statistics(self, tables: Tables, summary: Summary) -> dict[str, pd.DataFrame]:
+        """The tables that an experiment gains when its inputs are sampled."""
+        return statistics(self._samples(tables, summary), summary)
 
     def findings(self, tables: Tables, summary: Summary) -> list[str]:
+        if "sampled" in summary:
+            return [*self._caveats(tables, summary), *self._sampling(tables, summary).findings()]
         if "settings" not in summary:
             return self.sentences(tables, summary)
         found = [
             _placed(sentence, name)
-            for name, own in self._settings(tables, summary).items()
+            for name, own in self._settings(tables, summary)
             for sentence in self._sentences_of(*own)
         ]
         return sorted(found, key=lambda sentence: not sentence.startswith(WARNING))
 
     def headlines(self, tables: Tables, summary: Summary) -> list[Table]:
+        if "sampled" in summary:
+            return self._sampling(tables, summary).headlines()
         if "settings" not in summary:
             return [table] if (table := self.table(tables, summary)) else []
         blocks = self._trend_blocks(tables, summary)
         return [block for block in blocks if isinstance(block, Table)]
 
     def write(self, tables: Tables, summary: Summary, folder: Path) -> Path:
-        if "settings" not in summary:
+        if not {"settings", "sampled"} & summary.keys():
             return self.page(tables, summary, folder)
-        settings = self._settings(tables, summary)
+        findings, is_sampled = self.findings(tables, summary), "sampled" in summary
         details = [
-            (name, self._sentences_of(*own), list(self._sections_of(number, *own)))
-            for number, (name, own) in enumerate(settings.items())
+            (name, self._sentences_of(*own), [] if is_sampled else [*self._sections_of(n, *own)])
+            for n, (name, own) in enumerate(self._settings(tables, summary))
         ]
-        blocks = self._trend_blocks(tables, summary)
+        if is_sampled:
+            sections = self._sampling(tables, summary).sections()
+        else:
+            findings = [finding for finding in findings if finding.startswith(WARNING)]
+            blocks = self._trend_blocks(tables, summary)
+            sections = [Section("From one setting to the next", blocks)] if blocks else []
         return write_page(
             "varied.html",
             folder,
             title=self.title,
             summary=summary,
             credits=summary["credits"],
-            findings=[f for f in self.findings(tables, summary) if f.startswith(WARNING)],
-            sections=[Section("From one setting to the next", blocks)] if blocks else [],
+            findings=findings,
+            sections=sections,
             details=details,
             most_in_full=MOST_IN_FULL,
             criteria=summary["criteria"],
             rules=list(dict.fromkeys(_rules(tables, summary))),
-            models=[entry["network_model"] for entry in summary["settings"]],
+            models=[entry["network_model"] for entry in summary.get("settings", [summary])],
         )
 
-    def _settings(self, tables: Tables, summary: Summary) -> dict[str, tuple[Tables, Summary]]:
-        return {
-            setting_name(entry): at_setting(tables, summary, number)
-            for number, entry in enumerate(summary["settings"])
-        }
+    def _settings(
+        self, tables: Tables, summary: Summary
+    ) -> list[tuple[str, tuple[Tables, Summary]]]:
+        return [
+            (setting_name(entry), at_setting(tables, summary, number))
+            for number, entry in enumerate(summary.get("settings", ()))
+        ]
+
+    def _samples(self, tables: Tables, summary: Summary) -> list[Sample]:
+        if self.samples:
+            return self.samples(tables, summary)
+        each = (own for _, own in self._settings(tables, summary))
+        return [Sample(s["values"], () if s["error"] else self.trends(t, s)) for t, s in each]
+
+    def _sampling(self, tables: Tables, summary: Summary) -> Sampling:
+        return Sampling(tables, summary, self._samples(tables, summary))
+
+    def _caveats(self, tables: Tables, summary: Summary) -> Iterator[str]:
+        each = [self._sentences_of(*own) for _, own in self._settings(tables, summary)]
+        if warned := [own for s in each if (own := [w for w in s if w.startswith(WARNING)])]:
+            whose = some_of(len(warned), len(each), "sample")
+            first = warned[0][0].removeprefix(WARNING)
+            yield f"{WARNING}there are warnings in {whose}. The first: {first}"
 
     def _sentences_of(self, tables: Tables, summary: Summary) -> list[str]:
         if error := summary["error"]:
@@ -93,14 +130,14 @@ class Report:
             yield Section(section.title, blocks)
 
     def _trend_blocks(self, tables: Tables, summary: Summary) -> list[Chart | Table]:
-        each = self._settings(tables, summary).values()
-        return trend_blocks([() if own[1]["error"] else self.trends(*own) for own in each], summary)
+        return trend_blocks([sample.trends for sample in self._samples(tables, summary)], summary)
 
 
 def _rules(tables: Tables, summary: Summary) -> list[str]:
     """The pricing rules that the page must explain."""
     tried = [rule for table in tables.values() for rule in table.get("rule", ()) if rule]
-    return tried or [entry["pricing"] for entry in summary["settings"]]
+    own = [entry["pricing"] for entry in summary.get("settings", [summary]) if entry["pricing"]]
+    return tried or own or list(tables["points"]["market.pricing"])
 
 
 def _placed(sentence: str, setting: str) -> str:

@@ -56,7 +56,9 @@ def at_setting(tables: Tables, summary: Summary, number: int) -> tuple[Tables, S
     """One setting of an experiment whose keys were varied, as if it had been run alone."""
     own, leading = summary["settings"][number], ["setting", *summary["keys"]]
     rows = {name: tables[name][tables[name].setting == number] for name in own["tables"]}
-    shared = {k: v for k, v in summary.items() if k not in ("settings", "keys", "text_keys")}
+    shared = {
+        k: v for k, v in summary.items() if k not in ("settings", "keys", "text_keys", "sampled")
+    }
     kept = {
         name: table.drop(columns=leading).reset_index(drop=True) for name, table in rows.items()
     }

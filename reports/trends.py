@@ -35,6 +35,8 @@ class Trend:
     """What each line stands for, such as a rule."""
     values: pd.Series
     caption: str = ""
+    merit: pd.Series | None = None
+    """If its lines are rivals, what ranks them. Less is better, and `inf` is out of the running."""
 
 
 def setting_name(entry: Summary) -> str:
@@ -50,7 +52,7 @@ def trend_blocks(trends: Sequence[Sequence[Trend]], summary: Summary) -> list[Ch
     for name, about in {t.name: t for own in reversed(trends) for t in own}.items():
         found = {k: t.values for k, own in enumerate(trends) for t in own if t.name == name}
         table = pd.concat(found, axis=1).reindex(columns=range(len(labels))).astype(float)
-        if table.isna().all(axis=None):
+        if not table.fillna(0).any(axis=None) and (table.isna().all(axis=None) or blocks):
             continue
         shown = table.loc[table.abs().max(axis=1).nlargest(MOST_LINES).index]
         shown = table[table.index.isin(shown.index)]

@@ -25,6 +25,15 @@ def amount(value: float, unit: str) -> str:
     return f"less than 0.01 {unit}" if 0 < value < 0.005 else f"{number(value)} {unit}".strip()
 
 
+def roughly(value: float) -> str:
+    """A large number to about three figures, such as `19.0 million`."""
+    for size, word in (1e9, "billion"), (1e6, "million"):
+        if abs(value) >= size:
+            digits = 2 if abs(value) < 10 * size else 1 if abs(value) < 100 * size else 0
+            return f"{value / size:,.{digits}f} {word}"
+    return number(value)
+
+
 def exact(value: float) -> str:
     """A number that the user chose, with all its digits."""
     return f"{value + 0.0:,.12g}"

@@ -47,6 +47,7 @@ def block_of(scenario: Scenario, span: range, openings: Iterable[Opening] = ()) 
         "time.intervals": len(span),
         "time.block_days": None,
         "time.representative_days": None,
+        "time.chosen_days": None,
         "seed": scenario.settings.seed + span.start * BLOCK_SEEDS,
     }
     units = {unit.name: unit for unit in scenario.units}

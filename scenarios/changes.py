@@ -6,21 +6,24 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
+from pydantic_core import PydanticUndefined
 
 from .checks.validation import unknown_key
 from .errors import ScenarioError, refuse, suggest
 from .io.document import Document, Origin, entry_name, parse_toml
-from .schema.fields import Table, composed
+from .schema.fields import FACTOR, Table, composed
+from .schema.investment import Candidate
 from .schema.settings import UNIT_TABLES, Settings
 
 _TEXT_KEY = re.compile(
     rf"name|currency|({'|'.join(UNIT_TABLES)})\.(?!.*\.strategy_options\.).+"
     r"\.(name|owner|source|strategy|technology|fuel)"
-    r"|outage\..+\.(name|unit)"
+    r"|outage\..+\.(name|unit)|candidate\..+\.(name|retrofits|owner|source|technology|fuel)"
     r"|(read|profiles)\.(.+\.)?(encoding|sheet|time_column|period_column|divide_by)"
 )
-_LISTS_BY_NAME = (*UNIT_TABLES, "derived", "custom", "fuel", "boundary", "outage")
-_LISTS_OF_TABLES = (*_LISTS_BY_NAME, "dc_line", "cost_steps", "startup_steps", "extra", "scarcity")
+_LISTS_BY_NAME = (*UNIT_TABLES, "derived", "custom", "fuel", "boundary", "outage", "candidate")
+_LISTS_BY_PLACE = "dc_line", "cost_steps", "startup_steps", "extra", "scarcity", "chosen_days"
+_LISTS_OF_TABLES = (*_LISTS_BY_NAME, *_LISTS_BY_PLACE)
 
 Change = tuple[str, Any]
 
@@ -76,9 +79,12 @@ def _change(table: Any, schema: type[Table] | None, key: str, value: Any) -> Ite
     if not isinstance(table, dict):
         raise _BadKey("cannot be changed, since what should hold it is not a table")
     head, dot, rest = key.partition(".") if schema else (key, "", "")
-    if schema and head not in schema.model_fields:
+    if schema and head not in schema.model_fields and (dot or schema is not Candidate):
         raise _BadKey(unknown_key(head, schema))
     if not schema or not dot:
+        if (factor := factor_in(value)) is not None and not _is_text(head, schema):
+            field = schema.model_fields.get(head) if schema else None
+            value = _scaled(table.get(head, field and field.default), factor)
         if value is None:
             table.pop(head, None)
         else:
@@ -96,6 +102,27 @@ def _change(table: Any, schema: type[Table] | None, key: str, value: Any) -> Ite
     else:
         raise _BadKey(f"unknown key. {head} holds a value, not a table")
     yield from (f"{head}.{tail}" for tail in reached)
+
+
+def factor_in(value: Any) -> float | None:
+    """The number in a value such as `*1.2`, which scales what a key holds already."""
+    found = isinstance(value, str) and re.fullmatch(rf"\*\s*({FACTOR})", value)
+    return float(found[1]) if found else None
+
+
+def _is_text(key: str, schema: type[Table] | None) -> bool:
+    return bool(schema) and key in ("name", "owner", "technology", "source", "currency")
+
+
+def _scaled(value: Any, factor: float) -> Any:
+    """A key that holds nothing is left so. A profile's name takes the factor after it."""
+    if isinstance(value, str):
+        return f"{value}*{factor:.15g}"
+    if type(value) in (int, float):
+        return float(f"{value * factor:.15g}")
+    if value is not None and value is not PydanticUndefined:
+        raise _BadKey("cannot be scaled, since it holds neither a number nor a profile")
+    return None
 
 
 def _change_entries(

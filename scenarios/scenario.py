@@ -228,7 +228,7 @@ class Scenario:
     @cached_property
     def _fingerprint(self) -> str:
         resolved = {"network", "profiles", "wind", "dc_line", *UNIT_TABLES}
-        skipped: dict[str, Any] = dict.fromkeys(resolved, True)
+        skipped: dict[str, Any] = dict.fromkeys([*resolved, "candidate", "investment"], True)
         skipped["time"] = {"start", "intervals", "zone"}
         network = self.network
         tables = (*network.buses, *network.branches, *network.dc_lines, *self.units)

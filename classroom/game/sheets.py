@@ -25,6 +25,8 @@ _PAYMENTS = {
     "fixed. A side payment brings each machine to its cost as bid.",
     "dispatchable": "Energy and each service earn the marginal prices that would hold if units "
     "could be partly on. There is no side payment.",
+    "convex_hull": "Energy and each service earn the prices at which units have the least cause "
+    "to leave the schedule. Output that weakens stability is charged for.",
     "vcg": "Each unit is paid its cost as bid, plus what the system would lose without it.",
     "shapley": "Energy earns the price at its bus. The counted units earn their stability bids, "
     "and share what the system would lose without them all.",

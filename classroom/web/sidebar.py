@@ -55,6 +55,7 @@ RULE_MEANINGS = {
     "pay_as_bid": "Each unit gets its bid cost, and no more.",
     "restricted": "Dual prices at the chosen commitment, and side payments.",
     "dispatchable": "Dual prices, as if machines could be partly on.",
+    "convex_hull": "The prices that leave the least uplift. They are known when the day ends.",
     "vcg": "Each unit gets its bid cost, and what the system would lose without all of it.",
     "shapley": "The providers share their joint value, by average contribution.",
     "tariff": "Posted rates for each service, higher when machines are scarce.",

@@ -11,7 +11,7 @@ from ...clearing.scheduling.outcome import Outcome
 from ...market import StabilityMarket
 from ...market.explaining.replay import carries_over
 from ...market.pricing import BUILT_IN
-from ...market.settlement.horizon import HorizonSettlement
+from ...market.settlement.horizon import later_settlement
 from ...scenarios.assembly.forecasts import as_forecast
 from .choices import Choices
 from .day import Day
@@ -40,7 +40,7 @@ class WatchedMarket(StabilityMarket):
         is_simple = (
             all(unit.strategy in WITHOUT_MEMORY for unit in scenario.units)
             and scenario.settings.market.pricing in BUILT_IN
-            and not HorizonSettlement.applies_to(scenario)
+            and not later_settlement(scenario, self.bidders)
             and as_forecast(scenario) is scenario
         )
         if not is_simple or carries_over(self.operator.system, self.state, 0, self.collect_bids()):

@@ -15,13 +15,14 @@ class ShadowPrices:
     counted: np.ndarray
     response: np.ndarray
     synthetic_inertia: np.ndarray
+    output: np.ndarray
 
     @classmethod
     def of(cls, problem: IntervalProblem, criterion: str, slopes: np.ndarray) -> Self:
         """From what each column saves through the criterion's constraints."""
         m, hours = problem.model, problem.interval.system.hours
         hourly = problem.through_totals(criterion, slopes) / hours
-        services = m.counted, m.response, m.synthetic_inertia
+        services = m.counted, m.response, m.synthetic_inertia, m.p
         return cls(*(problem.per_unit(each, hourly) for each in services))
 
 

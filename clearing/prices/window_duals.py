@@ -31,7 +31,7 @@ class WindowDuals:
     @cached_property
     def relaxed(self) -> list[Duals]:
         """For each node, with every machine free to run in part."""
-        return self._duals(self._window.settled)
+        return duals_of(self._window.settled.copy(), self._values)
 
     @cached_property
     def fixed(self) -> list[Duals]:
@@ -42,30 +42,32 @@ class WindowDuals:
             relaxation.fix(self._values)
             relaxation.touch(self._values)
             if relaxation.settle(fixed=True):
-                return self._duals(relaxation)
+                return duals_of(relaxation.copy(), self._values)
         raise NumericalError("HiGHS could not price a dispatch that had been found before")
 
-    def _duals(self, solved: Relaxation) -> list[Duals]:
-        periods = solved.periods
-        savings = periods.by_node(self._values - solved.values) / periods.weights
-        energy, relaxation = _energy_prices(solved)
-        worth: list[dict[str, ShadowPrices]] = [{} for _ in periods.problems]
-        for name in dict.fromkeys(c.name for p in periods.problems for c in p.interval.criteria):
-            parts = periods.parts(relaxation.worth(name))
-            for (problem, slopes), weight, own in zip(parts, periods.weights, worth, strict=True):
-                if name in problem.model.stability:
-                    own[name] = ShadowPrices.of(problem, name, slopes / weight)
-        return list(map(Duals, energy, worth, savings.tolist()))
+
+def duals_of(relaxation: Relaxation, cleared: np.ndarray) -> list[Duals]:
+    """For each node of one that has been solved. It is solved again, a sliver away."""
+    periods = relaxation.periods
+    savings = periods.by_node(cleared - relaxation.values) / periods.weights
+    energy = _energy_prices(relaxation)
+    worth: list[dict[str, ShadowPrices]] = [{} for _ in periods.problems]
+    for name in dict.fromkeys(c.name for p in periods.problems for c in p.interval.criteria):
+        parts = periods.parts(relaxation.worth(name))
+        for (problem, slopes), weight, own in zip(parts, periods.weights, worth, strict=True):
+            if name in problem.model.stability:
+                own[name] = ShadowPrices.of(problem, name, slopes / weight)
+    return list(map(Duals, energy, worth, savings.tolist()))
 
 
-def _energy_prices(solved: Relaxation) -> tuple[np.ndarray, Relaxation]:
-    """What the last MWh cost at each node and bus, and the relaxation that has those duals."""
-    periods, relaxation = solved.periods, solved.copy()
+def _energy_prices(relaxation: Relaxation) -> np.ndarray:
+    """What the last MWh cost at each node and bus. The relaxation is left with those duals."""
+    periods = relaxation.periods
     system, slack = periods.problems[0].interval.system, periods.table("balance_slack")
     per_mwh = system.network.base_mva * system.hours * periods.weights[:, None]
     outputs = periods.table("p")
     bids = periods.cost[outputs] / per_mwh
-    running = np.where(solved.values[outputs] > 1e-6, bids, -np.inf).max(axis=1, keepdims=True)
+    running = np.where(relaxation.values[outputs] > 1e-6, bids, -np.inf).max(axis=1, keepdims=True)
     dearest, cheapest = np.where(np.isfinite(running), running, 0.0), min(0.0, bids.min())
     sliver = max(1e-6, SLIVER * max(p.interval.grid.demand for p in periods.problems))
     relaxation.lower[slack], relaxation.upper[slack] = -sliver, sliver
@@ -80,4 +82,4 @@ def _energy_prices(solved: Relaxation) -> tuple[np.ndarray, Relaxation]:
     found = prices(floor)
     if (stuck := found < max(cheapest - 0.01, 0.999 * floor)).any():
         found = prices(np.where(stuck, dearest, floor))
-    return found, relaxation
+    return found

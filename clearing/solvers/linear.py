@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
 
 from ..errors import NumericalError
 from .highs import Status, loaded, run
@@ -110,6 +112,29 @@ class LinearProgram:
             self._highs.changeColsCost(len(j), j, cost[j])
         if len(j := np.flatnonzero(changed[1] | changed[2]).astype(np.int32)):
             self._highs.changeColsBounds(len(j), j, lower[j], upper[j])
+
+
+class GrowingProgram(LinearProgram):
+    """It takes further columns, none of them negative. A solve neither asks for nor gives those."""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self.extra_cost, self.extra_values = np.zeros(0), np.zeros(0)
+
+    def add_columns(self, rows: np.ndarray, entries: np.ndarray, cost: ArrayLike) -> np.ndarray:
+        """`entries` has their weights in some rows. Returns their places among the extra ones."""
+        matrix, n = sparse.csc_array(entries), entries.shape[1]
+        new = np.array([np.zeros(n), np.zeros(n), np.full(n, np.inf)])
+        starts, places = matrix.indptr[:-1].astype(np.int32), rows[matrix.indices].astype(np.int32)
+        self._highs.addCols(n, *new, matrix.nnz, starts, places, matrix.data)
+        self._held, self.extra_cost = np.hstack([self._held, new]), np.append(self.extra_cost, cost)
+        return np.arange(len(self.extra_cost) - n, len(self.extra_cost))
+
+    def solve(self, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Optimum | None:
+        extra = self.extra_cost, *self._held[1:, len(cost) :]
+        if found := super().solve(*map(np.append, (cost, lower, upper), extra)):
+            values, self.extra_values = np.split(found.values, [len(cost)])
+        return found and replace(found, values=values)
 
 
 def _afresh(highs: highspy.Highs, ceiling: float) -> highspy.Highs:

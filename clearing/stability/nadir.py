@@ -78,4 +78,9 @@ def nadir(
     deepest = (1 + averaged) * loss / damping if damping > 0 else DEEPEST_HZ
     if unmet(deepest) >= 0:
         return deepest if damping > 0 else math.inf
-    return brentq(unmet, 0, deepest, xtol=1e-13, maxiter=500)
+    # Until damping has eased the loss to what the ramps can give, `unmet` jumps and has no root.
+    last = response[max(response, key=lambda ramp: ramp.ending)]
+    most = (sum(response.values()) + (RUNS_ON - 1) * last) * (1 + ROUNDING)
+    relief = 2 * (loss - most) if averaged else loss - most**2 / loss
+    least = relief / damping if relief > 0 and damping > 0 else 0.0
+    return brentq(unmet, least, deepest, xtol=1e-13, maxiter=500) if unmet(least) > 0 else least

@@ -44,6 +44,7 @@ CHECKS = (
     prices.check_stability_prices,
     prices.check_service_prices,
     payments.check_costs,
+    payments.check_mitigation,
     revenues.check_energy,
     revenues.check_stability,
     revenues.check_charges,

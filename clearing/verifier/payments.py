@@ -37,6 +37,29 @@ def check_costs(run: StoredRun) -> Faults:
     )
 
 
+def check_mitigation(run: StoredRun) -> Faults:
+    """A replaced bid is the unit's reference bid. Who is pivotal takes a solver to tell."""
+    fleet, bids, true = run.fleet, run.bids, _true(run)
+    check, replaced = Comparisons("bid", fleet.names), bids.mitigated == 1
+    if run.settings.market.mitigation == "none":
+        yield from check.where(replaced, "is mitigated, but market.mitigation is none")
+    costs = {
+        "available_mw": fleet.available_mw,
+        "energy_price": true.energy + true.inputs,
+        "no_load_price": true.no_load,
+        "startup_price": true.startup,
+        "stability_price": true.stability,
+        "response_price": true.response,
+    }
+    is_free = ~np.isnan(fleet.get("contract_fee", np.nan))
+    for column, cost in costs.items():
+        stated = np.array([unit.reference_bid.get(column, np.nan) for unit in fleet.units], float)
+        due = np.where(np.isnan(stated), cost, stated)
+        due = due * ~(is_free & (column in ("stability_price", "response_price")))
+        expected = np.where(replaced, due, np.nan)
+        yield from check.equal(column, getattr(bids, column), expected, "its reference bid")
+
+
 def accepted_bids(run: StoredRun) -> np.ndarray:
     """The part of each bid cost that is for stability."""
     return _services(run, _as_bid(run))

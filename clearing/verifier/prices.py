@@ -6,9 +6,9 @@ from .run import StoredRun
 from .tables import as_numbers
 from .violations import LAST_DECIMAL, MW, Comparisons, Faults, Violation
 
-BY_SERVICE = ("restricted", "dispatchable", "tariff")
+BY_SERVICE = ("restricted", "dispatchable", "tariff", "convex_hull")
 """The rules whose prices are sums over services, and know no cap."""
-SIGNED = ("restricted", "dispatchable", "shapley")
+SIGNED = ("restricted", "dispatchable", "shapley", "convex_hull")
 """The rules whose prices may be negative, since one more source can harm `voltage`."""
 
 
@@ -62,6 +62,7 @@ def check_service_prices(run: StoredRun) -> Faults:
     amounts = {
         "unit": schedule.stability_accepted,
         "MW": schedule.response_mw,
+        "MWh": schedule.p_mw,
         "MWs": schedule.stability_accepted * schedule.inertia_mws,
         "MVA": schedule.stability_accepted
         * np.where(fleet.sg, fleet.rating_mva, run.offered_mw)
@@ -81,7 +82,7 @@ def check_service_prices(run: StoredRun) -> Faults:
         due = price * quantity
         if not (abs(quantity - amounts[measure][place]) <= MW and abs(payment - due) <= run.penny):
             yield Violation("price", int(t), name, "is paid for a service that the schedule lacks")
-        paid[place] += payment
+        paid[place] += payment * (measure != "MWh")  # That is settled as a charge.
     yield from Comparisons(
         "price", np.array(fleet.names)[fleet.provider].tolist(), run.penny
     ).equal(

@@ -4,9 +4,10 @@ import numpy as np
 
 from .payments import accepted_bids
 from .run import StoredRun, total
+from .tables import as_numbers
 from .violations import MW, Comparisons, Faults
 
-BIDS_UNPAID = ("restricted", "dispatchable", "tariff", "redispatch")
+BIDS_UNPAID = ("restricted", "dispatchable", "tariff", "redispatch", "convex_hull")
 """The rules that do not pay an accepted stability bid on top of their price."""
 OWN_ENERGY_PAYMENTS = ("pay_as_bid", "vcg")
 """The rules under which the buses' prices do not set what energy earns."""
@@ -51,14 +52,26 @@ def check_stability(run: StoredRun) -> Faults:
 
 
 def check_charges(run: StoredRun) -> Faults:
-    stored, charges = run.payments, np.zeros_like(run.payments.bid_cost)
+    stored, charges = run.payments, _on_output(run)
     if run.settings.market.charge_to == "gfl":
         output = stored.energy_mwh.clip(min=0) * run.fleet.gfl
         shares = np.where(total(output) < MW, 0.0, output / total(output))
-        charges = shares * total(stored.stability_revenue)
+        charges = charges + shares * total(stored.stability_revenue - charges)
     yield from Comparisons("charge", run.fleet.names, run.penny).equal(
         "stability_charge", stored.stability_charge, charges, "market.charge_to"
     )
+
+
+def _on_output(run: StoredRun) -> np.ndarray:
+    """What `service_prices.csv` charges for each unit's MWh. Another check finds damage."""
+    charges, rows = np.zeros_like(run.payments.bid_cost), run.service_prices
+    if run.settings.market.pricing != "convex_hull" or rows is None:
+        return charges
+    for row in rows.to_dict("records"):
+        t, payment = as_numbers(np.array([row.get("interval"), row.get("payment")], dtype=object))
+        if row.get("measure") == "MWh" and t in range(len(charges)):
+            charges[int(t)] -= run.hours * payment * (np.array(run.fleet.names) == row.get("unit"))
+    return charges
 
 
 def _side_payments(run: StoredRun, priced: np.ndarray) -> np.ndarray | float:

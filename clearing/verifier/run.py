@@ -85,6 +85,7 @@ class StoredRun:
         )
         self.bids.condensing_price = table.newer("condensing_price", np.nan, blank=True)
         self.bids.stability_offered = table.newer("stability_offered", 1.0)
+        self.bids.mitigated = table.newer("mitigated", 0.0)
         self.offered_mw = np.fmin(self.bids.available_mw, self.fleet.available_mw)
         """What each unit has, less what it withholds."""
         self.bids.energy_steps = table.parsed("energy_steps", _steps, "a list of pairs")

@@ -22,9 +22,12 @@ def representatives(scenario: Scenario, count: int) -> np.ndarray:
     days, net = np.arange(len(demand)), demand - wind
     if count >= len(days):
         return days
-    curves = (net - machines, SCARCITY), (-net, SURPLUS), (wind, BODY), (demand, BODY)
-    shares = np.vstack([_shares_above(*curve) for curve in curves])
-    chosen, weights = _improved(shares, *_greedy(shares, count))
+    if given := scenario.settings.time.chosen_days:
+        chosen, weights = np.transpose([(each.day, each.weight) for each in given])
+    else:
+        curves = (net - machines, SCARCITY), (-net, SURPLUS), (wind, BODY), (demand, BODY)
+        shares = np.vstack([_shares_above(*curve) for curve in curves])
+        chosen, weights = _improved(shares, *_greedy(shares, count))
     others, places = np.delete(days, chosen), np.repeat(chosen, weights - 1)
     shapes = np.hstack([net - machines, wind])
     days[others] = places[linear_sum_assignment(cdist(shapes[others], shapes[places]))[1]]

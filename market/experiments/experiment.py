@@ -28,7 +28,7 @@ from ..plugins import check_names
 from ..results.result import Result
 from .points import Point, PointResult
 from .provenance import describe, provenance
-from .result import Opened, Scratch, Table, opened_as, publish
+from .result import Opened, Scratch, Table, opened_as, publish, report_of
 from .runner import Options, Runner
 from .store import PointStore
 from .variation import Variation, Vary, place_of
@@ -103,6 +103,10 @@ def run_experiment(
         files = {} if vary else settings[0].output.files
         publish(folder, experiment.kind, stored, tables, summary | record, files)
         found = opened_as(result_class, folder, scratch)
+        if "sampled" in summary:  # Its statistics are read from the tables as they are stored.
+            tables |= report_of(experiment.kind).statistics(found.tables, found.summary)
+            publish(folder, experiment.kind, stored, tables, summary | record, files)
+            found = opened_as(result_class, folder, scratch)
         found.reused = runner.reused
         draws = options.report and options.out is not None
         for number, setting in enumerate(settings):

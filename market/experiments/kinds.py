@@ -54,6 +54,12 @@ KINDS = {
         text="case rule practice action",
     ),
     "valuation": Kind("valuation", "policy.report:VALUATION", "policy:Appraisal", text="rule"),
+    "investment": Kind(
+        "study of investment",
+        "investment.report:REPORT",
+        text="design rule outcome detail move",
+        is_a_search=True,
+    ),
     "learning": Kind(
         "learning experiment",
         "learning.report:LEARNING",

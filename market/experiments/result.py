@@ -34,6 +34,7 @@ Table: TypeAlias = pd.DataFrame | Callable[[Path], object]
 """A table, or a function that writes one too large to hold."""
 
 _OF_POINTS = "label", "status", "reason", "command", "fingerprint"
+_OF_SAMPLES = "at", "measure", "line", "input", "ranking"
 _UNLISTED = {"learning": ["days", "actions"], "deviations": ["gains", "trials"]}
 """The tables of a summary that was stored, before version 0.5, with no list of them."""
 
@@ -104,7 +105,9 @@ class ExperimentResult:
         self._kind = _kind_among(folder, self._kinds)
         self.folder, kind = folder.absolute(), KINDS[self._kind]
         self.summary: Mapping[str, Any] = read_summary(folder, self._kind)
-        text = TEXT.union(_OF_POINTS, kind.text.split(), self.summary.get("text_keys", ()))
+        text = TEXT.union(
+            _OF_POINTS, _OF_SAMPLES, kind.text.split(), self.summary.get("text_keys", ())
+        )
         self._stored = StoredTables(self.folder / kind.summary_file, self.summary["tables"], text)
         self.tables: Mapping[str, pd.DataFrame] = (
             self._stored if self._is_large else dict(self._stored)

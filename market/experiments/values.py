@@ -16,13 +16,14 @@ from ...scenarios.limits import SWEEP_POINTS
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _RANGE = re.compile(rf"{_NUMBER}(?:\s*:\s*{_NUMBER})+")
 _TOKEN = re.compile(r"""  "(?:\\.|[^"\\])*"  |  '[^']*'  |  .  """, re.VERBOSE | re.DOTALL)
+_HOW_TO_VARY = "KEY=A,B,C or KEY=START:STOP:STEP, as in wind.capacity_mw=0:3000:500"
 
 
 def parse_vary(texts: Iterable[str], scenario: Scenario) -> dict[str, list[Any]]:
     """The values of each key, from texts such as `KEY=A,B,C` and `KEY=START:STOP:STEP`."""
     vary = {}
     for text in texts:
-        key, listed = _split_key(text, scenario)
+        key, listed = split_key(text, scenario, _HOW_TO_VARY)
         if key in vary:
             raise ScenarioError(f"{key} is varied twice. Give its values in one list")
         vary[key] = parse_values(listed, key)
@@ -69,16 +70,13 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else _toml(value)
 
 
-def _split_key(text: str, scenario: Scenario) -> tuple[str, str]:
+def split_key(text: str, scenario: Scenario, how: str) -> tuple[str, str]:
     """Split at the first `=` that is not in a unit's name."""
     heads = [f"{type(unit).__name__.lower()}.{unit.name}." for unit in scenario.units]
     head = max(filter(text.startswith, heads), key=len, default="")
     tail, equals, listed = text.removeprefix(head).partition("=")
     if not equals or not tail.strip():
-        raise ScenarioError(
-            f'"{text}" does not vary a key. Write KEY=A,B,C or KEY=START:STOP:STEP, '
-            "as in wind.capacity_mw=0:3000:500"
-        )
+        raise ScenarioError(f'"{text}" does not vary a key. Write {how}')
     return (head + tail).strip(), listed
 
 

@@ -14,6 +14,7 @@ from ...scenarios import ScenarioError
 from ...scenarios.changes import plain
 from ...scenarios.limits import SETTINGS, SWEEP_POINTS, too_many
 from ..results.tables import COLUMNS
+from .sampling import Draws
 from .values import as_text, check_size, is_text, spell_values
 
 Vary = Mapping[str, Iterable[Any]]
@@ -23,20 +24,38 @@ _FILE_KEYS = "network.buses", "network.branches", "network.case", "profiles.file
 
 @dataclass(frozen=True)
 class Variation:
-    """Every combination of some keys' values, the last key changing fastest."""
+    """Every combination of some keys' values, the last key changing fastest.
+
+    The keys that were drawn count as one, which comes last, and whose values are the samples.
+    """
 
     values: Mapping[str, list[Any]]
 
     @classmethod
     def of(cls, vary: Vary) -> Self:
-        return cls({key: _listed(key, values) for key, values in vary.items()})
+        variation = cls({key: _listed(key, values) for key, values in vary.items()})
+        if len({(len(draws), draws.seed) for draws in variation.drawn.values()}) > 1:
+            raise ScenarioError("the sampled keys must be drawn together, by one call of `sampled`")
+        return variation
+
+    @property
+    def drawn(self) -> dict[str, Draws]:
+        return {key: values for key, values in self.values.items() if isinstance(values, Draws)}
+
+    @property
+    def _crossed(self) -> dict[str, list[Any]]:
+        return {key: values for key, values in self.values.items() if not isinstance(values, Draws)}
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        return (dict(zip(self.values, v, strict=True)) for v in product(*self.values.values()))
+        samples, keys = [*zip(*self.drawn.values(), strict=True)], [*self._crossed, *self.drawn]
+        for *crossed, drawn in product(*self._crossed.values(), samples or [()]):
+            setting = dict(zip(keys, (*crossed, *drawn), strict=True))
+            yield {key: setting[key] for key in self.values}
 
     @property
     def size(self) -> int:
-        return math.prod(map(len, self.values.values()))
+        samples = max(map(len, self.drawn.values()), default=1)
+        return samples * math.prod(map(len, self._crossed.values()))
 
     def settings(self) -> list[dict[str, Any]]:
         """All of them at once, for an experiment that holds each in memory."""
@@ -58,12 +77,22 @@ class Variation:
 
     @property
     def facts(self) -> dict[str, Any]:
-        return {"keys": list(self.values), "text_keys": self.text_keys}
+        facts: dict[str, Any] = {"keys": list(self.values), "text_keys": self.text_keys}
+        for key, draws in self.drawn.items():
+            facts |= {"samples": len(draws), "sample_seed": draws.seed}
+            facts.setdefault("sampled", {})[key] = {
+                "source": draws.source,
+                "is_range": draws.is_range,
+            }
+        return facts
 
     @property
     def arguments(self) -> list[str]:
-        spelt = (f"{key}={spell_values(values, key)}" for key, values in self.values.items())
-        return [word for each in spelt for word in ("--vary", each)]
+        pairs = [("--vary", f"{key}={spell_values(v, key)}") for key, v in self._crossed.items()]
+        pairs += [("--sample", f"{key}={draws.source}") for key, draws in self.drawn.items()]
+        for draws in list(self.drawn.values())[:1]:
+            pairs += [("--samples", str(len(draws))), ("--sample-seed", str(draws.seed))]
+        return [word for pair in pairs for word in pair]
 
     @property
     def notes(self) -> list[str]:
@@ -78,6 +107,8 @@ def place_of(setting: Mapping[str, Any]) -> str:
 def _listed(key: str, values: Iterable[Any]) -> list[Any]:
     if any(key in columns.split() for columns in COLUMNS.values()):
         raise ScenarioError(f"{key} names a column of the results. Vary one of its keys instead")
+    if isinstance(values, Draws):
+        return values
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise ScenarioError(f"{key}: give a list of values, not {values!r}")
     listed = list(islice(values, SWEEP_POINTS + 1))

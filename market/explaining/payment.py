@@ -71,7 +71,7 @@ def _rule(case: UnitInInterval) -> Iterator[str]:
     if market.pricing == "marginal_unit" and market.price_basis == "relaxed":
         yield "That is for whole machines. The run's prices are taken on the relaxation."
     for row in case.own_rows("service_prices"):
-        if round(row["payment"], 2):
+        if round(row["payment"], 2) and row["measure"] != "MWh":
             rate = f": {figure(row['quantity'])} {row['measure']} at {row['price']:,.6g} each"
             part = f"Of its price, {case.money(row['payment'])} is for {row['service']}"
             yield printable(f"{part}{rate * (row['measure'] != 'unit')}.")

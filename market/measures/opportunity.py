@@ -26,6 +26,9 @@ def lost_opportunity(scenario: Scenario, tables: Tables) -> pd.DataFrame:
     )
     receipts = account.energy_revenue + account.stability_revenue + account.make_whole
     got = receipts - account.get("contract_revenue", 0) - account.bid_cost
+    got += scenario.hours * pd.Series(
+        {n: sum(p.for_output * p.p_mw for p in seen[n]) for n in seen}
+    )
     size = account.bid_cost.abs() + best.abs()
     return pd.DataFrame(
         {

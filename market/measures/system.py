@@ -44,6 +44,7 @@ def system_measures(scenario: Scenario, tables: Tables) -> dict[str, Any]:
     owner = account.unit.map(units.set_index("unit").owner)
     shed_mwh = intervals.shed_mw.sum() * hours
     support = account.stability_revenue + account.make_whole - account.get("stability_charge", 0)
+    is_hull = scenario.settings.market.pricing == "convex_hull"
     found = {
         "consumer_bill": intervals.energy_payment.sum() + support.sum(),
         "capped_payment": account.capped_revenue.sum(),
@@ -51,6 +52,7 @@ def system_measures(scenario: Scenario, tables: Tables) -> dict[str, Any]:
         "true_system_cost": account.true_cost.sum()
         + shed_mwh * scenario.settings.demand.shedding_cost,
         **{name: units[name].sum() for name in _SUMMED},
+        "duality_gap": max(0, (intervals.cost - intervals.relaxed_cost).sum()) if is_hull else None,
         "units_at_a_loss": (units.loss > 0).sum(),
         "pivotal_hours": None if pivotal is None else pivotal.interval.nunique() * hours,
         "stability_hhi": _concentration(account.stability_revenue, owner),

@@ -15,7 +15,7 @@ from ...scenarios.schema.units import Generator, Inverter
 
 Tables = Mapping[str, pd.DataFrame]
 
-UNIFORM_RULES = "restricted", "dispatchable", "tariff"
+UNIFORM_RULES = "restricted", "dispatchable", "tariff", "convex_hull"
 """They publish a price for each service, which any provider could have earned."""
 
 
@@ -26,6 +26,9 @@ class Prospect:
     bid: EnergyBid
     available_mw: float
     energy_price: float
+    """With `for_output`."""
+    for_output: float
+    """What the criteria add to the price of its MWh, or mostly take from it."""
     counted: float
     """The margin on being counted, apart from inertia and response."""
     inertia: float
@@ -51,15 +54,18 @@ def prospects(scenario: Scenario, tables: Tables) -> dict[str, list[Prospect]]:
         unit, own = units[name], did[t, name]
         asked = bid.stability_price * own.stability_accepted + bid.response_price * own.response_mw
         scheduled = _spot_revenue(paid[t, name]) / scenario.hours - asked
+        services = (offered or {}).get((t, name), [])
+        for_output = sum(row.price for row in services if row.measure == "MWh")
         if offered is None:
             margins = max(scheduled, 0.0), 0.0, 0.0
         else:
-            margins = _uniform_margins(unit, bid, offered.get((t, name), []))
+            margins = _uniform_margins(unit, bid, services)
         found[name].append(
             Prospect(
                 _energy_bid(bid),
                 bid.available_mw,
-                price[t, unit.bus],
+                price[t, unit.bus] + for_output,
+                for_output,
                 *margins,
                 scheduled,
                 own.p_mw,
@@ -94,7 +100,7 @@ def _uniform_margins(
     """On being counted, on inertia and on response."""
     if not bid.stability_offered:
         return 0.0, 0.0, 0.0
-    per = dict.fromkeys(["unit", "MVA", "MWs", "MW"], 0.0)
+    per = dict.fromkeys(["unit", "MVA", "MWs", "MW", "MWh"], 0.0)
     for row in services:
         per[row.measure] += row.price
     strength = rating_mva(unit, bid.available_mw) / (unit.reactance_pu or math.inf)

@@ -74,6 +74,16 @@ def strategic(scenario: Scenario) -> list[str]:
     return [unit.name for unit in scenario.units if unit.strategy != "truthful"]
 
 
+def truthful(scenario: Scenario) -> dict[str, Any]:
+    """The changes under which every unit bids its costs."""
+    return {
+        f"{unit.key}.{key}": None
+        for unit in scenario.units
+        if unit.strategy != "truthful"
+        for key in ("strategy", "strategy_options")
+    }
+
+
 def table(rows: Iterable[dict[str, Any]], keys: str) -> pd.DataFrame:
     """A table that has its key columns even when no run finished."""
     found = pd.DataFrame(rows)

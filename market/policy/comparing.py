@@ -17,7 +17,7 @@ from ..experiments.runner import Options, Progress
 from ..experiments.variation import Vary
 from ..learning.deviating import DeviationSearch
 from ..results.result import Result
-from .appraising import TODAY, Appraisal, chosen_rules, strategic, table
+from .appraising import TODAY, Appraisal, chosen_rules, strategic, table, truthful
 from .cases import Case, Practice
 from .figures import Figures
 
@@ -131,12 +131,7 @@ def _steps(rules: list[str], practice: Practice, bidders: list[str], scenario: S
 
 def _try(cases: Sequence[Case], scenario: Scenario) -> Batches:
     """Run each case and, if any unit is strategic, the same with every unit truthful."""
-    honest = {
-        f"{unit.key}.{key}": None
-        for unit in scenario.units
-        if unit.strategy != "truthful"
-        for key in ("strategy", "strategy_options")
-    }
+    honest = truthful(scenario)
     points = [Point(case.name, scenario, case.changes, refusal=case.refusal) for case in cases]
     twins = {
         case.name: Point(f"{case.name}, truthful", scenario, {**case.changes, **honest})
@@ -145,9 +140,9 @@ def _try(cases: Sequence[Case], scenario: Scenario) -> Batches:
     }
     results = yield [*points, *twins.values()]
     runs = [each.result() if each.done else None for each in results]
-    truthful = dict(zip(twins, runs[len(cases) :], strict=True))
+    as_twins = dict(zip(twins, runs[len(cases) :], strict=True))
     return [
-        _Tried(case, trial, run, truthful.get(case.name, run))
+        _Tried(case, trial, run, as_twins.get(case.name, run))
         for case, trial, run in zip(cases, results, runs, strict=False)
     ]
 

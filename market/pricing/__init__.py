@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ...scenarios import Scenario, ScenarioError
 from ...scenarios.user_code import unknown
 from .cleared import Cleared
+from .convex_hull import convex_hull
 from .custom import OwnRule, as_rule
 from .dispatchable import dispatchable
 from .marginal_unit import marginal_unit
@@ -29,6 +30,7 @@ RULES: dict[str, Rule] = {
     "shapley": shapley,
     "tariff": tariff,
     "redispatch": redispatch,
+    "convex_hull": convex_hull,
 }
 BUILT_IN = tuple(RULES)
 

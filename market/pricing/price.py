@@ -54,6 +54,8 @@ class Prices:
     """Money for the interval."""
     capped: Mapping[int, float] = field(default_factory=dict)
     """The money per hour that rests on the cap, where that is not just a pivotal unit's price."""
+    for_output: Sequence[ServicePrice] = ()
+    """What a criterion makes a unit's MWh worth. It is mostly negative, and settled as a charge."""
 
     energy: Sequence[float] | None = None
     """Other prices for the buses than the dispatch's own."""

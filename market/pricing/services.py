@@ -23,6 +23,14 @@ def priced_services(cleared: Cleared, duals: Duals) -> list[ServicePrice]:
     return services
 
 
+def priced_output(cleared: Cleared, duals: Duals) -> Iterator[ServicePrice]:
+    interval = cleared.outcome.interval
+    for u, (bid, did) in enumerate(zip(interval.bids, cleared.schedule, strict=True)):
+        for name, worth in duals.worth.items():
+            if rate := _rate(worth.output[u] / interval.system.network.base_mva, bid.available_mw):
+                yield ServicePrice(u, name, rate, did["p_mw"], "MWh")
+
+
 def _frequency(cleared: Cleared, u: int, worth: ShadowPrices) -> Iterator[ServicePrice]:
     interval, did = cleared.outcome.interval, cleared.schedule[u]
     system, grid = interval.system, interval.grid

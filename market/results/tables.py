@@ -17,7 +17,7 @@ COLUMNS = {
     "units": "unit kind source bus capacity_mw owner technology",
     "bids": "interval unit available_mw energy_price energy_steps quadratic_price no_load_price "
     "startup_price startup_steps stability_price response_price condensing_price "
-    "stability_offered",
+    "stability_offered mitigated",
     "schedule": "interval unit committed stability_accepted p_mw q_mvar response_mw reserve_mw "
     "inertia_mws started start_ordered stored_mwh",
     "buses": "interval bus load_mw load_mvar shed_mw voltage_pu",

@@ -5,15 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...agents import UnitAgent
 from ...clearing.bids import Bid
 from ...clearing.data.state import State
 from ...clearing.operator import Operator
 from ...clearing.scheduling.perfect_foresight import PerfectForesight, RelaxedForesight
 from ...scenarios import Scenario
+from ..pricing.cleared import Cleared
+from ..pricing.convex_hull import at_the_hull
 from ..pricing.horizon import over_the_window
 from ..pricing.price import StabilityPrice
 from .ledger import Entry
-from .records import Rows
+from .payments import settle
+from .records import Rows, record
 from .schedule import rounded
 
 Bids = tuple[Bid, ...]
@@ -24,10 +28,14 @@ def priced_together(scenario: Scenario, interval: int) -> tuple[range, range]:
 
     A day is the time between plans, or else 24 hours, and never longer than the look-ahead. Its
     window stops at the end of the run, and the first that gets there pays for all that is left.
+    Convex-hull prices need no plan, so their day is always 24 hours, and is its own window.
     """
     time, end = scenario.settings.time, scenario.intervals
     if scenario.settings.market.price_scope == "horizon":
         return range(end), range(end)
+    if scenario.settings.market.pricing == "convex_hull":
+        first = interval - interval % time.whole_intervals(24)
+        return (range(first, min(first + time.whole_intervals(24), end)),) * 2
     day = min(time.window, time.whole_intervals(time.replan_hours or 24))
     last = max(0, -((time.window - end) // day)) * day
     first = min(last, interval // day * day)
@@ -43,7 +51,7 @@ class HorizonSettlement:
         self._opening = State.initial(scenario)
         self._bids: dict[int, Bids] = {}
         self.waiting: list[Entry] = []
-        self.period = "day" if scenario.settings.market.price_scope == "day" else "whole run"
+        self.period = "whole run" if scenario.settings.market.price_scope == "horizon" else "day"
 
     @staticmethod
     def applies_to(scenario: Scenario) -> bool:
@@ -53,6 +61,9 @@ class HorizonSettlement:
     def note_bids(self, now: int, window: Sequence[Bids]) -> None:
         """An interval keeps those that it was cleared on, and a later one the latest."""
         self._bids.update(enumerate(window, now))
+
+    def note_clearing(self, cleared: Cleared) -> None:
+        """A marginal-unit price needs only the bids."""
 
     @property
     def is_due(self) -> bool:
@@ -93,6 +104,32 @@ class HorizonSettlement:
         """Go on to the next intervals that are priced together."""
         self._opening, self.waiting = self.waiting[-1].state, []
         self._bids = {t: bids for t, bids in self._bids.items() if t >= self._opening.now}
+
+
+class HullSettlement(HorizonSettlement):
+    """Energy is priced afresh too, so it keeps each interval's clearing, and settles that again."""
+
+    def __init__(self, scenario: Scenario, agents: Sequence[UnitAgent]) -> None:
+        super().__init__(scenario)
+        self._agents, self._cleared = agents, list[Cleared]()
+
+    def note_clearing(self, cleared: Cleared) -> None:
+        self._cleared.append(cleared)
+
+    def priced(self, operator: Operator) -> list[Entry]:
+        cleared, self._cleared = self._cleared, []
+        found, entries = operator.hull_prices([each.outcome for each in cleared]), []
+        for entry, each, duals, cost in zip(self.waiting, cleared, *found, strict=True):
+            prices, outcome = at_the_hull(each, duals, cost), each.outcome
+            rows = settle(record(outcome, prices, self._scenario), outcome, prices, self._agents)
+            entries.append(replace(entry, rows=rows | {"bids": entry.rows["bids"]}))
+        return entries
+
+
+def later_settlement(scenario: Scenario, agents: Sequence[UnitAgent]) -> HorizonSettlement | None:
+    if scenario.settings.market.pricing == "convex_hull":
+        return HullSettlement(scenario, agents)
+    return HorizonSettlement(scenario) if HorizonSettlement.applies_to(scenario) else None
 
 
 def counted_hours(window: PerfectForesight, provider: int, accepted: np.ndarray) -> np.ndarray:

@@ -34,7 +34,7 @@ def settle(rows: Rows, outcome: Outcome, prices: Prices, agents: Sequence[UnitAg
             "energy_revenue": sales if prices.energy_revenue is None else prices.energy_revenue[u],
             "shedding_revenue": prices.for_shedding.get(u, 0.0),
             **_for_stability(u, agent, did, outcome, prices),
-            "stability_charge": 0.0,
+            "stability_charge": -hours * sum(s.payment for s in prices.for_output if s.unit == u),
             "bid_cost": cost_at(interval.bids[u], did, outcome, u),
             "true_cost": cost_at(agent.truthful_bid(interval.index), did, outcome, u),
         }
@@ -73,7 +73,7 @@ def _for_stability(
 
 
 def charged_to(rows: Rows, payers: Collection[str]) -> Rows:
-    """Share an interval's stability payments among some units, by their output.
+    """Share what is left of an interval's stability payments among some units, by their output.
 
     Where they make nothing, they cannot be the cause, and demand pays.
     """
@@ -81,9 +81,10 @@ def charged_to(rows: Rows, payers: Collection[str]) -> Rows:
     output = {row["unit"]: max(0, row["energy_mwh"]) for row in payments if row["unit"] in payers}
     if (total := sum(output.values())) < NO_OUTPUT_MWH:
         return rows
-    rate = sum(row["stability_revenue"] for row in payments) / total
-    charges = ({"stability_charge": rounded(rate * output.get(row["unit"], 0))} for row in payments)
-    return rows | {"payments": [row | new for row, new in zip(payments, charges, strict=True)]}
+    key = "stability_charge"
+    rate = sum(row["stability_revenue"] - row.get(key, 0.0) for row in payments) / total
+    charges = (rounded(row.get(key, 0.0) + rate * output.get(row["unit"], 0)) for row in payments)
+    return rows | {"payments": [row | {key: c} for row, c in zip(payments, charges, strict=True)]}
 
 
 def statements(rows: Rows, agents: Sequence[UnitAgent]) -> list[Statement]:

@@ -185,7 +185,7 @@ def _service_price_rows(outcome: Outcome, prices: Prices) -> list[Row]:
             "measure": service.measure,
             "payment": rounded(service.payment),
         }
-        for service in prices.services
+        for service in (*prices.services, *prices.for_output)
     ]
 
 

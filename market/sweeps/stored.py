@@ -11,6 +11,7 @@ import pandas as pd
 from ..experiments.jobs import Status
 from ..experiments.result import ExperimentResult
 from ..results.folders import ResultError
+from ..results.tables import COLUMNS
 from .tables import outcome_cells, stacked
 
 
@@ -42,8 +43,10 @@ class Sweep(ExperimentResult):
                         cause = f"{name} is {shown} in points.csv, and {stored} in the stored run"
                         yield f"point {point['point']}: {cause}"
         for name in self.tables:
-            if name not in ("points", "grid") and (place := self._difference(name)):
+            if name in COLUMNS and (place := self._difference(name)):
                 yield f"{name}.csv{place}"
+        copies = tuple(f"{name}.csv " for name in ("points", "grid", *COLUMNS))
+        yield from (edit for edit in super()._edits() if not edit.startswith(copies))
 
     def _difference(self, name: str) -> str | None:
         expected = stacked(name, self.folder / "points.csv", self.summary["keys"], self._store)

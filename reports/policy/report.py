@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from ..page import Section, Table, write_page
 from ..report import Report
 from ..results import Summary, Tables
@@ -61,8 +63,9 @@ def _rule_trends(tables: Tables, summary: Summary) -> list[Trend]:
         "Without make-whole, and with any fixed costs. Other units' profits do not offset them."
     )
     cost = "The units' true costs, and the penalty for any demand that is shed."
+    secure = cases.consumer_bill.where(cases.insecure_hours <= cases.insecure_hours.min(), np.inf)
     trends = [
-        Trend("bill", "What consumers pay", money, "Case", cases.consumer_bill, bill),
+        Trend("bill", "What consumers pay", money, "Case", cases.consumer_bill, bill, secure),
         Trend(
             "losses", "The losses of units that miss their costs", money, "Case", cases.loss, losses
         ),
@@ -80,7 +83,14 @@ def _entry_trends(tables: Tables, summary: Summary) -> list[Trend]:
     values, money = view.buses.value.rename(lambda bus: f"bus {bus}"), view.money_label
     profits = (view.done.profit - view.done.fixed_cost).groupby(view.done.rule_name, sort=False)
     return [
-        Trend("value", f"The value of a {view.entrant} to the system", money, "Place", values),
+        Trend(
+            "value",
+            f"The value of a {view.entrant} to the system",
+            money,
+            "Place",
+            values,
+            merit=-values,
+        ),
         Trend(
             "profit", "Its profit after fixed cost, at its best bus", money, "Rule", profits.max()
         ),

@@ -91,7 +91,11 @@ def on_ac(run: RunView) -> str:
         return ""
     total = run.summary["total_cost"]
     extra = max(0.0, total - run.summary["relaxed_cost"])
-    energy = "so were the energy prices" if run.pricing == "dispatchable" else "energy prices on AC"
+    energy = (
+        "so were the energy prices"
+        if run.pricing in ("dispatchable", "convex_hull")
+        else "energy prices on AC"
+    )
     return (
         "The dispatch is a local optimum on the full AC equations, and costs "
         f"{run.money(extra)} ({percent(extra / max(1.0, abs(total)))}) more than the relaxation. "

@@ -48,6 +48,7 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     sentences += [
         payments.payments(run),
         payments.cap(run),
+        payments.mitigation(run),
         caveats.pricing(run),
         caveats.basis(run),
     ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..results import MATERIAL_SHARE
-from ..words import agreeing, listed, percent
+from ..words import agreeing, capitalised, listed, percent
 from .services import service_name
 from .view import RunView
 
@@ -55,6 +55,16 @@ def cap(run: RunView) -> str:
     )
 
 
+def mitigation(run: RunView) -> str:
+    if run.summary.get("market", {}).get("mitigation", "none") == "none":
+        return ""
+    bids = run.tables["bids"]
+    if (held := bids[bids.mitigated > 0].groupby("unit", sort=False).size()).empty:
+        return "Mitigation replaced no bid: no pivotal owner departed from its reference bids."
+    each = (f"{unit} in {run.during(n)}" for unit, n in held.items())
+    return f"Pivotal owners were held to their reference bids: {listed(each, MOST_NAMED)}."
+
+
 def parts(run: RunView) -> Iterator[str]:
     """What the stability payments were for, and who was charged."""
     units = run.units
@@ -69,7 +79,19 @@ def parts(run: RunView) -> Iterator[str]:
     if len(fees := units.contract_revenue[units.contract_revenue > 0]):
         yield f"Availability contracts paid {ranked(run, fees)}."
     if len(charged := units.stability_charge[units.stability_charge != 0]):
-        yield f"Grid-following plant was charged for stability: {ranked(run, charged)}."
+        yield f"{capitalised(_charged(run))} was charged for stability: {ranked(run, charged)}."
+    if (gap := run.summary.get("measures", {}).get("duality_gap")) is not None:
+        cost = run.summary["total_cost"]
+        share = f", or {percent(gap / cost)} of the total cost" * bool(cost > 0 and gap >= 0.005)
+        yield (
+            f"The duality gap was {run.money(gap)}{share}. No uniform prices could leave less "
+            "uplift for this schedule."
+        )
+
+
+def _charged(run: RunView) -> str:
+    is_following = (run.units.kind[run.units.stability_charge != 0] == "gfl").all()
+    return "grid-following plant" if is_following else "plant whose output a criterion limits"
 
 
 def losses(run: RunView) -> str:
@@ -136,7 +158,7 @@ def bill(run: RunView) -> str:
     else:
         split = "".join(f", all of it {purpose}" for purpose in paid)
     if charged:
-        split += f", less the {run.money(charged)} that grid-following plant paid"
+        split += f", less the {run.money(charged)} that {_charged(run)} paid"
     return f"Consumers' bill was {run.money(whole)}{rate}{split}.{_surplus(run)}"
 
 

@@ -46,6 +46,13 @@ _RULES = {
         _BY_SERVICE,
         "A bus's price is the cost of one more MWh there, if units could be partly on.",
     ),
+    "convex_hull": Rule(
+        "convex hull",
+        "Energy and each service had the uniform prices that leave the least uplift, with no side "
+        "payment.",
+        _BY_SERVICE,
+        "A bus's price is the cost of one more MWh there, if each unit could mix its schedules.",
+    ),
     "vcg": Rule(
         "VCG",
         "Each unit was paid its bids, and what the system would lose without the whole unit (VCG).",

@@ -52,10 +52,13 @@ class RunView(Results):
 
     @cached_property
     def services(self) -> pd.DataFrame:
-        """The `service_prices` table, which has no rows unless the rule publishes them."""
+        """The `service_prices` table, which has no rows unless the rule publishes them.
+
+        Those on output are left out, since they are settled as charges.
+        """
         columns = ["interval", "unit", "service", "price", "measure", "payment"]
         table = self.tables.get("service_prices", pd.DataFrame(columns=columns))
-        return table.astype({"price": float, "payment": float})
+        return table[table.measure != "MWh"].astype({"price": float, "payment": float})
 
     @cached_property
     def measures(self) -> pd.DataFrame | None:

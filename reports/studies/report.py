@@ -5,6 +5,7 @@ from pathlib import Path
 from ..page import Section, write_page
 from ..report import Report
 from ..results import NETWORK_CAVEATS, Summary, Tables
+from ..trends import Trend
 from ..words import WARNING, listed
 from . import (
     boundaries,
@@ -132,4 +133,12 @@ def _sections(tables: Tables, summary: Summary) -> list[Section]:
     return [Section(TOPICS[s.name].title, [TOPICS[s.name].method, *_blocks(s)]) for s in studies]
 
 
-REPORT = Report("Stability market studies", write_study_report, _sentences, _sections)
+def _trends(tables: Tables, summary: Summary) -> list[Trend]:
+    runs, unit = tables["points"].dropna(subset="cost_per_hour"), f"{summary['currency']} an hour"
+    costs = runs.cost_per_hour.groupby(runs.study + ", " + runs.label, sort=False).first()
+    return [Trend("cost", "The cost of each run", unit, "Run", costs)] if len(costs) else []
+
+
+REPORT = Report(
+    "Stability market studies", write_study_report, _sentences, _sections, trends=_trends
+)

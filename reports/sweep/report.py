@@ -6,11 +6,16 @@ from ..page import Section, write_page
 from ..report import Report
 from ..results import Summary, Tables
 from ..run.rules import rule
+from ..sampling.statistics import Sample
+from ..trends import Trend
 from . import hours, money
 from . import tables as tabulate
 from .diagram import grid_diagram
 from .findings import findings, sweep_findings
 from .view import SweepView
+
+_BILL = {"consumer_bill": "the whole bill", "stability_payment": "stability payments"}
+_COSTS = {"total_cost": "the total", "cost_of_stability": "the cost of stability"}
 
 
 def write_sweep_report(tables: Tables, summary: Summary, folder: Path) -> Path:
@@ -69,4 +74,19 @@ def _results(sweep: SweepView) -> list[Section]:
     ]
 
 
-REPORT = Report("Stability market sweep", write_sweep_report, sweep_findings)
+def _samples(tables: Tables, summary: Summary) -> list[Sample]:
+    sweep, samples = SweepView(tables, summary), []
+    accounts, unit = (sweep.by_technology or sweep).accounts, sweep.currency
+    for number, point in sweep.points.iterrows():
+        own = accounts[accounts.point == number].set_index("unit")
+        trends = [
+            Trend("bill", "What consumers pay", unit, "Sum", point[[*_BILL]].rename(_BILL)),
+            Trend("costs", "The cost as bid", unit, "Sum", point[[*_COSTS]].rename(_COSTS)),
+            Trend("profit", "Profit after any fixed cost", unit, "Unit", own.profit),
+        ]
+        values = {key: str(point[key]) for key in summary["keys"]}
+        samples.append(Sample(values, trends if point.status == "done" else ()))
+    return samples
+
+
+REPORT = Report("Stability market sweep", write_sweep_report, sweep_findings, samples=_samples)

@@ -1,7 +1,7 @@
 """The stretch of time that a run covers, and the profiles over it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 
@@ -92,6 +92,7 @@ def find_horizon(time: Time, profiles: Profiles | None, origin: Origin) -> Horiz
     if time.representative_days and (left := intervals % time.whole_intervals(24)):
         cause = f"needs whole days, and the run's {intervals} intervals leave {left} over"
         origin.refuse([("time.representative_days", f"{cause}. Set time.intervals")])
+    origin.refuse(("time.chosen_days", cause) for cause in _wrong_days(time, intervals))
     if length > limits.INTERVALS:
         origin.refuse([("time.intervals", limits.too_many(length, limits.INTERVALS, "intervals"))])
     if start + length * step > instant(datetime(9999, 12, 30)):
@@ -100,6 +101,18 @@ def find_horizon(time: Time, profiles: Profiles | None, origin: Origin) -> Horiz
     times = pd.date_range(time_at(start, None), periods=length, freq=step * MICROSECOND, unit="us")
     times = times.tz_localize("UTC").tz_convert(zone) if zone else times
     return Horizon(intervals, times, start, step, name, profiles)
+
+
+def _wrong_days(time: Time, intervals: int) -> Iterator[str]:
+    chosen, days = [each.day for each in time.chosen_days], intervals // time.whole_intervals(24)
+    if not chosen:
+        return
+    if time.representative_days != len(chosen):
+        yield f"lists {len(chosen)}, so it needs time.representative_days = {len(chosen)}"
+    if len(set(chosen)) < len(chosen) or max(chosen) >= days:
+        yield f"must list different days, from 0 to {days - 1}"
+    if (total := sum(each.weight for each in time.chosen_days)) != days:
+        yield f"has weights that add up to {total}, and the run has {days} days"
 
 
 def _one_instant(time: datetime, zone: tzinfo | None) -> int:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from .. import limits
 from ..changes import Change, apply_changes, plain
+from ..checks.candidates import candidate_problems
 from ..checks.consistency import bus_problems, setting_problems
 from ..checks.series import series_problems
 from ..checks.units import unit_problems
@@ -75,6 +76,7 @@ def resolve(inputs: Inputs) -> tuple[Settings, Network, Horizon, Inputs, tuple[s
         horizon = find_horizon(settings.time, profiles_of(settings, folder.held, origin), origin)
         origin.refuse(series_problems(settings, horizon))
     refuse(problems)
+    origin.refuse(candidate_problems(settings, network, horizon))
     size = len(horizon.times) * (len(network.buses) + len(settings.units))
     if size > limits.SERIES_VALUES:
         cause = limits.too_many(size, limits.SERIES_VALUES, "intervals times buses and units")

@@ -44,7 +44,8 @@ def _market(settings: Settings) -> Iterator[Problem]:
     market = settings.market
     rule = market.pricing.casefold()
     for key, usual in ("price_scope", "interval"), ("price_basis", "whole"):
-        if getattr(market, key) != usual and rule not in ("marginal_unit", "none"):
+        free = "marginal_unit", "none", *(["convex_hull"] if key == "price_scope" else [])
+        if getattr(market, key) != usual and rule not in free:
             yield f"market.{key}", f'must be "{usual}" under the rule {market.pricing}'
         if getattr(market, key) != usual and market.split_by_criterion:
             yield "market.split_by_criterion", f'needs {key} = "{usual}"'

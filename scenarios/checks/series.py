@@ -51,6 +51,10 @@ def _outturn_uses(settings: Settings) -> Iterator[Use]:
         yield Use(f"{unit.key}.availability", unit.availability, most=1)
     for inverter in settings.inverter:
         yield Use(f"{inverter.key}.min_output", inverter.min_output, most=1)
+    for candidate in settings.candidate:
+        for key, value in candidate.unit_keys.items():
+            if key in ("availability", "min_output") and isinstance(value, str):
+                yield Use(f"candidate.{candidate.name}.{key}", value, most=1)
     for link in settings.interconnector:
         for key in "price", "flow_mw":
             if (value := getattr(link, key)) is not None:

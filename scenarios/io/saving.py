@@ -7,6 +7,7 @@ from ..assembly.horizon import Horizon
 from ..checks.series import profile_uses
 from ..profiles.quantities import saved_heading
 from ..schema.fields import Table
+from ..schema.investment import Investment
 from ..schema.network import Branch, Bus, Network
 from ..schema.settings import UNIT_TABLES, Settings
 from ..tables import format_table
@@ -25,6 +26,8 @@ def format_scenario(
 
     document = settings.model_dump(exclude_none=True)
     document["dc_line"] = tuple(line.model_dump() for line in network.dc_lines)
+    if settings.investment == Investment():  # No run reads it.
+        del document["investment"]
     if horizon.zone:
         document["time"]["zone"] = horizon.zone
     files = {}
@@ -48,7 +51,7 @@ def _without_empties(table: dict[str, Any]) -> dict[str, Any]:
     for key, value in table.items():
         if key in UNIT_TABLES:
             value = tuple(_without_empties(unit) for unit in value)
-        elif key in ("demand", "wind", "market"):
+        elif key in ("time", "demand", "wind", "market", "investment"):
             value = _without_empties(value)
         if value not in ((), {}):
             kept[key] = value

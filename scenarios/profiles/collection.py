@@ -1,11 +1,13 @@
 """All of a scenario's profile files, set side by side by instant."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..errors import Problem, ScenarioError, figure, listed, suggest
 from ..io.document import Origin
 from ..io.files import File
+from ..schema.fields import FACTOR
 from ..schema.settings import Time
 from ..schema.sources import DerivedProfile, ProfileSettings
 from ..tables import find_heading, folded
@@ -32,12 +34,17 @@ class Profiles:
         timelines = [table.timeline for table in self.tables]
         return max(each.start for each in timelines), min(each.end for each in timelines)
 
-    def find(self, name: str) -> Profile:
-        """A derived profile, or else a column."""
+    def find(self, name: str, is_share: bool = False) -> Profile:
+        """A derived profile, or else a column, or else one of those times a factor: `wind*0.9`."""
         if found := find_heading(name, self.derived):
             return self.derived[found[0]]
+        is_share = is_share or folded(name) in self.shares
+        scaled = re.fullmatch(rf"(.+)\*({FACTOR})", name)
+        if scaled and not any(name in table.columns for table in self.tables):
+            whole = self.find(scaled[1], is_share)
+            return replace(whole, values=whole.values * float(scaled[2]))
         table, heading = self.column(name)
-        (values,), notes = in_megawatts(table, [heading], None, folded(name) in self.shares)
+        (values,), notes = in_megawatts(table, [heading], None, is_share)
         return Profile(table, (heading,), values, unit_notes=notes)
 
     def column(self, name: str) -> tuple[Timetable, str]:

@@ -89,6 +89,8 @@ Label = Annotated[str, AfterValidator(_label)]
 
 Profiled = Annotated[float | str, BeforeValidator(_number_or_name)]
 """A number, or the name of a profile column."""
+FACTOR = r"(?:\d{1,15}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
+"""What may follow a `*`, to scale a profile or a key."""
 
 _OR_TEXT, _AS_IT_IS = WrapValidator(_or_text), PlainSerializer(lambda value: value)
 _OR_PROFILE = WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})
@@ -124,7 +126,9 @@ class Table(BaseModel):
     def _dump(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo) -> Any:
         values = dump(self)
         for key in self.unhashed_defaults if info.context == FOR_FINGERPRINT else ():
-            if getattr(self, key) == type(self).model_fields[key].default:
+            if getattr(self, key) == type(self).model_fields[key].get_default(
+                call_default_factory=True
+            ):
                 values.pop(key, None)
         return values
 

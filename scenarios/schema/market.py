@@ -71,6 +71,7 @@ class Market(Table):
         "bid_caps",
         "shapley",
         "tariff",
+        "mitigation",
     )
 
     pricing: Name = "marginal_unit"
@@ -80,7 +81,8 @@ class Market(Table):
     price_scope: Literal["interval", "day", "horizon"] = "interval"
     """That cost is taken over one interval, [over each `"day"`](national.md#prices-for-the-day), in
     which slow units can stand in, or with `"horizon"` [over the whole
-    run](model.md#over-the-whole-run). The other rules take only `"interval"`."""
+    run](model.md#over-the-whole-run). `"convex_hull"` prices each 24 hours together, or the whole
+    run under `"horizon"`. The other rules take only `"interval"`."""
     price_basis: Literal["whole", "relaxed"] = "whole"
     """With `"relaxed"`, both costs in a marginal-unit price are those of the relaxation, in which
     machines may run in part. The other rules take only `"whole"`."""
@@ -91,6 +93,9 @@ class Market(Table):
     charge_to: Literal["demand", "gfl"] = "demand"
     """[Who pays](pricing.md#who-pays) for stability. `"gfl"` shares it among the grid-following
     inverters, by their output."""
+    mitigation: Literal["none", "pivotal"] = "none"
+    """Under `"pivotal"`, an owner whose whole portfolio is pivotal is
+    [held to its reference bids](strategies.md#mitigation)."""
     claw_back: bool = True
     """Whether the `restricted` rule's side payments may be negative."""
     split_by_criterion: bool = False

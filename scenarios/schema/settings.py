@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from .criteria import Stability
 from .fields import FileName, Hours, Label, Name, NonNegative, Positive, Profiled, Table
+from .investment import Candidate, Investment
 from .market import Market
 from .network import Boundary, Outage
 from .sources import ProfileSettings, Zone
@@ -36,11 +37,20 @@ def _iso_time(value: Any) -> datetime:
     raise ValueError("must be an ISO time such as 2026-01-05 13:00:00")
 
 
+class ChosenDay(Table):
+    """As in `chosen_days = [{ day = 14, weight = 300 }, { day = 200, weight = 65 }]`."""
+
+    day: Annotated[int, Field(ge=0)]
+    """Counted from 0, at the start of the run."""
+    weight: Annotated[int, Field(gt=0)]
+    """How many days it stands for. The weights add up to the days of the run."""
+
+
 class Time(Table):
     """Start-up, minimum up and down, look-ahead and replanning times are rounded up to whole
     intervals."""
 
-    unhashed_defaults = ("block_days", "representative_days")
+    unhashed_defaults = ("block_days", "representative_days", "chosen_days")
 
     start: Annotated[datetime, BeforeValidator(_iso_time)] | None = None
     """The start of the first interval, such as `2026-01-05 06:00:00`. Left out, the profiles' first
@@ -64,6 +74,8 @@ class Time(Table):
     representative_days: Annotated[int, Field(gt=0)] | None = None
     """Simulate [this many weighted days](national.md#representative-days) in place of all the days.
     The run must be a whole number of days."""
+    chosen_days: tuple[ChosenDay, ...] = ()
+    """Those days, if they are not to be chosen for you."""
 
     @property
     def step(self) -> timedelta:
@@ -178,6 +190,7 @@ class Settings(Table):
     uncertainty: Uncertainty = Uncertainty()
     solver: SolverSettings = SolverSettings()
     stability: Stability = Stability()
+    investment: Investment = Investment()
 
     fuel: tuple[Fuel, ...] = ()
     generator: tuple[Generator, ...] = ()
@@ -189,6 +202,7 @@ class Settings(Table):
     dc_line: tuple[DcLine, ...] = ()
     boundary: tuple[Boundary, ...] = ()
     outage: tuple[Outage, ...] = ()
+    candidate: tuple[Candidate, ...] = ()
 
     @property
     def machines(self) -> tuple[Generator, ...]:

@@ -46,7 +46,7 @@ class Unit(Table):
 
     unhashed_defaults: ClassVar[tuple[str, ...]] = (
         *("owner", "fixed_cost_per_year", "contract_fee"),
-        *("technology", "forced_outage_rate", "repair_hours"),
+        *("technology", "forced_outage_rate", "repair_hours", "reference_bid"),
     )
 
     name: Name
@@ -85,6 +85,9 @@ class Unit(Table):
     """How it bids: a [built-in strategy](strategies.md#built-in-strategies), or a plug-in's."""
     strategy_options: Options = Field(default_factory=dict)
     """That strategy's options, such as `{ energy = 0.1 }`."""
+    reference_bid: Options = Field(default_factory=dict)
+    """What [mitigation](strategies.md#mitigation) holds it to, in the options of the `fixed`
+    strategy, such as `{ stability_price = 500 }`. A price that is left out is its cost."""
 
     @property
     def table(self) -> str:

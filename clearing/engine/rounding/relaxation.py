@@ -45,6 +45,8 @@ def margin_for(periods: MultiPeriodProblem) -> float:
 class Relaxation:
     """Its `cost`, `lower` and `upper` may be changed between solves. It is always HiGHS's."""
 
+    _program_class = LinearProgram
+
     def __init__(self, periods: MultiPeriodProblem, clock: TimeLimit, margin: float) -> None:
         self.periods, self._clock = periods, clock
         rows, (names, owners, cone_owners) = periods.continuous.rows, periods.labels()
@@ -229,4 +231,4 @@ class Relaxation:
         columns, width = self._columns, self._columns.kept.sum()
         sides = self.cost @ columns.matrix, self.lower[columns.kept], self.upper[columns.kept]
         rows, free = columns.rows(self.held.rows), np.zeros(width, dtype=bool)
-        return LinearProgram(Program(*sides, free, rows, Cones.none(width)))
+        return self._program_class(Program(*sides, free, rows, Cones.none(width)))

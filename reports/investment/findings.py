@@ -1,0 +1,151 @@
+"""What a study of investment found, in sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ..results import Summary, Tables
+from ..words import WARNING, agreeing, amount, count, duration, listed, percent, printable
+from .view import PLANNER, InvestmentView
+
+MINUTES_A_YEAR = 8760 * 60
+ALIKE = 1e-5
+"""Costs that differ by a smaller share are the same."""
+
+
+def investment_findings(tables: Tables, summary: Summary) -> list[str]:
+    view = InvestmentView(tables, summary)
+    found = [*_cheapest(view), *_bills(view), *_fleets(view)]
+    found += [WARNING + each for each in (*_endings(view), *_doubts(view))]
+    return list(map(printable, [*found, *_basis(view)]))
+
+
+def _cheapest(view: InvestmentView) -> Iterator[str]:
+    costs, planned = view.sound.true_cost, view.done.true_cost.get(PLANNER)
+    if costs.empty:
+        if len(view.designs.drop(PLANNER, errors="ignore")):
+            yield "No market design settles on a secure fleet, so none can be called the cheapest."
+        if planned is not None:
+            yield f"The planner's fleet has a true cost of {view.about(planned)} a year."
+        return
+    least = costs.min()
+    best = costs.index[costs <= least + ALIKE * abs(least)]
+    sentence = f"{listed(best)} {agreeing(len(best), 'has', 'have')} "
+    sentence += "the lowest true cost" if len(view.markets) > len(best) else "a true cost"
+    sentence += " of the designs that settle on a secure fleet" * (len(costs) < len(view.markets))
+    sentence += f": {view.about(least)} a year"
+    if planned is not None and least - planned <= ALIKE * abs(least):
+        sentence += ", which matches the planner's"
+    elif planned is not None:
+        share = f" ({percent(least / planned - 1)})" * (planned > 0)
+        sentence += f", which is {view.about(least - planned)}{share} above the planner's"
+    others = [f"{name} by {view.about(c - least)}" for name, c in costs.drop(best).items()]
+    yield f"{sentence}." + f" The others cost more: {listed(others)}." * bool(others)
+
+
+def _bills(view: InvestmentView) -> Iterator[str]:
+    bills = view.markets.consumer_bill
+    if len(bills) < 2 or bills.max() - bills.min() <= ALIKE * bills.abs().max():
+        return
+    low, high = (listed(bills.index[bills == end]) for end in (bills.min(), bills.max()))
+    yield (
+        f"Consumers pay least under {low}, {view.about(bills.min())} a year, and most under "
+        f"{high}, {view.about(bills.max())}. A bill holds the owners' profits, which are transfers "
+        "and no cost, and it leaves out what shed demand costs."
+    )
+
+
+def _fleets(view: InvestmentView) -> Iterator[str]:
+    """Designs with the same fleet share a sentence."""
+    stories: dict[str, list[str]] = {}
+    for design, rows in view.fleet.groupby("design", sort=False):
+        gone, new = rows[rows.change < 0], rows[rows.change > 0]
+        held, paid = rows[rows.contracted > 0], rows.contract_payment.sum()
+        parts = [
+            f"{_plant(gone, gone.change)} {agreeing(len(gone), 'retires', 'retire')}"
+            * bool(len(gone)),
+            f"{_plant(new, new.change)} {agreeing(new.change.sum(), 'is', 'are')} built"
+            * bool(len(new)),
+            f"contracts for {_plant(held, held.contracted)} cost {view.about(paid)} a year"
+            * bool(len(held)),
+        ]
+        story = "; ".join(filter(None, parts)) or "the fleet stays as it is"
+        stories.setdefault(story, []).append(str(design))
+    yield from (f"{listed(designs)}: {story}." for story, designs in stories.items())
+
+
+def _plant(rows: pd.DataFrame, numbers: pd.Series) -> str:
+    """By name, or by technology if there are many."""
+    are_many = len(rows) > 6 and rows.technology.nunique() > 1
+    each = numbers.abs().groupby(rows.technology if are_many else rows.unit, sort=False).sum()
+    return listed(f"{name}{f' ({n})' * (n > 1 or are_many)}" for name, n in each.items())
+
+
+def _endings(view: InvestmentView) -> Iterator[str]:
+    for name, row in view.designs.iterrows():
+        if row.outcome == "cycle":
+            yield (
+                f"under {name} the owners never settle: {row.detail}. Its figures are those of the "
+                "cycle's least secure fleet, or else its dearest."
+            )
+        elif row.outcome == "no schedule":
+            yield f"{name} ends with a fleet that has no schedule at all: {row.detail}"
+        elif row.outcome == "failed":
+            yield f"{name} has no answer, since a run went wrong, at {row.detail}"
+    for column, unit, words in (
+        ("insecure_hours", "hours", "security is lost for"),
+        ("shed_mwh", "MWh", "demand is shed, by"),
+    ):
+        if len(some := view.done[column][view.done[column] > 0]):
+            groups = some.groupby(some, sort=False).groups.items()
+            each = [
+                f"{amount(value, unit)} a year under {listed(names)}" for value, names in groups
+            ]
+            unpriced = " No cost or bill holds a price for that." * (unit == "hours")
+            yield f"{words} {'; '.join(each)}.{unpriced}"
+
+
+def _doubts(view: InvestmentView) -> Iterator[str]:
+    if len(cut := view.designs.index[view.designs.outcome == "best found"]):
+        runs = count(view.summary["investment"]["search_runs"], "run")
+        yield (
+            f"the search of {listed(cut)} stopped at {runs}, so a cheaper fleet may exist. Raise "
+            "investment.search_runs to look further."
+        )
+    if (doubt := view.done.doubt.max()) > 1e-3 * view.done.true_cost.abs().max():
+        yield (
+            f"a better schedule could save up to {view.about(doubt)} a year, so a smaller "
+            "difference between fleets may mean nothing."
+        )
+    if (capped := view.markets.capped_payment.max()) > 0:
+        yield (
+            f"up to {view.about(capped)} a year of the stability payments is the price cap, which "
+            "is an input. So is any entry that it draws."
+        )
+    fleet = view.fleet[view.fleet.profit < -1e-4 * view.fleet.fixed_cost - 1]
+    if len(short := fleet[fleet.contracted > 0]):
+        yield (
+            f"{listed(short.unit.unique(), 4)} would lose money in spite of a contract, by up to "
+            f"{view.about(-short.profit.min())} a year. An offer does not foresee the other awards."
+        )
+    if len(short := fleet[fleet.stays > 0]):
+        yield (
+            f"{listed(short.unit.unique(), 4)} may not retire, and would lose up to "
+            f"{view.about(-short.profit.min())} a year. No bill holds that support."
+        )
+
+
+def _basis(view: InvestmentView) -> Iterator[str]:
+    summary = view.summary
+    minutes, days = (
+        summary["intervals"] * summary["interval_minutes"],
+        summary["representative_days"],
+    )
+    basis = count(days, "representative day") if days else duration(minutes)
+    is_thin = days or minutes < MINUTES_A_YEAR * 0.99
+    bids = f"{listed(summary['strategic'], 4)} bid by strategies" * bool(summary["strategic"])
+    yield (
+        f"{'Each year is scaled from' if is_thin else 'Each fleet is run for'} {basis}, in which "
+        f"{bids or 'every unit bids its costs'}. Owners know that year exactly, bear no risk and "
+        "move one at a time."
+    )

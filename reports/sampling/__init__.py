@@ -1,0 +1,1 @@
+"""How sure an experiment is, when its inputs were sampled."""

@@ -1,0 +1,162 @@
+"""The sentences, figures and tables of an experiment whose inputs were sampled."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ..drawing.axes import quantity, rows
+from ..drawing.bars import ROW_INCHES, Part, stacked_bars
+from ..drawing.sheet import Chart, Sheet, stroke
+from ..drawing.style import BLUE, GREY, INK, SLATE
+from ..page import Section, Table
+from ..results import Summary, Tables
+from ..trends import Trend
+from ..words import WARNING, count, listed, number, percent, printable, roughly, some_of
+from .statistics import LEVEL, NOBODY, QUANTILES, THEN, Sample
+
+MOST_ROWS = 30
+FEW = 10
+"""Fewer samples than this say little of a band's ends."""
+
+
+class Sampling:
+    def __init__(self, tables: Tables, summary: Summary, samples: Sequence[Sample]) -> None:
+        self._tables, self._summary, self._samples = tables, summary, samples
+        self._measures: dict[str, Trend] = {}
+        for trend in (trend for sample in samples for trend in sample.trends):
+            if self._of("bands", trend)[["least", "most"]].any(axis=None):
+                self._measures.setdefault(trend.name, trend)
+
+    def _of(self, table: str, trend: Trend) -> pd.DataFrame:
+        return self._tables[table][self._tables[table].measure == trend.name]
+
+    def findings(self) -> list[str]:
+        """Of the experiment's first measure, which is its answer."""
+        found = []
+        if lost := sum(not sample.trends for sample in self._samples):
+            whose = some_of(lost, len(self._samples), "sample")
+            found.append(f"{WARNING}{whose} gave no result, and the bands leave those out.")
+        if (n := self._summary["samples"]) < FEW:
+            found.append(f"{WARNING}{n} samples say little of how wide a band is.")
+        for trend in list(self._measures.values())[:1]:
+            found += [*self._ranks(trend), *self._band(trend), self._driver(trend)]
+        ranges = (f"{key} ({about['source']})" for key, about in self._summary["sampled"].items())
+        found.append(
+            f"This rests on {count(n, 'sample')} of {listed(ranges)}, drawn evenly and "
+            "independently. The bands hold no other doubt."
+        )
+        return [printable(sentence) for sentence in found if sentence]
+
+    def _ranks(self, trend: Trend) -> Iterator[str]:
+        for at, orders in self._of("rankings", trend).groupby("at", sort=False):
+            n, firsts = orders.samples.sum(), Counter[str]()
+            for order, times in zip(orders.ranking, orders.samples, strict=True):
+                firsts.update(dict.fromkeys(order.split(THEN)[0].split(LEVEL), times))
+            best = [f"{line} in {times}" for line, times in firsts.most_common() if line != NOBODY]
+            others = n - orders.samples.iloc[0]
+            how = "differs from its commonest" if others else "is the same"
+            often = some_of(others or n, n, "sample")
+            yield _at(
+                str(at),
+                f"The ranking by {_lower(trend.title)} {how} in {often}."
+                + f" First, or level first: {listed(best)}." * bool(best),
+            )
+
+    def _band(self, trend: Trend) -> Iterator[str]:
+        for at, bands in self._of("bands", trend).groupby("at", sort=False):
+            each = (
+                f"{roughly(b.low)} to {roughly(b.high)} for {b.line}" for b in bands.itertuples()
+            )
+            span = f"{trend.title}, in {trend.unit}, is in four samples of five {listed(each, 5)}."
+            yield _at(str(at), span)
+
+    def _driver(self, trend: Trend) -> str:
+        if (swings := self._swings(trend)).empty:
+            bands = self._of("bands", trend)
+            is_level = (bands.most - bands.least <= 1e-5 * bands.most.abs()).all()
+            return "No input moves it." if is_level else "Too few samples ended to tell why."
+        (first, most), *others = swings.items()
+        rest = listed(f"{key} by {roughly(swing)}" for key, swing in others)
+        explained = self._of("sensitivity", trend).explained.mean()
+        return (
+            f"{first} moves it most, by {roughly(most)} {trend.unit} over its range"
+            f"{f', against {rest}' * bool(others)}. The fit behind that explains "
+            f"{percent(explained)} of the variance{', so it is only a hint' * (explained < 0.7)}."
+        )
+
+    def _swings(self, trend: Trend) -> pd.Series:
+        swings = self._of("sensitivity", trend).groupby("input", sort=False).swing.mean()
+        return swings.sort_values(ascending=False, kind="stable")
+
+    def headlines(self) -> list[Table]:
+        return [self._table(trend) for trend in list(self._measures.values())[:1]]
+
+    def sections(self) -> list[Section]:
+        return [
+            Section(t.title, [self._bands(t), self._table(t), self._tornado(t), self._orders(t)])
+            for t in self._measures.values()
+        ]
+
+    def _bands(self, trend: Trend) -> Chart:
+        bands = self._of("bands", trend)
+        bands = bands[bands.index.isin((bands.most - bands.least).nlargest(MOST_ROWS).index)]
+        caption = f"{trend.caption} The axis need not start at zero.".strip()
+        title = f"{trend.title}, over the samples"
+        return Chart(trend.name, title, caption, partial(_draw_bands, bands, trend.unit))
+
+    def _table(self, trend: Trend) -> Table:
+        lines = [
+            [_label(band), *(number(getattr(band, name)) for name in ("samples", *QUANTILES))]
+            for band in self._of("bands", trend).itertuples()
+        ]
+        header = [trend.subject, "Samples", "Least", "10%", "Median", "90%", "Most"]
+        return Table(f"{trend.title}, in {trend.unit}", header, lines)
+
+    def _tornado(self, trend: Trend) -> Chart | None:
+        swings = self._swings(trend)
+
+        def draw(sheet: Sheet) -> None:
+            ax = sheet.panel(ROW_INCHES * len(swings) + 0.3)
+            stacked_bars(sheet, ax, {Part("", SLATE): swings.rename(sheet.shortened)}, trend.unit)
+
+        caption = "From one end of an input's draws to the other, as a mean over the rows above."
+        title = f"How far each input moves {_lower(trend.title)}"
+        return Chart(f"{trend.name}-inputs", title, caption, draw) if len(swings) > 1 else None
+
+    def _orders(self, trend: Trend) -> Table | None:
+        orders = self._of("rankings", trend).itertuples()
+        lines = [[printable(_at(row.at, row.ranking)), str(row.samples)] for row in orders]
+        note = "The best comes first. One that is insecure, cycles or has no result is left out."
+        return (
+            Table("How often each ranking came", ["Ranking", "Samples"], lines, note)
+            if lines
+            else None
+        )
+
+
+def _at(place: str, sentence: str) -> str:
+    return f"With {place}: {sentence}" if place else sentence
+
+
+def _lower(title: str) -> str:
+    return title[:1].lower() + title[1:]
+
+
+def _label(band: Any) -> str:
+    values = ", ".join(part.partition(" = ")[2] for part in band.at.split(", "))
+    return printable(f"{band.line}, at {values}" if values else band.line)
+
+
+def _draw_bands(bands: pd.DataFrame, unit: str, sheet: Sheet) -> None:
+    ax, places = sheet.panel(ROW_INCHES * len(bands) + 0.3), range(len(bands))
+    ax.hlines(places, bands.least, bands.most, color=GREY, linewidth=1.2)
+    ax.hlines(places, bands.low, bands.high, color=BLUE, linewidth=7)
+    ax.plot(bands["median"], places, "o", color="white", markeredgecolor=INK, markersize=6)
+    sheet.key["Median"] = stroke("white", marker="o", markeredgecolor=INK, linestyle="none")
+    sheet.key["Four samples in five"] = stroke(BLUE, linewidth=7)
+    sheet.key["All samples"] = stroke(GREY, linewidth=1.2)
+    rows(ax, [sheet.shortened(_label(band)) for band in bands.itertuples()])
+    quantity(ax.xaxis, unit, 4 if sheet.narrow else 7)
