@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 
@@ -18,7 +19,7 @@ A_PENNY = 0.01
 class Tender:
     """Buys the cheapest set of offers that makes the owners' fleet secure, and pays each as bid.
 
-    The owners then move again, and whenever they leave the year insecure, it buys more.
+    The owners then move again, and if they do, it is held again.
     """
 
     game: InvestmentGame
@@ -28,16 +29,19 @@ class Tender:
 
     def play(self) -> Asking[Year]:
         game, settings = self.game, self.game.choices.scenario.settings.investment
-        year, number = (yield from game.play()), 1
-        while True:
+        year = yield from game.play()
+        for number in count(1):
             (own,) = yield from years_of(physical(game.fleet))
             allowed_mwh = own.figures.get("shed_anyway_mwh", 0.0)
             is_secure = not own.failure and not any(_insecurity(own, allowed_mwh))
-            if is_secure and (number > 1 or not settings.tender_counts_running_cost):
-                return year
+            if is_secure and not settings.tender_counts_running_cost:
+                break
             if not (yield from self._award(number, allowed_mwh)):
-                return year
-            year, number = (yield from game.play()), number + 1
+                break
+            awarded, year = game.fleet, (yield from game.play())
+            if game.fleet == awarded:
+                break
+        return year
 
     def _award(self, number: int, allowed_mwh: float) -> Asking[bool]:
         game, choices, fleet = self.game, self.game.choices, self.game.fleet

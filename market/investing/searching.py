@@ -44,7 +44,8 @@ def cheapest(
 ) -> Asking[Cheapest]:
     """Of the fleets between two, the one that is judged best once its plant's prices are added."""
     plants, budget = choices.plants, choices.scenario.settings.investment.search_runs
-    tried: dict[Fleet, tuple[Score, Year]] = {}
+    is_unsure = np.array([not plant.is_harmless for plant in plants])
+    tried: dict[tuple[int, ...], tuple[Score, Year]] = {}
 
     def score(year: Year, counts: Sequence[int]) -> Score:
         if year.failure:
@@ -52,31 +53,37 @@ def cheapest(
         *first, cost = judge(year)
         return *first, cost + float(np.dot(prices, counts))
 
-    def trying(counts: Sequence[int]) -> Asking[tuple[Score, Year]]:
-        if (fleet := choices.without_contracts(counts)) not in tried:
-            (year,) = yield from years_of(physical(fleet))
-            tried[fleet] = score(year, fleet.counts), year
-        return tried[fleet]
-
-    order = count()
-    ranges = [((yield from trying(most))[0], next(order), tuple(least), tuple(most))]
-    while ranges:
-        own, _, low, high = ranges[0]
-        year = (yield from trying(high))[1]
-        free = [p for p in range(len(plants)) if low[p] < high[p]]
-        unsure = [p for p in free if not plants[p].is_harmless]
-        if not free or (not unsure and score(year, low) >= min(s for s, _ in tried.values())):
-            heapq.heappop(ranges)
-            continue
-        if len(tried) >= budget:
-            break
-        heapq.heappop(ranges)
-        use = year.units.get("use", {})
-        p = min(
-            unsure or free, key=lambda p: (use.get(plants[p].units[high[p] - 1], 0), -prices[p])
+    def is_hopeless(low: tuple[int, ...], high: tuple[int, ...]) -> bool:
+        """Any fleet that was tried, and holds the whole range, bounds it."""
+        best = min(each for each, _ in tried.values())
+        return not np.subtract(high, low)[is_unsure].any() and any(
+            (more := np.subtract(counts, high)).min() >= 0
+            and not more[is_unsure].any()
+            and score(year, low) >= best
+            for counts, (_, year) in tried.items()
         )
-        fewer, kept = (*high[:p], high[p] - 1, *high[p + 1 :]), (*low[:p], high[p], *low[p + 1 :])
-        heapq.heappush(ranges, ((yield from trying(fewer))[0], -next(order), low, fewer))
-        heapq.heappush(ranges, (own, -next(order), kept, high))
-    best = min(tried, key=lambda fleet: tried[fleet][0])
-    return Cheapest(best, tried[best][1], not ranges, len(tried))
+
+    order, untried = count(), tuple[float, ...]()  # That goes before any score.
+    ranges = [(untried, 0, tuple(least), tuple(most))]
+    while ranges:
+        waiting = rank, _, low, high = heapq.heappop(ranges)
+        if tried and is_hopeless(low, high):
+            continue
+        if high not in tried:
+            if len(tried) >= budget:
+                ranges.append(waiting)
+                break
+            (year,) = yield from years_of(physical(fleet := choices.without_contracts(high)))
+            tried[high] = score(year, fleet.counts), year
+        own, year = tried[high]
+        if own != rank:
+            heapq.heappush(ranges, (own, -next(order), low, high))
+        elif free := [p for p in range(len(plants)) if low[p] < high[p]]:
+            use = [year.units.get("use", {}).get(plants[p].units[high[p] - 1], 0) for p in free]
+            *_, p = min(
+                (not is_unsure[p], u, -prices[p], p) for p, u in zip(free, use, strict=True)
+            )
+            heapq.heappush(ranges, (own, -next(order), (*low[:p], high[p], *low[p + 1 :]), high))
+            heapq.heappush(ranges, (untried, 0, low, (*high[:p], high[p] - 1, *high[p + 1 :])))
+    counts = min(tried, key=lambda each: tried[each][0])
+    return Cheapest(choices.without_contracts(counts), tried[counts][1], not ranges, len(tried))

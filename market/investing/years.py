@@ -41,7 +41,7 @@ class Year:
     """False if it went wrong, so that nothing follows from it."""
     figures: Mapping[str, float] = field(default_factory=dict)
     units: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """By name: its `profit`, its `cost`, its `spot` revenue for stability, and its `use`."""
+    """By name: its `profit`, its `cost`, its profit from `spot` stability prices, its `use`."""
 
     @classmethod
     def of(cls, ended: PointResult, scenario_hours: float, step_hours: float) -> "Year":
@@ -70,10 +70,12 @@ class Year:
         }
         schedule = ended.table("schedule").merge(intervals[["interval", "weight"]])
         is_used = (schedule.p_mw.abs() > NOISE_MW) | (schedule.stability_accepted > 0)
+        spot = account.stability_revenue - account.side_payment - account.contract_revenue
+        is_made_whole = summary["market"]["make_whole"]  # That would stand in for some of it.
         units = {
             "profit": account.profit,
             "cost": account.true_cost,
-            "spot": account.stability_revenue - account.side_payment - account.contract_revenue,
+            "spot": spot.clip(upper=account.profit.clip(lower=0)) if is_made_whole else spot,
             "use": (step_hours * schedule.weight * is_used).groupby(schedule.unit).sum(),
         }
         figures = {name: scale * float(value) for name, value in sums.items()}

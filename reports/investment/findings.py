@@ -37,7 +37,7 @@ def _cheapest(view: InvestmentView) -> Iterator[str]:
     if planned is not None and least - planned <= ALIKE * abs(least):
         sentence += ", which matches the planner's"
     elif planned is not None:
-        share = f" ({percent(least / planned - 1)})" * (planned > 0)
+        share = f" ({percent(least / planned - 1)})" if planned > 0 else ""
         sentence += f", which is {view.about(least - planned)}{share} above the planner's"
     others = [f"{name} by {view.about(c - least)}" for name, c in costs.drop(best).items()]
     yield f"{sentence}." + f" The others cost more: {listed(others)}." * bool(others)
