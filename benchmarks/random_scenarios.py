@@ -62,7 +62,7 @@ def write_random_scenario(seed: int, folder: Path) -> None:
         wind_error=0.1,
         demand_error=0.02,
     )
-    rule = one_of("marginal_unit", "marginal_unit", *RULES)
+    rule = one_of("marginal_unit", "marginal_unit", *(r for r in RULES if r != "convex_hull"))
     is_large = count * window * (1 + bool(tree)) > 40
     document = {
         "format": 1,
@@ -115,7 +115,38 @@ def random_changes(seed: int, scenario: Scenario) -> Table:
     }
     chosen = {key: value for key, value in changes.items() if dice.rng.random() < 0.15}
     chosen |= _for_a_large_fleet(dice, scenario) | _for_a_real_system(dice, scenario)
-    return chosen | _for_security(dice, scenario)
+    chosen |= _for_security(dice, scenario)
+    return chosen | _for_market_design(dice, scenario)
+
+
+def _for_market_design(dice: Dice, scenario: Scenario) -> Table:
+    """Convex-hull prices, mitigation, scaled inputs, and plant that `invest` may build."""
+    mw = float(scenario.series("demand").max()) / 4
+    greedy = {"strategy": "action", "owner": "Firm", "reference_bid": {"stability_price": mw}}
+    greedy["strategy_options"] = {"stability_adder": 20 * mw, "energy_markup": 0.5}
+    mitigated = {f"generator.G{g}.{key}": value for g in (0, 1) for key, value in greedy.items()}
+    candidates = [
+        _condenser(2 * mw) | {"name": "New condenser", "kind": "condenser", "count": 2, "bus": 1},
+        _battery(dice, "New battery", 4 * mw) | {"kind": "battery", "bus": 2},
+        {"name": "Clutch", "retrofits": "G2", "condensing_cost": mw, "min_mw": 1},
+        {"name": "Forming", "retrofits": "W0", "control": "gfm", "reactance_pu": 0.3},
+    ]
+    picks = dice.rng.choice(len(candidates), 2, replace=False)
+    costs = {"fixed_cost_per_year": mw * dice.between(1e3, 5e4)}
+    stays = [unit.name for unit in scenario.units if unit.name not in ("G1", "G2")]
+    return (
+        dice.maybe(0.2, **{"market.pricing": "convex_hull", "market.price_basis": None})
+        | dice.maybe(0.2, **mitigated, **{"market.mitigation": "pivotal"})
+        | dice.maybe(
+            0.1, **{"generator.*.marginal_cost": "*0.9", "inverter.W0.capacity_mw": "*1.1"}
+        )
+        | dice.maybe(
+            0.15 * (scenario.intervals <= 8),
+            candidate=[candidates[k] | costs for k in picks],
+            investment={"stays": stays, "search_runs": 4}
+            | dice.maybe(0.5, tender_counts_running_cost=True),
+        )
+    )
 
 
 def _for_security(dice: Dice, scenario: Scenario) -> Table:

@@ -15,9 +15,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from stabmarket.clearing import NoSecureSchedule
-from stabmarket.market import open_result, run
+from stabmarket.market import invest, open_result, run
 from stabmarket.reports import run_findings
-from stabmarket.scenarios import load
+from stabmarket.scenarios import Scenario, load
 
 from .random_scenarios import random_changes, write_random_scenario
 
@@ -34,12 +34,20 @@ def soak(seed: int, folder: Path) -> tuple[str, str]:
         run(scenario).save(place / "out", report=seed % REPORT_EVERY == 0)
         stored = open_result(place / "out")
         findings = run_findings(stored.tables, stored.summary)
-        faults = stored.verify()
+        faults = [*stored.verify(), *_faults_in_investment(scenario, place / "investment")]
     except NoSecureSchedule as error:
         return INFEASIBLE, str(error)
     except Exception:
         return FAILED, traceback.format_exc()
     return (FAILED, "\n".join(map(str, faults[:5]))) if faults else (VERIFIED, findings[0])
+
+
+def _faults_in_investment(scenario: Scenario, folder: Path) -> list[str]:
+    if not scenario.settings.candidate:
+        return []
+    found = invest(scenario, out=folder, workers=1)
+    unfinished = found.points[~found.points.status.isin(["done", "infeasible"])]
+    return [*found.verify(), *unfinished.reason]
 
 
 def _timed(folder: Path, seed: int) -> tuple[str, str, float]:

@@ -20,7 +20,7 @@ LARGE = 20
 """Buses and units together."""
 A_DAY = 24
 
-_MANY_RUNS = "sweep|study|calibrate|compare|entry|deviate|learn"
+_MANY_RUNS = "sweep|study|calibrate|compare|entry|invest|deviate|learn"
 _STUDIES_OF_WIND = "violations", "services", "prices"
 
 
@@ -31,6 +31,7 @@ class Cuts:
         for name, wrapper in {
             "scenarios.load": self._load,
             "market.sweep": _sweep,
+            "market.experiments.sampling.sampled": _three_samples,
             "market.learning.learn": self._learn,
             "market.experiments.values.parse_values": _ends,
             "market.experiments.executors.LocalExecutor.submit": _solve_here,
@@ -73,6 +74,12 @@ class Cuts:
         if is_large:
             cuts["time.representative_days"] = None
             cuts |= {"market.shapley.exact_up_to": 2, "market.shapley.samples": 2}
+        if is_large and settings.candidate:
+            stays = [
+                unit.name for unit in scenario.units[:-1] if unit is not scenario.generators[-1]
+            ]
+            cuts |= {"investment.stays": stays, "investment.search_runs": 2}
+            cuts["candidate"] = settings.candidate[:1]
         if is_large and self._repeats and scenario.network.has_reactive_power:
             cuts["network.model"] = "dc"
         return scenario.replace(cuts)
@@ -99,6 +106,10 @@ def _with_a_stored_interval(words):
 
 def _sweep(sweep, *arguments, replications=1, **options):
     return sweep(*arguments, replications=min(replications, 2), **options)
+
+
+def _three_samples(sampled, ranges, _samples, seed):
+    return sampled(ranges, 3, seed)
 
 
 def _ends(parse, text, key):

@@ -27,6 +27,7 @@ COMMANDS = {
     "calibration": "calibrate case",
     "comparison": "compare case --rules marginal_unit,pay_as_bid",
     "valuation": "entry case --condenser 100 --buses 3 --rules marginal_unit",
+    "investment": "invest case --designs spot,planner",
     "learning": "learn case --days 2",
     "deviations": "deviate case --unit Gas --try energy_markup=0.5",
 }
@@ -37,6 +38,7 @@ FROZEN = {
     "calibration": "dynamics/format1/calibration",
     "comparison": "market/policy/format1/comparison",
     "valuation": "market/policy/format1/valuation",
+    "investment": "market/investing/format1",
     "learning": "market/learning/format1/learning",
     "deviations": "market/learning/format1/deviations",
 }
@@ -161,6 +163,19 @@ def test_it_resumes_verifies_repeats_and_follows_its_plugin(
     assert before.isdisjoint(again.points.fingerprint)
     last = a_run(again).bids.set_index("unit").energy_price
     assert last["Coal"] == load("case").generators[0].marginal_cost + 2
+
+
+def test_sampled_inputs_give_bands_and_the_command_repeats(kind, solved_here, brief_dynamics):
+    if kind == "calibration":
+        pytest.skip("it is slow, and has trends as `dynamics` does")
+    drawn = "--sample", f"{WIND}=300:600", "--samples", 2, "--plugin", "mine.py", "--workers", 1
+    assert stabmarket(*COMMANDS[kind].split(), *drawn, "--out", "out").exit_code == 0
+    found = open_experiment("out")
+    assert sorted(set(found.points[WIND] // 150)) == [2, 3]
+    assert len(found.bands) > 0
+    assert (found.bands.least <= found.bands.most).all()
+    assert f"--sample {WIND}=300:600 --samples 2 --sample-seed 0" in found.summary["command"]
+    assert found.verify() == []
 
 
 @pytest.fixture(scope="module")

@@ -113,8 +113,8 @@ def test_a_clutch_saves_a_unit_that_would_retire():
 
 
 def test_a_cycle_is_reported_as_one():
-    """Y earns 600 alone, and 1,000 beside X, since together they replace S. X earns 4,500 alone, and
-    2,800 beside Y, which lowers the price of energy. Their fixed costs are 800 and 3,500."""
+    """Y earns 600 alone, and 1,000 beside X, since together they replace S. X earns 4,500 alone,
+    and 2,800 beside Y, which lowers the energy price. Their fixed costs are 800 and 3,500."""
     new = {"kind": "generator", "rating_mva": 100}
     case = scenario(
         demand={"mw": 100},
@@ -277,7 +277,7 @@ def test_the_planner_and_the_tender_equal_enumeration_and_no_move_pays_at_the_en
     for market, design in ("energy_only", "tender"), ("spot", "tender_and_spot"):
         base, offers = (
             standing(found, market),
-            found.offers.query("design == @design and tender == 1"),
+            found.offers[(found.offers.design == design) & (found.offers.tender == 1)],
         )
         prices, allowed = (
             dict(zip(offers.unit, offers.price, strict=True)),
@@ -371,5 +371,5 @@ def test_candidates_are_saved_and_change_no_run(tmp_path):
     assert saved.settings.investment == case.settings.investment
     assert saved.series("sun").tolist() == [0.3]
     assert run(saved).settlement.unit.tolist() == ["G"]
-    with pytest.raises(ScenarioError, match="there is no design spt. Did you mean spot"):
+    with pytest.raises(ScenarioError, match=r"there is no design spt\. Did you mean spot"):
         invest(case, ["spt"])

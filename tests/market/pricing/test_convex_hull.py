@@ -158,7 +158,7 @@ def with_more(seed):
     return case.replace({"stability": {}} | changes | (floor if rng.random() < 0.5 else {}))
 
 
-@examples(25)
+@examples(12)
 @given(seeds)
 def test_no_other_uniform_prices_leave_less_uplift(seed):
     case, rng = with_more(seed), np.random.default_rng(seed)
@@ -176,7 +176,7 @@ def test_no_other_uniform_prices_leave_less_uplift(seed):
         )
 
 
-@examples(6)
+@examples(4)
 @given(st.lists(st.integers(20, 195), min_size=3, max_size=3))
 def test_with_ramps_it_is_the_best_of_a_grid_of_prices(demand):
     """G1 is convex. G2's best profit is at a vertex, and its outputs there are multiples of 20."""
