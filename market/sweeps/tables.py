@@ -23,7 +23,7 @@ def sweep_tables(plan: SweepPlan, results: Sequence[PointResult]) -> dict[str, T
 
     grid = [(line.from_bus, line.to_bus, line.x_pu) for line in plan.scenario.network.branches]
     return {
-        "points": partial(_write, _points(results)),
+        "points": lambda path: _write(_points(results), path),
         **{name: partial(write_stacked, name) for name in COLUMNS},
         "grid": partial(_write, [("from_bus", "to_bus", "x_pu"), *grid]),
     }

@@ -61,17 +61,14 @@ def _fleets(view: InvestmentView) -> Iterator[str]:
     for design, rows in view.fleet.groupby("design", sort=False):
         gone, new = rows[rows.change < 0], rows[rows.change > 0]
         held, paid = rows[rows.contracted > 0], rows.contract_payment.sum()
-        parts = [
-            f"{_plant(gone, gone.change)} {agreeing(len(gone), 'retires', 'retire')}"
-            * bool(len(gone)),
-            f"{_plant(new, new.change)} {agreeing(new.change.sum(), 'is', 'are')} built"
-            * bool(len(new)),
-            f"contracts for {_plant(held, held.contracted)} cost {view.about(paid)} a year"
-            * bool(len(held)),
-        ]
-        story = "; ".join(filter(None, parts)) or "the fleet stays as it is"
+        parts = {
+            f"Retired: {_plant(gone, gone.change)}.": gone,
+            f"Built: {_plant(new, new.change)}.": new,
+            f"Under contract, for {view.about(paid)} a year: {_plant(held, held.contracted)}.": held,
+        }
+        story = " ".join(part for part, plant in parts.items() if len(plant)) or "No change."
         stories.setdefault(story, []).append(str(design))
-    yield from (f"{listed(designs)}: {story}." for story, designs in stories.items())
+    yield from (f"{listed(designs)}. {story}" for story, designs in stories.items())
 
 
 def _plant(rows: pd.DataFrame, numbers: pd.Series) -> str:

@@ -13,7 +13,7 @@ _NAMES = {
     "energy_only": "Energy only",
     "spot": "Spot market",
     "tender": "Tender",
-    "tender_and_spot": "Tender and spot",
+    "tender_and_spot": "Tender with spot",
     "planner": PLANNER,
 }
 

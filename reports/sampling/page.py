@@ -80,7 +80,7 @@ class Sampling:
             return "No input moves it." if is_level else "Too few samples ended to tell why."
         (first, most), *others = swings.items()
         rest = listed(f"{key} by {roughly(swing)}" for key, swing in others)
-        explained = self._of("sensitivity", trend).explained.mean()
+        explained = float(self._of("sensitivity", trend).explained.mean())
         return (
             f"{first} moves it most, by {roughly(most)} {trend.unit} over its range"
             f"{f', against {rest}' * bool(others)}. The fit behind that explains "

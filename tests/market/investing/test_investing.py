@@ -62,7 +62,9 @@ def test_the_case_in_the_manual(by_hand, tmp_path):
     assert hourly(found, "true_cost") == costs | {"planner": 1200}
     assert list(hourly(found, "consumer_bill").values())[:3] == [0, 20_000, 3280]
     assert list(hourly(found, "insecure_hours").values()) == [1, 0, 0, 0, 0]
-    assert found.findings[0].startswith("Spot market and Tender and spot have the lowest true cost")
+    assert found.findings[0].startswith(
+        "Spot market and Tender with spot have the lowest true cost"
+    )
     assert any(
         "security is lost for 8,760 hours a year under Energy only" in f for f in found.findings
     )
