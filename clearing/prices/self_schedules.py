@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Self
 
 import numpy as np
+import pyomo.core as pyo
 from scipy import sparse
 
 from ..engine.matrices.multi_period import MultiPeriodProblem
@@ -41,16 +42,7 @@ class SelfSchedules:
     @classmethod
     def of_loose_units(cls, periods: MultiPeriodProblem, solver: Solver) -> list[Self]:
         """All but the plain ones: on or off, with minimum times and one price of a start."""
-        variables = periods.columns.variables
-        names = np.array([v.parent_component().local_name for v in variables], dtype=object)
-        units = np.array(
-            [
-                np.ravel(v.index())[int(name == "pickup")]
-                if v.parent_block().parent_block() is None and name not in SHARED
-                else -1
-                for v, name in zip(variables, names, strict=True)
-            ]
-        )
+        units, names = _owners(periods)
         system, loose = periods.problems[0].interval.system, []
         for u in system.providers:
             machine, bids = system.machines.get(u), [p.interval.bids[u] for p in periods.problems]
@@ -101,6 +93,20 @@ class SelfSchedules:
 
     def _within(self, rows: Rows) -> Rows:
         return Rows(rows.matrix[:, self._own], rows.lower, rows.upper)
+
+
+def _owners(periods: MultiPeriodProblem) -> tuple[np.ndarray, np.ndarray]:
+    """Each column's unit, or -1, and the name of its variable in an interval's model."""
+    columns, first = periods.columns, periods.spans[-1].stop
+    units, names = np.full(len(columns), -1), np.full(len(columns), "", dtype=object)
+    units[first:] = [switch.index()[0] for switch in columns.variables[first:]]
+    for problem in periods.problems:
+        for variable in problem.model.component_objects(pyo.Var, descend_into=False):
+            if (name := variable.local_name) not in SHARED:
+                own = columns.of(variable.values())
+                units[own] = [np.ravel(index)[int(name == "pickup")] for index in variable]
+                names[own] = name
+    return units, names
 
 
 def perspective_cuts(periods: MultiPeriodProblem, values: np.ndarray) -> Rows:

@@ -64,7 +64,7 @@ def _fleets(view: InvestmentView) -> Iterator[str]:
         parts = {
             f"Retired: {_plant(gone, gone.change)}.": gone,
             f"Built: {_plant(new, new.change)}.": new,
-            f"Under contract, for {view.about(paid)} a year: {_plant(held, held.contracted)}.": held,
+            f"Contracted, for {view.about(paid)} a year: {_plant(held, held.contracted)}.": held,
         }
         story = " ".join(part for part, plant in parts.items() if len(plant)) or "No change."
         stories.setdefault(story, []).append(str(design))

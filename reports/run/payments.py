@@ -85,8 +85,23 @@ def parts(run: RunView) -> Iterator[str]:
         share = f", or {percent(gap / cost)} of the total cost" * bool(cost > 0 and gap >= 0.005)
         yield (
             f"The duality gap was {run.money(gap)}{share}. No uniform prices could leave less "
-            "uplift for this schedule."
+            f"uplift for this schedule.{_unpaid(run)}"
         )
+
+
+def _unpaid(run: RunView) -> str:
+    schedule = run.tables["schedule"]
+    is_used = {
+        "reactive power": schedule.q_mvar.any(),
+        "reserve": schedule.reserve_mw.any(),
+        "cover for outages": len(run.tables["outages"]),
+    }
+    if not (unpaid := [name for name, used in is_used.items() if used]):
+        return ""
+    return (
+        f" That counts prices for {listed(unpaid)} too. Those were not paid, so the units' lost "
+        "opportunity may be greater."
+    )
 
 
 def _charged(run: RunView) -> str:

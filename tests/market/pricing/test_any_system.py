@@ -40,7 +40,8 @@ def test_the_money_balances(rule, seed, payer):
     assert result.summary["consumer_bill"] == pytest.approx(receipts + surplus, abs=0.01)
     if case.network.model == "copper" and not result.intervals.shed_mw.any():
         assert surplus == pytest.approx(0, abs=0.1)
-    assert not (result.intervals.relaxed_cost > result.intervals.cost + 0.05).any()
+    above = result.intervals.relaxed_cost - result.intervals.cost
+    assert not (above.sum() if rule == "convex_hull" else above.max()) > 0.05  # It prices a day.
 
 
 @examples(15)
