@@ -62,6 +62,8 @@ def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> N
         + f", by the {market.price_scope}, on the {market.price_basis} basis"
         * (market.pricing == "marginal_unit"),
     }
+    if settings.candidate:
+        facts["candidates"] = ", ".join(candidate.name for candidate in settings.candidate)
     if days := sampled_days(scenario):
         facts["time"] += f", on {days} representative days"
     elif days := settings.time.block_days:

@@ -44,16 +44,15 @@ class Mitigation:
         return list(map(tuple, held))
 
     def _is_pivotal(self, units: list[int], t: int) -> bool:
-        """The others cannot meet demand, or cannot keep the grid secure for less than the cap."""
+        """Without them more demand is shed, or security costs more than the cap."""
         outcome = self._outcome(t)
         interval, cap = outcome.interval, self._scenario.settings.market.price_cap
-        others = sum(bid.available_mw for u, bid in enumerate(interval.bids) if u not in units)
-        if others < interval.load_mw.sum():
-            return True
         providers = [u for u in units if u in interval.system.providers]
-        if not (interval.criteria and outcome.point.counted[providers].any()):
-            return False
-        return outcome.counterfactuals.uncounted(providers, cap) is None
+        is_counted = interval.criteria and outcome.point.counted[providers].any()
+        if is_counted and outcome.counterfactuals.uncounted(providers, cap) is None:
+            return True
+        extra = outcome.counterfactuals.absent(*units)
+        return extra is None or extra.shedding > 0
 
     def _outcome(self, t: int) -> Outcome:
         while (now := self._state.now) <= t:

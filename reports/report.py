@@ -1,5 +1,6 @@
 """What every kind of experiment can show, whether or not any of its keys was varied."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -108,11 +109,15 @@ class Report:
         return Sampling(tables, summary, self._samples(tables, summary))
 
     def _caveats(self, tables: Tables, summary: Summary) -> Iterator[str]:
-        each = [self._sentences_of(*own) for _, own in self._settings(tables, summary)]
-        if warned := [own for s in each if (own := [w for w in s if w.startswith(WARNING)])]:
-            whose = some_of(len(warned), len(each), "sample")
-            first = warned[0][0].removeprefix(WARNING)
-            yield f"{WARNING}there are warnings in {whose}. The first: {first}"
+        """The first of each kind of warning among the samples. Its figures do not tell its kind."""
+        settings, kinds = self._settings(tables, summary), dict[str, dict[int, str]]()
+        for number, (_, own) in enumerate(settings):
+            for warning in (s for s in self._sentences_of(*own) if s.startswith(WARNING)):
+                words = re.sub(r"\S*\d\S*|[mb]illion", "", warning).split()
+                kinds.setdefault(" ".join(words[:8]), {}).setdefault(number, warning)
+        for found in kinds.values():
+            whose, first = some_of(len(found), len(settings), "sample"), next(iter(found.values()))
+            yield f"{WARNING}in {whose}, such as this: {first.removeprefix(WARNING)}"
 
     def _sentences_of(self, tables: Tables, summary: Summary) -> list[str]:
         if error := summary["error"]:

@@ -1,7 +1,7 @@
 """What one interval hands to the next."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -88,11 +88,11 @@ class State:
             },
         )
 
-    def forgetting(self, unit: int | None) -> Self:
-        """The state with no record of a unit's output or charge."""
+    def forgetting(self, units: Collection[int]) -> Self:
+        """The state with no record of some units' output or charge."""
         histories = {
-            g: replace(history, above_min_mw=None) if g == unit else history
+            g: replace(history, above_min_mw=None) if g in units else history
             for g, history in self.histories.items()
         }
-        stored_mwh = {b: mwh for b, mwh in self.stored_mwh.items() if b != unit}
+        stored_mwh = {b: mwh for b, mwh in self.stored_mwh.items() if b not in units}
         return replace(self, histories=histories, stored_mwh=stored_mwh)

@@ -68,31 +68,32 @@ class Counterfactuals:
         auction = self._auction.restated(replace(interval, criteria=tuple(criteria)))
         return self._extra(auction.below(self._ceiling(at_most), auction.overrides()))
 
-    def absent(self, unit: int) -> Difference | None:
-        """A unit is not there at all, and any start of its is saved.
+    def absent(self, *units: int) -> Difference | None:
+        """Some units are not there at all, and any start of theirs is saved.
 
         With no later interval in the window, the other time-coupled machines may change too.
         """
-        if (key := self._representative(unit)) not in self._solutions:
-            self._solutions[key] = self._absent(unit)
+        if (key := ("absent", *sorted(map(self._representative, units)))) not in self._solutions:
+            self._solutions[key] = self._absent(units)
         return self._solutions[key]
 
-    def _absent(self, unit: int) -> Difference | None:
+    def _absent(self, units: Collection[int]) -> Difference | None:
         auction, interval = self._auction, self._auction.problem.interval
         machines = interval.system.machines
-        if unit not in machines or machines[unit].has_ramps:
+        if any(u not in machines or machines[u].has_ramps for u in units):
             bids = list(interval.bids)
-            bids[unit] = replace(bids[unit], available_mw=0.0)
+            for u in units:
+                bids[u] = replace(bids[u], available_mw=0.0)
             nothing_to_take = Outlook(interval.system.outturn)
             without = replace(interval, bids=tuple(bids), outlook=nothing_to_take)
-            auction = auction.restated(without, uncoupled=unit)
+            auction = auction.restated(without, uncoupled=units)
 
         alone = auction.plan is None or auction.plan.tree.depth == 1
-        overrides = auction.overrides(reopened=[g for g in machines if alone or g == unit])
-        if unit in machines:
-            overrides = overrides.fixing(
-                {auction.problem.columns[auction.problem.model.on[unit]]: 0}
-            )
+        overrides = auction.overrides(reopened=[g for g in machines if alone or g in units])
+        off = auction.problem.columns.of(
+            auction.problem.model.on[g] for g in units if g in machines
+        )
+        overrides = overrides.fixing(dict.fromkeys(off.tolist(), 0))
         assert self._cleared.values is not None
         starts = np.dot(
             [*overrides.surcharges.values()], self._cleared.values[[*overrides.surcharges]]

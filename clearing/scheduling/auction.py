@@ -22,7 +22,7 @@ from .plan import Plan
 class Auction:
     """One interval, with its time-coupled machines and batteries as the plan settled them.
 
-    An `uncoupled` unit is free of its ramps, or of its store. The others' may give by `give_mw`.
+    `uncoupled` units are free of their ramps and stores. The others' may give by `give_mw`.
     """
 
     def __init__(
@@ -30,7 +30,7 @@ class Auction:
         search: OuterApproximation,
         state: State,
         plan: Plan | None,
-        uncoupled: int | None = None,
+        uncoupled: Collection[int] = (),
         give_mw: float = 0.0,
     ) -> None:
         (self.problem,) = search.periods.problems
@@ -55,7 +55,7 @@ class Auction:
             self._as_planned = Overrides().fixing(self._settled_by(plan, leads_on=bool(after)))
             self.fits_plan = self._consider_plan(plan).values is not None
 
-    def restated(self, interval: Interval, uncoupled: int | None = None) -> "Auction":
+    def restated(self, interval: Interval, uncoupled: Collection[int] = ()) -> "Auction":
         """The same auction with other bids or criteria."""
         periods = MultiPeriodProblem([self.problem.restated(interval)])
         search = OuterApproximation(periods, self.search.solver, self.search.gap)

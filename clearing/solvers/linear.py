@@ -124,9 +124,9 @@ class GrowingProgram(LinearProgram):
     def add_columns(self, rows: np.ndarray, entries: np.ndarray, cost: ArrayLike) -> np.ndarray:
         """`entries` has their weights in some rows. Returns their places among the extra ones."""
         matrix, n = sparse.csc_array(entries), entries.shape[1]
-        new = np.array([np.zeros(n), np.zeros(n), np.full(n, np.inf)])
+        new = free, lower, upper = np.zeros(n), np.zeros(n), np.full(n, np.inf)
         starts, places = matrix.indptr[:-1].astype(np.int32), rows[matrix.indices].astype(np.int32)
-        self._highs.addCols(n, *new, matrix.nnz, starts, places, matrix.data)
+        self._highs.addCols(n, free, lower, upper, matrix.nnz, starts, places, matrix.data)
         self._held, self.extra_cost = np.hstack([self._held, new]), np.append(self.extra_cost, cost)
         return np.arange(len(self.extra_cost) - n, len(self.extra_cost))
 

@@ -75,9 +75,10 @@ def _drawn(key: str, given: Any, samples: int, seed: int) -> Draws:
 
 
 def _ends(key: str, given: Any) -> tuple[float, float, str]:
-    ends = plain(given) if isinstance(given, tuple) and len(given) == 2 else [None]
+    ends: list[Any] = plain(given) if isinstance(given, tuple) and len(given) == 2 else [None]
     factors = list(map(factor_in, ends))
-    mark, ends = ("*", factors) if None not in factors else ("", ends)
+    mark = "*" * (None not in factors)
+    ends = [*factors] if mark else ends
     if not all(type(end) in (int, float) and math.isfinite(end) for end in ends):
         raise ScenarioError(
             f"{key}: {given!r} is no range to sample. Give two numbers, as in 20:40, two factors, "

@@ -1,11 +1,11 @@
 """`invest`: the market designs side by side, each with the fleet that it ends with."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
 from ...scenarios import Scenario, ScenarioError
-from ...scenarios.errors import suggest
+from ...scenarios.errors import listed, suggest
 from ...scenarios.scenario import require_scenario
 from ..experiments.experiment import Experiment, Output, Steps, run_experiment
 from ..experiments.result import ExperimentResult
@@ -21,6 +21,7 @@ from .tables import Ending, tabulated
 from .years import Asking, Years
 
 DESIGNS = "energy_only", "spot", "tender", "tender_and_spot", "planner"
+SLIGHT = 1000
 
 
 def invest(
@@ -103,8 +104,19 @@ def _steps(designs: list[str], rules: list[str] | None, scenario: Scenario) -> S
         "investment": scenario.settings.investment.model_dump(mode="json"),
         "shedding_cost": scenario.settings.demand.shedding_cost,
     }
-    notes = [] if scenario.settings.candidate else ["There is no [[candidate]], so none is built."]
-    return Output(tabulated(choices, endings), facts, notes)
+    return Output(tabulated(choices, endings), facts, list(_notes(choices)))
+
+
+def _notes(choices: Choices) -> Iterator[str]:
+    if not any(plant.is_new for plant in choices.plants):
+        yield "There is no [[candidate]], so nothing is built."
+    if not any(plant.fixed_cost for plant in choices.plants if not plant.is_new):
+        yield "No unit has a fixed_cost_per_year, so one retires only if it loses money by running."
+    if slight := [plant.name for plant in choices.plants if 0 < plant.fixed_cost < SLIGHT]:
+        yield (
+            f"fixed_cost_per_year is under {SLIGHT:,} for {listed(slight)}. It is a whole unit's, "
+            "and is not in millions or for each kW."
+        )
 
 
 def _played(game: InvestmentGame, has_tender: bool) -> Asking[Ending]:

@@ -1,7 +1,7 @@
 """Where each design ended, as tables. Costs are kept apart from transfers."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -16,16 +16,16 @@ from .years import Unknown, Year
 
 COLUMNS = {
     "designs": "design rule outcome detail rounds point true_cost running_cost fixed_cost "
-    "shedding_cost doubt consumer_bill energy_payment stability_payment capped_payment "
-    "contract_payment make_whole_payment profit network_surplus co2_t insecure_hours shed_mwh "
-    "curtailed_mwh",
+    "shedding_cost doubt consumer_bill energy_payment stability_payment contract_payment "
+    "make_whole_payment scarcity_payment capped_payment profit network_surplus co2_t "
+    "insecure_hours shed_mwh shed_anyway_mwh curtailed_mwh",
     "fleet": "design unit count_before count_after profit contracted contract_payment fixed_cost "
     "technology owner stays",
     "rounds": "design round move unit gain point true_cost insecure_hours shed_mwh",
     "offers": "design tender unit price accepted",
 }
 _BILL = "energy_payment", "stability_payment", "contract_payment", "make_whole_payment"
-_TRANSFERS = *_BILL, "capped_payment", "network_surplus"
+_TRANSFERS = *_BILL, "scarcity_payment", "capped_payment", "network_surplus"
 
 Row = dict[str, Any]
 
@@ -87,7 +87,7 @@ def _outcome(ending: Ending) -> tuple[str, str]:
 
 def _fleet(choices: Choices, ending: Ending) -> Iterator[Row]:
     """A retrofit's earnings cannot be told from its host's, so the host's profit has both."""
-    fleet, year, fees = ending.fleet, ending.year, Counter[int]()
+    fleet, year, fees = ending.fleet, ending.year, defaultdict[int, float](float)
     for _, p, price, accepted in ending.tender.offers if ending.tender else ():
         fees[p] += price * accepted
     for p, plant in enumerate(choices.plants):
@@ -102,7 +102,7 @@ def _fleet(choices: Choices, ending: Ending) -> Iterator[Row]:
             "count_after": count,
             "profit": profit,
             "contracted": fleet.contracted[p],
-            "contract_payment": float(fees[p]),
+            "contract_payment": fees[p],
             "fixed_cost": count * plant.fixed_cost,
             "technology": plant.technology,
             "owner": plant.owner or "",

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import pandas as pd
 
 from ...reports.results import NOISE_MW
+from ...scenarios import Scenario
 from ..experiments.jobs import Status
 from ..experiments.points import Point, PointResult
 from ..measures.units import HOURS_A_YEAR
@@ -44,19 +45,21 @@ class Year:
     """By name: its `profit`, its `cost`, its profit from `spot` stability prices, its `use`."""
 
     @classmethod
-    def of(cls, ended: PointResult, scenario_hours: float, step_hours: float) -> "Year":
+    def of(cls, ended: PointResult, scenario: Scenario) -> "Year":
         if not ended.done:
             is_known = ended.outcome.status == Status.INFEASIBLE
             return cls(ended.number, ended.ending["reason"], is_known)
-        summary, scale = ended.store.summary(ended.fingerprint), HOURS_A_YEAR / scenario_hours
+        summary, step_hours = ended.store.summary(ended.fingerprint), scenario.hours
+        scale = HOURS_A_YEAR / (scenario.intervals * step_hours)
         account, intervals = ended.table("settlement").set_index("unit"), ended.table("intervals")
         measures, hours = summary["measures"], step_hours * intervals.weight
         shed = intervals.shed_mw.where(intervals.shed_mw > NOISE_MW, 0.0)
         sums = {
             "running_cost": account.true_cost.sum(),
-            "shedding_cost": measures["true_system_cost"] - account.true_cost.sum(),
+            "shedding_cost": scenario.settings.demand.shedding_cost * (shed @ hours),
             "doubt": summary["total_cost"] - summary["lower_bound"],
             "energy_payment": summary["energy_payment"],
+            "scarcity_payment": intervals.energy_payment @ (intervals.weight * (shed > 0)),
             "stability_payment": summary["stability_payment"] - summary["stability_charge"],
             "capped_payment": measures["capped_payment"],
             "make_whole_payment": summary["make_whole_payment"],
@@ -120,10 +123,8 @@ class Years:
                     del waiting[name]
             wanted = (ask for asks in waiting.values() for ask in asks or ())
             if new := [ask for ask in dict.fromkeys(wanted) if ask not in self.known]:
-                scenario = self._choices.scenario
                 for ask, each in zip(new, (yield list(map(self._point, new))), strict=True):
-                    hours = scenario.intervals * scenario.hours
-                    self.known[ask] = Year.of(each, hours, scenario.hours)
+                    self.known[ask] = Year.of(each, self._choices.scenario)
         return {name: ended[name] for name in searches}
 
     def _advance(self, search: Asking[Any], asks: list[Ask] | None) -> list[Ask]:

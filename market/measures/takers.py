@@ -27,8 +27,6 @@ class Prospect:
     available_mw: float
     energy_price: float
     """With `for_output`."""
-    for_output: float
-    """What the criteria add to the price of its MWh, or mostly take from it."""
     counted: float
     """The margin on being counted, apart from inertia and response."""
     inertia: float
@@ -40,6 +38,8 @@ class Prospect:
     p_mw: float
     committed: bool
     stored_mwh: float
+    for_output: float = 0.0
+    """What the criteria add to the price of its MWh, or mostly take from it."""
 
 
 def prospects(scenario: Scenario, tables: Tables) -> dict[str, list[Prospect]]:
@@ -65,12 +65,12 @@ def prospects(scenario: Scenario, tables: Tables) -> dict[str, list[Prospect]]:
                 _energy_bid(bid),
                 bid.available_mw,
                 price[t, unit.bus] + for_output,
-                for_output,
                 *margins,
                 scheduled,
                 own.p_mw,
                 bool(own.committed),
                 getattr(own, "stored_mwh", math.nan),
+                for_output,
             )
         )
     return found

@@ -4,20 +4,21 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..results import Summary, Tables
+from ..results import MATERIAL_SHARE, Summary, Tables
 from ..words import WARNING, agreeing, amount, count, duration, listed, percent, printable
 from .view import PLANNER, InvestmentView
 
 MINUTES_A_YEAR = 8760 * 60
 ALIKE = 1e-5
 """Costs that differ by a smaller share are the same."""
+_UNPRICED = "The true cost holds no penalty for that."
 
 
 def investment_findings(tables: Tables, summary: Summary) -> list[str]:
     view = InvestmentView(tables, summary)
-    found = [*_cheapest(view), *_bills(view), *_fleets(view)]
-    found += [WARNING + each for each in (*_endings(view), *_doubts(view))]
-    return list(map(printable, [*found, *_basis(view)]))
+    warnings = [WARNING + each for each in (*_endings(view), *_doubts(view))]
+    found = *_cheapest(view), *_bills(view), *warnings, *_fleets(view), *_basis(view)
+    return list(map(printable, found))
 
 
 def _cheapest(view: InvestmentView) -> Iterator[str]:
@@ -31,11 +32,14 @@ def _cheapest(view: InvestmentView) -> Iterator[str]:
     least = costs.min()
     best = costs.index[costs <= least + ALIKE * abs(least)]
     sentence = f"{listed(best)} {agreeing(len(best), 'has', 'have')} "
-    sentence += "the lowest true cost" if len(view.markets) > len(best) else "a true cost"
+    sentence += "the lowest true cost" if len(view.markets) > len(best) else "this true cost"
     sentence += " of the designs that settle on a secure fleet" * (len(costs) < len(view.markets))
     sentence += f": {view.about(least)} a year"
     if planned is not None and least - planned <= ALIKE * abs(least):
-        sentence += ", which matches the planner's"
+        is_proven = view.done.outcome[PLANNER] == "least cost"
+        sentence += (
+            ", which matches the planner's" if is_proven else ", and the planner found no less"
+        )
     elif planned is not None:
         share = f" ({percent(least / planned - 1)})" if planned > 0 else ""
         sentence += f", which is {view.about(least - planned)}{share} above the planner's"
@@ -45,13 +49,13 @@ def _cheapest(view: InvestmentView) -> Iterator[str]:
 
 def _bills(view: InvestmentView) -> Iterator[str]:
     bills = view.markets.consumer_bill
-    if len(bills) < 2 or bills.max() - bills.min() <= ALIKE * bills.abs().max():
+    if len(bills) < 2 or view.about(bills.max()) == view.about(bills.min()):
         return
     low, high = (listed(bills.index[bills == end]) for end in (bills.min(), bills.max()))
     yield (
         f"Consumers pay least under {low}, {view.about(bills.min())} a year, and most under "
         f"{high}, {view.about(bills.max())}. A bill holds the owners' profits, which are transfers "
-        "and no cost, and it leaves out what shed demand costs."
+        "and no cost. It does not hold the value of the demand that is shed."
     )
 
 
@@ -69,6 +73,9 @@ def _fleets(view: InvestmentView) -> Iterator[str]:
         story = " ".join(part for part, plant in parts.items() if len(plant)) or "No change."
         stories.setdefault(story, []).append(str(design))
     yield from (f"{listed(designs)}. {story}" for story, designs in stories.items())
+    bought = view.markets.index.isin(view.fleet.design[view.fleet.contracted > 0])
+    if idle := [name for name in view.markets.index[~bought] if name.startswith("Tender")]:
+        yield f"No contract was awarded under {listed(idle)}."
 
 
 def _plant(rows: pd.DataFrame, numbers: pd.Series) -> str:
@@ -98,8 +105,16 @@ def _endings(view: InvestmentView) -> Iterator[str]:
             each = [
                 f"{amount(value, unit)} a year under {listed(names)}" for value, names in groups
             ]
-            unpriced = " No cost or bill holds a price for that." * (unit == "hours")
-            yield f"{words} {'; '.join(each)}.{unpriced}"
+            aside = _UNPRICED if unit == "hours" else _why_shed(view.done.loc[some.index])
+            yield f"{words} {'; '.join(each)}. {aside}"
+
+
+def _why_shed(designs: pd.DataFrame) -> str:
+    anyway = designs[["shed_anyway_mwh", "shed_mwh"]].min(axis=1).sum() / designs.shed_mwh.sum()
+    return (
+        f"Of that, {percent(anyway)} would be shed with no criteria too, for lack of capacity and "
+        "not of stability."
+    )
 
 
 def _doubts(view: InvestmentView) -> Iterator[str]:
@@ -113,6 +128,18 @@ def _doubts(view: InvestmentView) -> Iterator[str]:
         yield (
             f"a better schedule could save up to {view.about(doubt)} a year, so a smaller "
             "difference between fleets may mean nothing."
+        )
+    if (scarce := view.markets.scarcity_payment.max()) > 0:
+        yield (
+            f"up to {view.about(scarce)} a year of a bill is paid while demand is shed, at prices "
+            "that follow from the cost of shedding, which is an input."
+        )
+    deficits = -view.markets.network_surplus
+    if len(deficits := deficits[deficits > 1 + MATERIAL_SHARE * view.markets.consumer_bill.abs()]):
+        yield (
+            f"under {listed(deficits.index)}, units receive up to {view.about(deficits.max())} a "
+            "year more than the bill covers. Under redispatch, they keep what they sold to demand "
+            "that is then shed."
         )
     if (capped := view.markets.capped_payment.max()) > 0:
         yield (

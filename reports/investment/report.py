@@ -77,16 +77,16 @@ def _path(view: InvestmentView) -> Chart | None:
 def _figures(view: InvestmentView, title: str, columns: dict[str, str], note: str) -> Table:
     shown = {head: name for head, name in columns.items() if view.designs[name].notna().any()}
     lines = [
-        [str(design), capitalised(row.outcome), *(number(row[name]) for name in shown.values())]
-        for design, row in view.designs.iterrows()
+        [str(design), *(capitalised(c) if isinstance(c, str) else number(c) for c in row)]
+        for design, row in view.designs[list(shown.values())].iterrows()
     ]
-    return Table(title, ["Design", "Outcome", *shown], lines, note, text_columns=2)
+    return Table(title, ["Design", *shown], lines, note, text_columns=1 + ("Outcome" in shown))
 
 
 def _headlines(tables: Tables, summary: Summary) -> Table:
     view = InvestmentView(tables, summary)
-    columns = {"True cost": "true_cost", "Consumers' bill": "consumer_bill", "CO2, t": "co2_t"}
-    columns |= {"Insecure hours": "insecure_hours", "Shed, MWh": "shed_mwh"}
+    columns = {"Outcome": "outcome", "True cost": "true_cost", "Consumers' bill": "consumer_bill"}
+    columns |= {"CO2, t": "co2_t", "Insecure hours": "insecure_hours", "Shed, MWh": "shed_mwh"}
     note = "The true cost is running, fixed and shedding costs. The planner pays no prices."
     return _figures(view, f"Each design's year, with money in {view.currency}", columns, note)
 
@@ -167,10 +167,13 @@ def _trends(tables: Tables, summary: Summary) -> list[Trend]:
     view = InvestmentView(tables, summary)
     designs, markets = view.designs, view.designs.drop(PLANNER, errors="ignore")
     order = view.sound.true_cost.reindex(markets.index, fill_value=np.inf)
-    cost = "Running, fixed and shedding costs. An insecure hour has no price in it."
+    cost = "It is running, fixed and shedding costs, with no penalty for an insecure hour."
+    bills = markets.consumer_bill
     trends = [
         Trend("cost", "The true cost", view.yearly, "Design", designs.true_cost, cost, order),
-        Trend("bill", "What consumers pay", view.yearly, "Design", markets.consumer_bill),
+        Trend(
+            "bill", "What consumers pay", view.yearly, "Design", bills, merit=bills[order < np.inf]
+        ),
         Trend("co2", "Emissions of CO2", "tonnes a year", "Design", designs.co2_t),
     ]
     for name, title, unit in (

@@ -97,7 +97,11 @@ def _unpaid(run: RunView) -> str:
         "cover for outages": len(run.tables["outages"]),
     }
     if not (unpaid := [name for name, used in is_used.items() if used]):
-        return ""
+        lost = run.summary["measures"]["lost_opportunity_at_prices"]
+        return (
+            f" The units' lost opportunity at those prices is {run.money(lost)}. The rest is what "
+            "the operator pays for services and line capacity beyond its needs."
+        )
     return (
         f" That counts prices for {listed(unpaid)} too. Those were not paid, so the units' lost "
         "opportunity may be greater."

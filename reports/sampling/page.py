@@ -34,7 +34,7 @@ class Sampling:
         return self._tables[table][self._tables[table].measure == trend.name]
 
     def findings(self) -> list[str]:
-        """Of the experiment's first measure, which is its answer."""
+        """The band of the experiment's first measure, which is its answer, and every ranking."""
         found = []
         if lost := sum(not sample.trends for sample in self._samples):
             whose = some_of(lost, len(self._samples), "sample")
@@ -42,7 +42,8 @@ class Sampling:
         if (n := self._summary["samples"]) < FEW:
             found.append(f"{WARNING}{n} samples say little of how wide a band is.")
         for trend in list(self._measures.values())[:1]:
-            found += [*self._ranks(trend), *self._band(trend), self._driver(trend)]
+            found += [*self._band(trend), self._driver(trend)]
+        found += [sentence for trend in self._measures.values() for sentence in self._ranks(trend)]
         ranges = (f"{key} ({about['source']})" for key, about in self._summary["sampled"].items())
         found.append(
             f"This rests on {count(n, 'sample')} of {listed(ranges)}, drawn evenly and "
@@ -62,7 +63,7 @@ class Sampling:
             yield _at(
                 str(at),
                 f"The ranking by {_lower(trend.title)} {how} in {often}."
-                + f" First, or level first: {listed(best)}." * bool(best),
+                + f" Best, alone or tied: {listed(best)}." * bool(best),
             )
 
     def _band(self, trend: Trend) -> Iterator[str]:
@@ -70,8 +71,8 @@ class Sampling:
             each = (
                 f"{roughly(b.low)} to {roughly(b.high)} for {b.line}" for b in bands.itertuples()
             )
-            span = f"{trend.title}, in {trend.unit}, is in four samples of five {listed(each, 5)}."
-            yield _at(str(at), span)
+            span = f"{trend.title}, in {trend.unit}, in four samples of five: {listed(each, 5)}."
+            yield _at(str(at), f"{span} {trend.caption}".strip())
 
     def _driver(self, trend: Trend) -> str:
         if (swings := self._swings(trend)).empty:
@@ -81,10 +82,19 @@ class Sampling:
         (first, most), *others = swings.items()
         rest = listed(f"{key} by {roughly(swing)}" for key, swing in others)
         explained = float(self._of("sensitivity", trend).explained.mean())
+        each = self._of("sensitivity", trend)
+        n, leaders = (
+            (each.input == first).sum(),
+            each.loc[each.groupby(["at", "line"]).swing.idxmax()],
+        )
+        mean = (
+            f" Those are means over {n} figures, and it leads in {(leaders.input == first).sum()}."
+        )
         return (
             f"{first} moves it most, by {roughly(most)} {trend.unit} over its range"
             f"{f', against {rest}' * bool(others)}. The fit behind that explains "
             f"{percent(explained)} of the variance{', so it is only a hint' * (explained < 0.7)}."
+            f"{mean if n > 1 else ''}"
         )
 
     def _swings(self, trend: Trend) -> pd.Series:
@@ -113,7 +123,7 @@ class Sampling:
             for band in self._of("bands", trend).itertuples()
         ]
         header = [trend.subject, "Samples", "Least", "10%", "Median", "90%", "Most"]
-        return Table(f"{trend.title}, in {trend.unit}", header, lines)
+        return Table(f"{trend.title}, in {trend.unit}", header, lines, trend.caption)
 
     def _tornado(self, trend: Trend) -> Chart | None:
         swings = self._swings(trend)

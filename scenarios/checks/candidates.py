@@ -28,7 +28,7 @@ def candidate_problems(settings: Settings, network: Network, horizon: Horizon) -
         for name in sorted(names & taken)[:1]:
             yield f"{key}.name", f"{name} is already a unit, an owner or another candidate"
         if (candidate.kind is None) == (host is None):
-            yield key, "needs either a kind or a unit that it retrofits, and not both"
+            yield key, 'needs either `kind = "..."` or `retrofits = "UNIT"`, and not both'
         elif host and host not in units:
             yield f"{key}.retrofits", f"there is no unit {host}. {suggest(host, units)}"
         elif not names & taken:

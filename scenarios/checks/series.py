@@ -129,7 +129,9 @@ def _bad_cell(use: Use, profile: Profile, slots: slice) -> str | None:
         heading, cause = profile.why_missing(slot)
         return f"{profile.cell(slot, heading)}{count} {cause}"
     derived = f", once derived as {profile.rule.name}," if profile.rule else ""
-    cause = f"{_out_of_range(found, use, _PERCENTAGE)}"
+    is_scaled = "*" in str(use.value) and use.value not in profile.headings
+    hint = f"That is once it is scaled, as {use.value}." if is_scaled else _PERCENTAGE
+    cause = f"{_out_of_range(found, use, hint)}"
     return f"{profile.cell(slot)}{derived.removesuffix(count[:1])}{count} {cause}"
 
 

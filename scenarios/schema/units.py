@@ -76,8 +76,8 @@ class Unit(Table):
     stability_cost: NonNegative = 0.0
     """Per hour of being counted towards stability. A grid-following inverter makes no such bid."""
     fixed_cost_per_year: NonNegative = 0.0
-    """Capital and upkeep. No bid holds it, and only the [measures](policy.md#measures) of cost
-    recovery and entry read it."""
+    """Capital and upkeep. No bid holds it. Only the [measures](policy.md#measures) of cost
+    recovery, and [investment](investment.md), read it."""
     contract_fee: NonNegative | None = None
     """Paid for each hour in which the unit could run. It then offers stability free, and has no
     stability price. Not for a grid-following inverter."""

@@ -5,7 +5,7 @@ import pytest
 from stabmarket.market import run
 from stabmarket.reports import run_findings
 from stabmarket.scenarios import ScenarioError
-from support import generator, inverter, scenario
+from support import branch, bus, generator, inverter, scenario
 
 GREEDY = {"strategy": "fixed", "strategy_options": {"stability_price": 700}}
 
@@ -72,6 +72,21 @@ def test_a_portfolio_is_tested_whole():
 def test_an_owner_without_whom_demand_cannot_be_met_may_not_withhold(demand, offered):
     absent = {"strategy": "action", "strategy_options": {"withheld_share": 1}}
     assert of_a(settled(market([0], absent, demand=demand)).bids, "available_mw") == [offered]
+
+
+def test_so_is_one_in_a_load_pocket_or_one_that_reserve_needs():
+    dear = {"strategy": "fixed", "strategy_options": {"energy_price": 2500}}
+    case = scenario(
+        buses=[bus(1), bus(2, 150)],
+        branches=[branch(1, 2, 0.1, rating_mva=120)],
+        network={"model": "dc"},
+        market={"mitigation": "pivotal"},
+        generator=[generator("Far", 10, 200, bus=1), generator("A", 50, bus=2, **dear)],
+    )
+    assert settled(case).energy_prices.price.round(2).tolist() == [10, 50]
+    roomy = {"branch.1-2.rating_mva": 160}
+    assert of_a(settled(case, **roomy).bids, "mitigated") == [0]
+    assert of_a(settled(case, **roomy, **{"reserve.mw": 60}).bids, "mitigated") == [1]
 
 
 def test_a_reference_bid_is_checked():

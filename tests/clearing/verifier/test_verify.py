@@ -20,6 +20,7 @@ TABLES = [
 UNCHECKED = {"source", "needed_for", "where"}
 UNCHECKED |= {"time_limited", "gap_without_stability", "shed_without_stability_mw", "owner"}
 UNCHECKED |= {"relaxed_cost", "condensing_price", "stability_offered", "stored_mwh", "traded_mwh"}
+UNCHECKED |= {"mitigated"}
 UNCHECKED |= {"standard_error", "side_payment", "contract_revenue", "stability_charge"}
 UNCHECKED |= {"shedding_revenue", "false_losses_mw", "lower_bound", "weight", "co2_t", "technology"}
 UNCHECKED |= {"inertia_mws"}

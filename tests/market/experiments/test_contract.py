@@ -105,7 +105,9 @@ def tables_in(folder):
 
 
 def a_run(found):
-    return found.result(found.points.point.iloc[int(found.summary["kind"] != "calibration")])
+    return found.result(
+        found.points.point.iloc[int(found.summary["kind"] not in ("calibration", "investment"))]
+    )
 
 
 def stored_in(folder):

@@ -331,7 +331,7 @@ def test_a_search_that_is_cut_short_says_so_and_is_no_worse_than_any_design(by_h
         ({"candidate.K.inertia": 3}, "candidate.K.inertia: unknown key. Did you mean inertia_s"),
         ({"candidate.K.rating_mva": None}, "candidate.K.rating_mva: is required"),
         ({"candidate.K.capacity_mw": 9}, "candidate.K.capacity_mw: has no meaning for a condenser"),
-        ({"candidate.K.kind": None}, "needs either a kind or a unit that it retrofits"),
+        ({"candidate.K.kind": None}, "needs either `kind"),
         ({"candidate.K.name": "A"}, "A is already a unit"),
         ({"candidate.R": {"retrofits": "Z", "fixed_cost_per_year": 1}}, "there is no unit Z"),
         ({"candidate.R": {"retrofits": "A", "fixed_cost_per_year": 1}}, "changes nothing in A"),
