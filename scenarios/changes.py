@@ -6,7 +6,6 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-from pydantic_core import PydanticUndefined
 
 from .checks.validation import unknown_key
 from .errors import ScenarioError, refuse, suggest
@@ -24,12 +23,17 @@ _TEXT_KEY = re.compile(
 _LISTS_BY_NAME = (*UNIT_TABLES, "derived", "custom", "fuel", "boundary", "outage", "candidate")
 _LISTS_BY_PLACE = "dc_line", "cost_steps", "startup_steps", "extra", "scarcity", "chosen_days"
 _LISTS_OF_TABLES = (*_LISTS_BY_NAME, *_LISTS_BY_PLACE)
+_LABELS = "name", "owner", "technology", "source", "currency"
 
 Change = tuple[str, Any]
 
 
 class _BadKey(Exception):
     """A key that leads nowhere."""
+
+
+class _Unscalable(_BadKey):
+    """A factor was given for a key that holds no number."""
 
 
 def parse_change(text: str) -> Change:
@@ -82,7 +86,7 @@ def _change(table: Any, schema: type[Table] | None, key: str, value: Any) -> Ite
     if schema and head not in schema.model_fields and (dot or schema is not Candidate):
         raise _BadKey(unknown_key(head, schema))
     if not schema or not dot:
-        if (factor := factor_in(value)) is not None and not _is_text(head, schema):
+        if (factor := factor_in(value)) is not None and head not in _LABELS:
             field = schema.model_fields.get(head) if schema else None
             value = _scaled(table.get(head, field and field.default), factor)
         if value is None:
@@ -110,19 +114,27 @@ def factor_in(value: Any) -> float | None:
     return float(found[1]) if found else None
 
 
-def _is_text(key: str, schema: type[Table] | None) -> bool:
-    return bool(schema) and key in ("name", "owner", "technology", "source", "currency")
-
-
-def _scaled(value: Any, factor: float) -> Any:
-    """A key that holds nothing is left so. A profile's name takes the factor after it."""
+def _scaled(value: Any, factor: float) -> float | str:
+    """A profile's name takes the factor after it."""
     if isinstance(value, str):
         return f"{value}*{factor:.15g}"
-    if type(value) in (int, float):
-        return float(f"{value * factor:.15g}")
-    if value is not None and value is not PydanticUndefined:
-        raise _BadKey("cannot be scaled, since it holds neither a number nor a profile")
-    return None
+    if type(value) not in (int, float):
+        raise _Unscalable("cannot be scaled, since it holds neither a number nor a profile")
+    return float(f"{value * factor:.15g}")
+
+
+def _change_all(
+    entries: list[tuple[str, Any]], schema: type[Table] | None, key: str, value: Any
+) -> Iterator[str]:
+    """A factor passes over the entries that have nothing to scale, unless that is all of them."""
+    passed: list[_Unscalable] = []
+    for name, entry in entries:
+        try:
+            yield from (f"{name}.{tail}" for tail in _change(entry, schema, key, value))
+        except _Unscalable as cause:
+            passed.append(cause)
+    if len(passed) == len(entries):
+        raise passed[0]
 
 
 def _change_entries(
@@ -136,8 +148,7 @@ def _change_entries(
     named = {"name": key} if kind in _LISTS_BY_NAME else {}
 
     if name is None and key.startswith("*.") and entries:
-        for each, entry in zip(names, entries, strict=True):
-            yield from (f"{each}.{tail}" for tail in _change(entry, schema, key[2:], value))
+        yield from _change_all([*zip(names, entries, strict=True)], schema, key[2:], value)
     elif name is None and named and _is_whole_entry(value, kind):
         entries.append(named | plain(value))
         yield key

@@ -51,7 +51,7 @@ def paired_revenue(run: StoredRun, b: int) -> np.ndarray:
 
     Each thin layer of the store is filled and emptied in turn, and those trades pair off in order.
     """
-    sent, revenue = run.payments.energy_mwh[:, b], run.payments.energy_revenue[:, b]
+    sent, revenue = run.payments.traded_mwh[:, b], run.payments.energy_revenue[:, b]
     added = _added(sent, np.sqrt(run.fleet["efficiency"][b]))
     level, earned = np.append(0, added.cumsum()), np.where(sent < 0, 0.0, revenue)
     for bottom, top in pairwise(np.unique(level)):

@@ -149,9 +149,11 @@ def _realised(payments: pd.DataFrame, one_way: float) -> np.ndarray:
     """A store's energy revenue, with each purchase moved to the sale that it pairs with.
 
     A trade pairs with the latest that went the other way, so a sale from the opening charge pairs
-    with the purchase that replaces it. A purchase with no pair is still in the store.
+    with the purchase that replaces it. A purchase with no pair is still in the store. Under
+    redispatch the revenue is for what it traded, and not for what it sent.
     """
-    sent, revenue = payments.energy_mwh.to_numpy(), payments.energy_revenue.to_numpy()
+    sent = payments.get("traded_mwh", payments.energy_mwh).to_numpy()
+    revenue = payments.energy_revenue.to_numpy()
     moved = np.abs(sent) * np.where(sent > 0, 1 / one_way, one_way)
     realised, left = np.where(sent < 0, 0.0, revenue), moved.copy()
     unpaired: list[int] = []

@@ -240,3 +240,19 @@ def test_an_insecure_interval_names_the_outage_and_the_timing():
         stability={"inertia_floor": {"limit_mws": 400}},
     )
     assert "Unavailable then: A. There would be one without B's min_down_hours. To go on" in said
+
+
+def test_a_store_that_is_redispatched_from_selling_to_buying_keeps_its_sale():
+    """It sells its 40 MWh at 60, and pays back its bid of 5 when it must take a surplus instead."""
+    result = verified(
+        [100],
+        generator("Cheap", 10, 50),
+        generator("Peak", 60),
+        generator("Big", 90, 200, min_mw=110, inertia_s=5),
+        battery=store(40, 80, marginal_cost=5, efficiency=1, final_charge=0),
+        stability={"inertia_floor": {"limit_mws": 1000}},
+        market={"pricing": "redispatch", "make_whole": True},
+    )
+    assert result.schedule.p_mw.iloc[-1] == pytest.approx(-10, abs=1e-3)
+    own = account(result, "Store")
+    assert (own.profit, own.make_whole) == pytest.approx((40 * (60 - 5), 0), abs=0.01)

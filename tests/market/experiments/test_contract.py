@@ -167,6 +167,7 @@ def test_it_resumes_verifies_repeats_and_follows_its_plugin(
     assert last["Coal"] == load("case").generators[0].marginal_cost + 2
 
 
+@pytest.mark.system
 def test_sampled_inputs_give_bands_and_the_command_repeats(kind, solved_here, brief_dynamics):
     if kind == "calibration":
         pytest.skip("it is slow, and has trends as `dynamics` does")

@@ -75,7 +75,8 @@ def test_the_ranking_changes_where_a_candidate_stops_paying():
     )
     draws = sampled({"candidate.K.fixed_cost_per_year": (0, 1200 * 8760)}, 8)
     found = invest(case, ["energy_only", "spot"], vary=draws, workers=1)
-    assert dict(zip(found.rankings.ranking, found.rankings.samples, strict=True)) == {
+    by_cost = found.rankings[found.rankings.measure == "cost"]
+    assert dict(zip(by_cost.ranking, by_cost.samples, strict=True)) == {
         "Spot market < Energy only": 6,
         "Energy only = Spot market": 2,
     }
@@ -90,17 +91,19 @@ def test_every_setting_has_the_same_samples():
 
 
 def test_a_factor_scales_a_number_a_default_or_a_profile(tmp_path):
-    keys = PRICE, "demand.shedding_cost", "inverter.*.availability", "generator.G.droop"
-    scaled = CASE.replace(dict.fromkeys(keys, "*0.5")).replace({"inverter.W.availability": "*3"})
+    keys = PRICE, "demand.shedding_cost", "inverter.*.availability", "generator.*.droop"
+    mixed = CASE.replace({"generator.H": generator("H", 99, droop=0.04)})
+    scaled = mixed.replace(dict.fromkeys(keys, "*0.5")).replace({"inverter.W.availability": "*3"})
     scaled.save(tmp_path)
     for each in scaled, load(tmp_path):
-        (machine, wind), cost = each.units, each.settings.demand.shedding_cost
-        assert (machine.marginal_cost, cost, machine.droop) == (15, 15_000, None)
+        (machine, other, wind), cost = each.units, each.settings.demand.shedding_cost
+        assert (machine.marginal_cost, cost, machine.droop, other.droop) == (15, 15_000, None, 0.02)
         assert each.available_mw(wind).tolist() == [40 * 0.5 * 1.5]
     with pytest.raises(ScenarioError, match=r"must be a share from 0 to 1, not 1\.5"):
         CASE.replace({"inverter.W.availability": "*3"})
-    with pytest.raises(ScenarioError, match="must_run: cannot be scaled"):
-        CASE.replace({"generator.G.must_run": "*2"})
+    for key in "generator.G.must_run", "generator.*.droop", "wind.capacity_mw":
+        with pytest.raises(ScenarioError, match="cannot be scaled"):
+            CASE.replace({key: "*2"})
 
 
 @pytest.mark.parametrize(

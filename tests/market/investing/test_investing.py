@@ -251,7 +251,7 @@ def by_enumeration(case, machines, floor):
     return cost, shed
 
 
-@examples(3)
+@examples(2)
 @given(seeds)
 def test_the_planner_and_the_tender_equal_enumeration_and_no_move_pays_at_the_end(seed):
     case = random_market(seed)

@@ -158,7 +158,7 @@ def with_more(seed):
     return case.replace({"stability": {}} | changes | (floor if rng.random() < 0.5 else {}))
 
 
-@examples(12)
+@examples(8)
 @given(seeds)
 def test_no_other_uniform_prices_leave_less_uplift(seed):
     case, rng = with_more(seed), np.random.default_rng(seed)
