@@ -141,7 +141,7 @@ def _for_market_design(dice: Dice, scenario: Scenario) -> Table:
             0.1, **{"generator.*.marginal_cost": "*0.9", "inverter.W0.capacity_mw": "*1.1"}
         )
         | dice.maybe(
-            0.15 * (scenario.intervals <= 8),
+            0.15 * (scenario.intervals <= 6),
             candidate=[candidates[k] | costs for k in picks],
             investment={"stays": stays, "search_runs": 4}
             | dice.maybe(0.5, tender_counts_running_cost=True),

@@ -45,7 +45,7 @@ Route = Literal["split", "whole"]
 HINDSIGHT = 24
 """How many past intervals are scheduled again, to tell whether a dead end could be avoided."""
 ROUGH_HULL = 1e-4
-"""The gap to which a rounded plan's convex hull is found. The plan's own is far wider."""
+"""The widest gap to which a convex hull is found, however wide the plan's own is."""
 
 
 class Operator:
@@ -110,7 +110,7 @@ class Operator:
         """The convex-hull prices of some intervals in a row, and each one's cost in the hull."""
         problems = [IntervalProblem(outcome.interval, self._pool) for outcome in cleared]
         ends = cleared[0].state, cleared[-1].next_state.stored_mwh
-        gap = max(self._gap, ROUGH_HULL * self._rounded)
+        gap = ROUGH_HULL if self._rounded else min(self._gap, ROUGH_HULL)
         hull = convex_hull(problems, *ends, Solver(self._solver.name), gap)
         costs = hull.costs.tolist()
         return duals_of(hull, hull.values), costs

@@ -30,9 +30,10 @@ from .self_schedules import SelfSchedules, perspective_cuts
 
 log = logging.getLogger(__name__)
 
-FIRST_PENALTY, RISE, HIGHEST = 1e-2, 4, 1e12
+FIRST_PENALTY, RISE, HIGHEST = 1e-2, 4, 1e15
 """For straying by 1 p.u. The first is a share of the unit's largest cost."""
-STRAYS = 1e-8
+STRAYS = 3e-7
+"""Less is within the solver's tolerance."""
 GENERATIONS = 5000
 
 
@@ -84,7 +85,7 @@ class Hull(Relaxation):
             if self._generate() or self._link():
                 continue
             costs, values = self._program.extra_cost, self._program.extra_values
-            if not (strays := [j for j in self._slacks.values() if values[j].sum() > STRAYS]):
+            if not (strays := [j for j in self._slacks.values() if values[j].max() > STRAYS]):
                 return True
             costs[np.concatenate(strays)] *= RISE
             if costs.max() > HIGHEST:
