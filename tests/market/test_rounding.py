@@ -15,6 +15,7 @@ from random_systems import (
 )
 from stabmarket.clearing import NoSecureSchedule
 from stabmarket.clearing.engine.rounding import rounded
+from stabmarket.clearing.engine.window.losses import with_least_losses
 from stabmarket.market import run
 from stabmarket.scenarios import load
 from support import generator, inverter, scenario
@@ -120,3 +121,24 @@ def test_the_exact_search_takes_over_from_a_dive_that_fails(monkeypatch):
     monkeypatch.setattr(rounded.Dive, "run", lambda *_: False)
     summary = run(needing_inertia()).summary
     assert (summary["total_cost"], summary["faults"]) == (pytest.approx(600), [])
+
+
+def test_a_tidied_dispatch_that_misses_a_limit_is_not_taken(monkeypatch):
+    """100 MVA behind 0.25 p.u. carries 200 MW of wind at a gSCR of 2."""
+
+    def imprecise(periods, dispatch):
+        values = with_least_losses(periods, dispatch)
+        values[periods.table("p")] += [-1e-3, 1e-3]
+        return values
+
+    monkeypatch.setattr("stabmarket.clearing.engine.rounding.rounded.with_least_losses", imprecise)
+    case = scenario(
+        demand={"mw": 250},
+        generator=[generator("G", 40, reactance_pu=0.25)],
+        inverter=[inverter("W", "gfl", 500)],
+        stability={"gscr": {"limit": 2}},
+        solver={"commitment": "rounded"},
+    )
+    result = run(case)
+    assert result.summary["faults"] == []
+    assert result.schedule.p_mw.tolist() == pytest.approx([50, 200], abs=1e-3)

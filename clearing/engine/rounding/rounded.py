@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import NumericalError
+from ...stability.criterion import STRICT_TOLERANCE, TOLERANCE
 from ..search.outer_approximation import Solution
 from ..window.batteries import fullest, thrift
 from ..window.losses import with_least_losses
@@ -99,8 +100,10 @@ class RoundedWindow(Window):
         return Solution() if exact is None else self._tidied(exact, bound)
 
     def _tidied(self, values: np.ndarray, bound: float, stopped: bool = False) -> Solution:
+        """The cone solver may just miss a limit, and the untidy dispatch then stands."""
         periods = self.periods
-        values = with_least_losses(periods, periods.exact(fullest(periods, values)))
+        tidy = with_least_losses(periods, periods.exact(fullest(periods, values)))
+        values = tidy if self._is_secure(tidy, TOLERANCE / 2) else values
         cost = float(periods.cost @ values)
         return Solution(values, cost, min(bound, cost), stopped)
 
@@ -116,10 +119,10 @@ class RoundedWindow(Window):
             part[excluded] = unheard[providers] * is_free
         return values
 
-    def _is_secure(self, values: np.ndarray) -> bool:
+    def _is_secure(self, values: np.ndarray, within: float = STRICT_TOLERANCE) -> bool:
         """With the counted providers, and with those that run though their bids were refused."""
         return all(
-            criterion.read(problem.interval.grid, replace(point, counted=counted)).strictly_secure
+            criterion.read(problem.interval.grid, replace(point, counted=counted)).margin >= -within
             for problem, part in self.periods.parts(values)
             for point in [problem.point(part)]
             for counted in (point.counted, problem.running(part))
