@@ -18,6 +18,9 @@ NOISE_MW = 1e-3
 MATERIAL_SHARE = 0.01
 """The network's surplus is worth a sentence from this share of consumers' bill."""
 
+ALIKE = 1e-5
+"""Figures that differ by a smaller share are level."""
+
 LOOSE = 0.05
 """Bounds that are further apart than this share of a figure are worth a warning."""
 

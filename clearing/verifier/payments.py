@@ -39,8 +39,10 @@ def check_costs(run: StoredRun) -> Faults:
 
 def check_mitigation(run: StoredRun) -> Faults:
     """A replaced bid is the unit's reference bid. Who is pivotal takes a solver to tell."""
+    if not (replaced := run.bids.mitigated == 1).any():
+        return
     fleet, bids, true = run.fleet, run.bids, _true(run)
-    check, replaced = Comparisons("bid", fleet.names), bids.mitigated == 1
+    check = Comparisons("bid", fleet.names)
     if run.settings.market.mitigation == "none":
         yield from check.where(replaced, "is mitigated, but market.mitigation is none")
     costs = {

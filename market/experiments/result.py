@@ -243,7 +243,10 @@ class ExperimentResult:
             yield from (f"point {point.point}: {violation}" for violation in found)
 
     def _edits(self) -> Iterator[str]:
-        for name, digest in self.summary.get("sha256", {}).items():
+        return self._changed(self.summary.get("sha256", {}))
+
+    def _changed(self, digests: Mapping[str, str]) -> Iterator[str]:
+        for name, digest in digests.items():
             if _digest(self.folder / f"{name}.csv") != digest:
                 yield f"{name}.csv has changed since it was written"
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.blocks import sampled_days
+from ...scenarios.checks.candidates import as_a_unit
 from ...scenarios.schema.investment import Candidate
-from ...scenarios.schema.units import Generator, Interconnector, Inverter
+from ...scenarios.schema.units import Generator, Interconnector, Inverter, Unit
 from ..blocks.representative import representatives
 
 
@@ -150,20 +151,19 @@ def _standing(unit: Generator | Inverter, scenario: Scenario) -> Plant:
 
 def _proposed(candidate: Candidate, scenario: Scenario) -> Plant:
     name, keys, cost = candidate.name, candidate.unit_keys, candidate.fixed_cost_per_year
-    if candidate.retrofits is None:
-        schema: Any = scenario.settings.table_at(str(candidate.kind))
-        unit = schema.model_validate({"name": name} | keys)
+    host = next((unit for unit in scenario.units if unit.name == candidate.retrofits), None)
+    schema, whole = as_a_unit(candidate, host)
+    unit = schema.model_validate(whole)
+    if host is None:
         about = unit.group, unit.owner, unit.is_provider, _is_harmless(unit)
         return Plant(name, unit.table, tuple(candidate.copies), cost, *about, keys)
-    place = [unit.name for unit in scenario.units].index(candidate.retrofits)
-    host = scenario.units[place]
-    is_provider = type(host).model_validate(host.model_dump(exclude_unset=True) | keys).is_provider
+    place = scenario.units.index(host)
     is_clutch = {*keys} == {"condensing_cost"} and getattr(host, "condensing_cost", 0) is None
-    about = "retrofit", host.owner, is_provider, is_clutch
+    about = "retrofit", host.owner, unit.is_provider, is_clutch
     return Plant(name, host.table, (host.name,) * candidate.count, cost, *about, keys, place)
 
 
-def _is_harmless(unit: Generator | Inverter) -> bool:
+def _is_harmless(unit: Unit) -> bool:
     """Whether it may stand idle from the first interval on."""
     duties = "must_run", "min_output", "final_charge", "initial_mw"
     is_held = (

@@ -98,7 +98,7 @@ def at_least_as_good(
         return hours, round(cost + choices.fixed_cost(each.fleet), 2)
 
     years = zip(asks, (yield from years_of(*asks)), strict=True)
-    return min(found, *(found._replace(fleet=a.fleet, year=y) for a, y in years), found, key=score)
+    return min([found, *(found._replace(fleet=a.fleet, year=y) for a, y in years)], key=score)
 
 
 def _worth(year: Year) -> Score:

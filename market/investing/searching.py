@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..policy.appraising import TODAY
 from .fleets import Choices, Fleet
 from .years import Ask, Asking, Year, years_of
 
-ANY_RULE = "redispatch"
+ANY_RULE = TODAY
 """Every rule pays for the same schedule. Under this one, the runs are shared with other designs."""
 
 Score = tuple[float, ...]

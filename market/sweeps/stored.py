@@ -45,8 +45,8 @@ class Sweep(ExperimentResult):
         for name in self.tables:
             if name in COLUMNS and (place := self._difference(name)):
                 yield f"{name}.csv{place}"
-        copies = tuple(f"{name}.csv " for name in ("points", "grid", *COLUMNS))
-        yield from (edit for edit in super()._edits() if not edit.startswith(copies))
+        copies, digests = {"points", "grid", *COLUMNS}, self.summary.get("sha256", {})
+        yield from self._changed({name: d for name, d in digests.items() if name not in copies})
 
     def _difference(self, name: str) -> str | None:
         expected = stacked(name, self.folder / "points.csv", self.summary["keys"], self._store)

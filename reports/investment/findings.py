@@ -4,13 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..results import MATERIAL_SHARE, Summary, Tables
+from ..results import ALIKE, MATERIAL_SHARE, Summary, Tables
 from ..words import WARNING, agreeing, amount, count, duration, listed, percent, printable
 from .view import PLANNER, InvestmentView
 
 MINUTES_A_YEAR = 8760 * 60
-ALIKE = 1e-5
-"""Costs that differ by a smaller share are the same."""
 _UNPRICED = "The true cost holds no penalty for that."
 
 

@@ -12,7 +12,7 @@ from ..drawing.bars import ROW_INCHES, Part, stacked_bars
 from ..drawing.sheet import Chart, Sheet, stroke
 from ..drawing.style import BLUE, GREY, INK, SLATE
 from ..page import Section, Table
-from ..results import Summary, Tables
+from ..results import ALIKE, Summary, Tables
 from ..trends import Trend
 from ..words import WARNING, count, listed, number, percent, printable, roughly, some_of
 from .statistics import LEVEL, NOBODY, QUANTILES, THEN, Sample
@@ -77,19 +77,14 @@ class Sampling:
     def _driver(self, trend: Trend) -> str:
         if (swings := self._swings(trend)).empty:
             bands = self._of("bands", trend)
-            is_level = (bands.most - bands.least <= 1e-5 * bands.most.abs()).all()
+            is_level = (bands.most - bands.least <= ALIKE * bands.most.abs()).all()
             return "No input moves it." if is_level else "Too few samples ended to tell why."
         (first, most), *others = swings.items()
         rest = listed(f"{key} by {roughly(swing)}" for key, swing in others)
-        explained = float(self._of("sensitivity", trend).explained.mean())
         each = self._of("sensitivity", trend)
-        n, leaders = (
-            (each.input == first).sum(),
-            each.loc[each.groupby(["at", "line"]).swing.idxmax()],
-        )
-        mean = (
-            f" Those are means over {n} figures, and it leads in {(leaders.input == first).sum()}."
-        )
+        explained, n = float(each.explained.mean()), (each.input == first).sum()
+        leaders = each.input[each.groupby(["at", "line"]).swing.idxmax()]
+        mean = f" Those are means over {n} figures, and it leads in {(leaders == first).sum()}."
         return (
             f"{first} moves it most, by {roughly(most)} {trend.unit} over its range"
             f"{f', against {rest}' * bool(others)}. The fit behind that explains "

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..results import Summary
+from ..results import ALIKE, Summary
 from ..trends import Trend
 
 COLUMNS = {
@@ -15,8 +15,6 @@ COLUMNS = {
     "rankings": "at measure ranking samples",
 }
 QUANTILES = {"least": 0, "low": 0.1, "median": 0.5, "high": 0.9, "most": 1}
-ALIKE = 1e-5
-"""Figures that differ by a smaller share are level."""
 LEVEL, THEN, NOBODY = " = ", " < ", "none"
 
 Row = dict[str, Any]

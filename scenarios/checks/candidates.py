@@ -1,6 +1,7 @@
 """Checks each candidate as the unit that it would be, and the names in `[investment]`."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -39,21 +40,25 @@ def candidate_problems(settings: Settings, network: Network, horizon: Horizon) -
     yield from _names(settings)
 
 
+def as_a_unit(candidate: Candidate, host: Unit | None) -> tuple[type[Unit], dict[str, Any]]:
+    """The class and the keys of the unit that it would be, or would make of its host."""
+    schema = Settings.table_at(host.table if host else str(candidate.kind))
+    assert schema and issubclass(schema, Unit)
+    keys = host.model_dump(exclude_unset=True) if host else {"name": candidate.name}
+    return schema, keys | candidate.unit_keys
+
+
 def _as_built(
     candidate: Candidate, host: Unit | None, settings: Settings, network: Network, horizon: Horizon
 ) -> Iterator[Problem]:
-    table = host.table if host else str(candidate.kind)
-    keys = host.model_dump(exclude_unset=True) if host else {"name": candidate.name}
-    keys |= candidate.unit_keys
-    schema = Settings.table_at(table)
-    assert schema and issubclass(schema, Unit)
+    schema, keys = as_a_unit(candidate, host)
     try:
         unit = schema.model_validate(keys)
     except ValidationError as failure:
         yield from ((dotted(keys, e["loc"]), explain(e, schema)) for e in failure.errors())
         return
-    others = (each for each in getattr(settings, table) if each is not host)
-    built = settings.model_copy(update={table: (*others, unit), "candidate": ()})
+    others = (each for each in getattr(settings, unit.table) if each is not host)
+    built = settings.model_copy(update={unit.table: (*others, unit), "candidate": ()})
     found = unit_problems(built), bus_problems(built, network), series_problems(built, horizon)
     yield from ((key.removeprefix(f"{unit.key}."), cause) for each in found for key, cause in each)
     is_wind = any(getattr(each, "is_wind", False) for each in (unit, host))
