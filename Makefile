@@ -8,7 +8,7 @@ BIN := $(VENV)/bin
 endif
 PACKAGES := agents classroom clearing cli dynamics market reports scenarios
 
-.PHONY: demo test system manual lowest keys lint
+.PHONY: demo test system manual site lowest reference lint
 
 demo: $(VENV)/.installed
 	$(BIN)/stabmarket run ieee39 --out out/ieee39
@@ -31,9 +31,14 @@ manual: $(VENV)/.installed-dev
 lowest:
 	$(PYTHON) tests/lowest.py
 
-# Writes docs/keys.md from the docstrings of the scenario schema.
-keys: $(VENV)/.installed
+# Builds the manual as a site in build/site. Any warning, such as a broken link, is an error.
+site: $(VENV)/.installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/site
+
+# Writes docs/keys.md from the scenario schema, and docs/results.md from reports/columns.toml.
+reference: $(VENV)/.installed
 	$(BIN)/python docs/keys.py
+	$(BIN)/python docs/tables.py
 
 # mypy finds the folders under their installed names through a link.
 lint: $(VENV)/.installed-dev

@@ -207,6 +207,7 @@ def _for_a_real_system(dice: Dice, scenario: Scenario) -> Table:
         {"inverter.W0.forced_outage_rate": 0.3, "inverter.W0.technology": "Offshore"},
         {"generator.*.ramps_at_ends": False},
         {"bus.1.name": "Hub", "generator.G1.bus": "Hub"},
+        {"stability.response_floor.limit_mw": peak_mw / 25} if settings.stability.frequency else {},
     ]
     chance = one_of(0, 0.2, 0.5)
     return {key: v for each in features for key, v in dice.maybe(chance, **each).items()}
@@ -271,6 +272,8 @@ def _network(dice: Dice, buses: int, peak_mw: float) -> dict[str, list[Table]]:
         branches.append(ends | {"r_pu": x / 10, "x_pu": x, "rating_mva": rating})
     loads = peak_mw * dice.rng.dirichlet(np.ones(buses))
     rows = [{"bus": b, "load_mw": mw, "load_mvar": mw / 5} for b, mw in enumerate(loads, 1)]
+    if buses % 2:
+        rows = [row | {"latitude": 50 + row["bus"], "longitude": row["bus"] % 3} for row in rows]
     return {"buses": rows, "branches": branches}
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import Changes, Plugins, scenario_from
+from .report import unedited
 from .terminal import tell, tell_notes
 
 if TYPE_CHECKING:
@@ -17,7 +18,8 @@ def export(
     folder: Annotated[
         Path,
         typer.Argument(
-            metavar="DIR|SCENARIO", help="A stored run for FILE.m, or a scenario for FILE.lp."
+            metavar="DIR|SCENARIO",
+            help="Any results for FILE.xlsx, a run for FILE.m, or a scenario for FILE.lp.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="A file that does not exist yet.")],
@@ -33,7 +35,7 @@ def export(
     changes: Changes = None,
     plugins: Plugins = None,
 ) -> None:
-    """Write a cleared interval as a MATPOWER case, or a scenario's model as an LP file."""
+    """Write results as an Excel workbook, an interval as a MATPOWER case, or a model as LP."""
     from ..market import ResultError
 
     check_new(out)
@@ -43,12 +45,25 @@ def export(
         _write_model(
             scenario, range(interval, interval + count if count else scenario.intervals), out
         )
-    elif out.suffix != ".m":
-        raise ResultError(f"{out} must end in .m for a MATPOWER case, or in .lp for a model")
+    elif out.suffix not in (".m", ".xlsx"):
+        raise ResultError(
+            f"{out} must end in .m for a MATPOWER case, in .lp for a model, or in .xlsx"
+        )
     elif count or changes or plugins:
         raise ResultError("--intervals, --set and --plugin are for a model, in a file FILE.lp")
+    elif out.suffix == ".xlsx":
+        _write_workbook(folder, out)
     else:
         _write_case(folder, interval, out)
+
+
+def _write_workbook(folder: Path, out: Path) -> None:
+    from ..market import open_experiment
+    from ..market.fits import holds_fits, open_fits
+    from ..market.results.folders import kind_in
+
+    opened = open_experiment if kind_in(folder) else open_fits if holds_fits(folder) else unedited
+    typer.echo(f"Workbook: {opened(folder).to_excel(out)}")
 
 
 def _write_case(folder: Path, interval: int, out: Path) -> None:

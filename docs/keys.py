@@ -27,7 +27,7 @@ from stabmarket.scenarios.schema.units import Storage, Unit
 PAGE = Path(__file__).with_suffix(".md")
 
 OPENING = """\
-<!-- `make keys` writes this page from the docstrings in scenarios/. Edit those. -->
+<!-- `make reference` writes this page from the docstrings in scenarios/. Edit those. -->
 
 # Scenario keys
 

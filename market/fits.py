@@ -11,10 +11,11 @@ from ..clearing.data.system import System
 from ..clearing.fitting import fits_of, fittable
 from ..clearing.fitting.fit import Fit
 from ..clearing.stability import criteria_of
-from ..scenarios import Scenario, ScenarioError
+from ..scenarios import Scenario, ScenarioError, load
 from ..scenarios.scenario import require_scenario
+from .results.excel import save_workbook
 from .results.folders import check_free, replacing
-from .results.tables import write_table
+from .results.tables import read_table, write_table
 
 _VARIANT = ["criterion", "method", "rows"]
 _COEFFICIENT = ["place", "row", "quantity", "unit", "value"]
@@ -34,6 +35,17 @@ class Fits:
 
     def __repr__(self) -> str:
         return f"<Fits of {self.scenario.name!r}, for {', '.join(self.errors.criterion.unique())}>"
+
+    def to_excel(self, path: str | Path) -> Path:
+        """Write both tables as one Excel workbook, and return its path.
+
+        Parameters
+        ----------
+        path
+            A file that ends in `.xlsx`, and does not exist yet.
+        """
+        tables = {"errors": self.errors, "coefficients": self.coefficients}
+        return save_workbook(path, "fit", tables, {"name": self.scenario.name}, [])
 
     def save(self, folder: str | Path) -> Path:
         """Write both tables and the scenario, in place of any earlier fits there.
@@ -91,6 +103,11 @@ def fit(scenario: Scenario, *, progress: Callable[[int, int], object] | None = N
 def check_replaceable(folder: Path) -> None:
     """Refuse a place that holds anything but earlier fits."""
     check_free(folder, "a fit's", *(folder / name for name in _SIGNS))
+
+
+def open_fits(folder: Path) -> Fits:
+    tables = (read_table(folder / f"{name}.csv") for name in ("errors", "coefficients"))
+    return Fits(load(folder / "scenario"), *tables)
 
 
 def holds_fits(folder: Path) -> bool:

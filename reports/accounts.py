@@ -16,7 +16,7 @@ KINDS = {
 
 _ADDED_LATER = "side_payment", "contract_revenue", "stability_charge"
 """Columns that a run stored by version 0.2 lacks."""
-_LARGE_FLEET = 24
+_LARGE_FLEET = 16
 
 
 def technologies(units: pd.DataFrame) -> pd.Series | None:
@@ -25,7 +25,7 @@ def technologies(units: pd.DataFrame) -> pd.Series | None:
         return None
     labels = units.technology
     is_labelled = (labels == "generator").sum() <= (units.kind == "sg").sum() / 2
-    return labels if is_labelled and 2 < labels.nunique() < len(units) / 2 else None
+    return labels if is_labelled and 2 < labels.nunique() < 0.6 * len(units) else None
 
 
 def accounts(settlement: pd.DataFrame, measures: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -74,6 +74,14 @@ def accounts(settlement: pd.DataFrame, measures: pd.DataFrame | None = None) -> 
         "active": (abs(cost) >= 0.005) | (abs(own.energy_mwh) >= 0.005) | (missing != 0),
     }
     return pd.DataFrame(table, settlement.index)
+
+
+def summed(table: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
+    """A settlement or its measures, with the units that share a label taken as one."""
+    groups = table.assign(unit=table.unit.map(labels)).groupby(
+        [key for key in ("point", "unit") if key in table], sort=False
+    )
+    return groups.sum(numeric_only=True, min_count=1).reset_index()
 
 
 def cost_name(table: pd.DataFrame) -> str:

@@ -20,25 +20,29 @@ class CriterionText:
     meaning: str = ""
     is_floor: bool = False
     """The index must stay above its limit, and not below it."""
+    scale: float = 1.0
+    """What the stored index is multiplied by, to be in the unit that `index` names."""
 
 
 _CRITERIA = {
     "equilibrium": CriterionText(
         "inverter equilibrium",
-        "Largest ZP (p.u.)",
+        "Loading (% of the limit)",
         "Each grid-following inverter has an operating point at which it can lock on to the grid.",
+        scale=100,
     ),
     "gscr": CriterionText(
         "grid strength",
-        "gSCR (ratio)",
+        "Short-circuit ratio",
         "The generalised short-circuit ratio (gSCR) is high enough for grid-following inverters "
         "to stay in step after a small disturbance.",
         is_floor=True,
     ),
     "voltage": CriterionText(
         "voltage stability",
-        "(ZP)² \N{MINUS SIGN} ZQ (p.u.)",
+        "Loading (% of the limit)",
         "The voltage at each grid-following inverter does not collapse under its output.",
+        scale=400,
     ),
     "fault_current": CriterionText(
         "fault current",
@@ -48,20 +52,23 @@ _CRITERIA = {
     ),
     "voltage_dip": CriterionText(
         "voltage dip",
-        "Deepest dip (p.u.)",
+        "Deepest dip (%)",
         "A listed fault does not pull the voltage at a watched bus down too far.",
+        scale=100,
     ),
     "frequency": CriterionText(
         "frequency",
-        "Need / provision (ratio)",
+        "Share of the limit (%)",
         "After a sudden loss of supply, frequency falls neither too fast nor too far, and settles "
         "close enough to normal.",
+        scale=100,
     ),
     "inertia_floor": CriterionText(
         "inertia floor",
-        "Inertia (MWs)",
+        "Inertia (GVA.s)",
         "Machines and demand hold at least a set amount of inertia, wherever they are.",
         is_floor=True,
+        scale=0.001,
     ),
     "min_machines": CriterionText(
         "number of machines",
@@ -69,16 +76,30 @@ _CRITERIA = {
         "At least a set number of generators run, whatever their size and place.",
         is_floor=True,
     ),
+    "response_floor": CriterionText(
+        "response floor",
+        "Response (MW)",
+        "The providers hold at least a set amount of frequency response, whatever the inertia.",
+        is_floor=True,
+    ),
     "snsp": CriterionText(
         "non-synchronous share",
-        "Share of supply",
+        "Share of supply (%)",
         "Inverters and net imports give no more than a set share of all supply.",
+        scale=100,
     ),
 }
 
 
 def criterion(key: str) -> CriterionText:
     return _CRITERIA.get(key) or CriterionText(key.replace("_", " "), meaning=_FROM_A_PLUGIN)
+
+
+def measure(key: str, base_mva: float | None) -> tuple[str, float]:
+    """What a criterion's index is shown in, and the factor that takes it there."""
+    if key == "fault_current" and base_mva:  # At 1 p.u. of voltage.
+        return "Fault level (GVA)", base_mva / 1000
+    return criterion(key).index, criterion(key).scale
 
 
 def is_floor(readings: pd.DataFrame) -> bool:
@@ -110,7 +131,7 @@ def readings(
     The columns in `by` say which rows of the two tables belong together.
     """
     keys = [*by, "criterion"]
-    paid = prices[prices.price > 0]
+    paid = prices.loc[prices.price > 0, [*by, "needed_for"]].drop_duplicates()
     needs = paid.assign(criterion=[str(names).split() for names in paid.needed_for])
     needed = set(needs.explode("criterion")[keys].itertuples(index=False))
     table = stability.astype({"enforced": bool, "secure": bool, "value": float, "margin": float})

@@ -9,11 +9,14 @@ from typing import TypeVar
 import pandas as pd
 
 from .drawing.sheet import Chart
+from .labels import key_name, setting_name
+from .opening import Opening
 from .page import Section, Table, write_page
 from .results import Summary, Tables, at_setting
 from .sampling.page import Sampling
 from .sampling.statistics import Sample, statistics
-from .trends import Trend, setting_name, trend_blocks
+from .trends import Trend, trend_blocks
+from .varied import varied_opening
 from .words import WARNING, printable, some_of
 
 MOST_IN_FULL = 12
@@ -30,6 +33,7 @@ class Report:
     title: str
     page: Callable[[Tables, Summary, Path], Path]
     sentences: Part[list[str]]
+    opening: Part[Opening]
     sections: Part[Sequence[Section]] = lambda tables, summary: ()
     table: Part[Table | None] = lambda tables, summary: None
     """The one that a terminal shows."""
@@ -65,15 +69,19 @@ class Report:
     def write(self, tables: Tables, summary: Summary, folder: Path) -> Path:
         if not {"settings", "sampled"} & summary.keys():
             return self.page(tables, summary, folder)
-        findings, is_sampled = self.findings(tables, summary), "sampled" in summary
+        is_sampled, settings = "sampled" in summary, self._settings(tables, summary)
         details = [
             (name, self._sentences_of(*own), [] if is_sampled else [*self._sections_of(n, *own)])
-            for n, (name, own) in enumerate(self._settings(tables, summary))
+            for n, (name, own) in enumerate(settings)
         ]
         if is_sampled:
-            sections = self._sampling(tables, summary).sections()
+            sampling, findings = self._sampling(tables, summary), self.findings(tables, summary)
+            opening, sections = sampling.opening(findings), sampling.sections()
         else:
-            findings = [finding for finding in findings if finding.startswith(WARNING)]
+            told = (_placed(sentence, name) for name, own, _ in details for sentence in own)
+            findings = [finding for finding in told if finding.startswith(WARNING)]
+            each = {name: None if s["error"] else self.opening(t, s) for name, (t, s) in settings}
+            opening = varied_opening(each, summary)
             blocks = self._trend_blocks(tables, summary)
             sections = [Section("From one setting to the next", blocks)] if blocks else []
         return write_page(
@@ -82,6 +90,8 @@ class Report:
             title=self.title,
             summary=summary,
             credits=summary["credits"],
+            opening=opening,
+            names=[*map(key_name, summary.get("sampled", summary["keys"]))],
             findings=findings,
             sections=sections,
             details=details,
@@ -95,7 +105,7 @@ class Report:
         self, tables: Tables, summary: Summary
     ) -> list[tuple[str, tuple[Tables, Summary]]]:
         return [
-            (setting_name(entry), at_setting(tables, summary, number))
+            (setting_name(entry["values"]), at_setting(tables, summary, number))
             for number, entry in enumerate(summary.get("settings", ()))
         ]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .words import WARNING, amount
+from .words import WARNING, about, amount
 
 Tables = Mapping[str, pd.DataFrame]
 Summary = Mapping[str, Any]
@@ -28,7 +28,7 @@ BURNT_SHARE = 0.001
 """False losses are worth a warning above this share of an interval's demand."""
 
 RELAXATION = (
-    "The network is a relaxation of AC power flow (soc), so costs are optimistic and the flows "
+    "The network is a cone relaxation of AC power flow, so costs are optimistic and the flows "
     "need not be physical."
 )
 NETWORK_CAVEATS = {
@@ -52,7 +52,12 @@ class Results:
         return list(self.summary.get("credits", ()))
 
     def money(self, value: float) -> str:
-        return amount(value, self.currency)
+        return about(value, self.currency)
+
+    @property
+    def price_cap(self) -> str:
+        """It is an input, and so is not rounded."""
+        return amount(self.summary["price_cap"], self.currency)
 
 
 def at_setting(tables: Tables, summary: Summary, number: int) -> tuple[Tables, Summary]:
@@ -129,10 +134,10 @@ def burnt_mw(intervals: pd.DataFrame) -> pd.Series:
 def burning(size: pd.Series, unit: str, where: str) -> str:
     """The warning of false losses, given their size in each interval or run that has them."""
     return (
-        f"the soc relaxation burnt {'up to ' * (len(size) > 1)}{amount(size.max(), unit)} as false "
-        f"losses {where}. No real network could, so the schedule, costs and prices there are not "
-        "physical. It happens where output cannot be turned down, or is paid to stay up. "
-        'network.model = "linear_ac" burns none, and says if no schedule exists.'
+        f"the cone relaxation burnt {'up to ' * (len(size) > 1)}{amount(size.max(), unit)} as "
+        f"false losses {where}. No real network could, so the schedule, costs and prices there are "
+        "not physical. It happens where output cannot be turned down, or is paid to stay up. "
+        "The linearised AC network burns none, and says if no schedule exists."
     )
 
 

@@ -12,10 +12,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from .drawing.axes import compact, quantity, rows
 from .drawing.sheet import Chart, Sheet, stroke
-from .drawing.style import LINE_COLOURS
+from .drawing.style import LINE_COLOURS, RED
+from .labels import key_label, value_name
 from .page import Table
 from .results import Summary
-from .words import number, printable
+from .words import capitalised, number, printable
 
 MOST_LINES = 12
 MOST_ROWS = 40
@@ -39,14 +40,11 @@ class Trend:
     """If its lines are rivals, what ranks them. Less is better, and `inf` is out of the running."""
 
 
-def setting_name(entry: Summary) -> str:
-    return printable(", ".join(f"{key} = {value}" for key, value in entry["values"].items()))
-
-
 def trend_blocks(trends: Sequence[Sequence[Trend]], summary: Summary) -> list[Chart | Table]:
     """A figure and a table for each measure. `trends` has those of each setting in turn."""
-    labels = [printable(", ".join(entry["values"].values())) for entry in summary["settings"]]
-    keys = printable(", ".join(summary["keys"]))
+    settings = [entry["values"] for entry in summary["settings"]]
+    labels = [", ".join(map(value_name, values, values.values())) for values in settings]
+    keys = ", ".join(map(key_label, summary["keys"]))
     blocks: list[Chart | Table] = []
     places = pd.to_numeric(pd.Series(labels), errors="coerce")
     for name, about in {t.name: t for own in reversed(trends) for t in own}.items():
@@ -60,7 +58,9 @@ def trend_blocks(trends: Sequence[Sequence[Trend]], summary: Summary) -> list[Ch
         if len(shown) < len(table):
             caption += f" Of {len(table)}, these are the {len(shown)} largest."
         if places.notna().all():
-            draw = partial(_lines, shown, places.to_numpy(), keys, about.unit)
+            merits = {k: t.merit for k, own in enumerate(trends) for t in own if t.name == name}
+            unranked = shown.where(np.isinf(pd.DataFrame(merits).reindex_like(shown).astype(float)))
+            draw = partial(_lines, shown, unranked, places.to_numpy(), keys, about.unit)
         else:
             draw = partial(_dots, shown, labels, keys, about.unit)
         cells = [[printable(line), *map(number, row)] for line, row in table.iterrows()]
@@ -83,14 +83,24 @@ def _styles(sheet: Sheet, table: pd.DataFrame) -> list[dict]:
     return styles
 
 
-def _lines(table: pd.DataFrame, places: np.ndarray, key: str, unit: str, sheet: Sheet) -> None:
-    ax, order = sheet.panel(3.2), places.argsort()
+def _lines(
+    table: pd.DataFrame,
+    unranked: pd.DataFrame,
+    places: np.ndarray,
+    key: str,
+    unit: str,
+    sheet: Sheet,
+) -> None:
+    ax, order = sheet.panel(2.6), places.argsort()
     for values, style in zip(table.to_numpy(), _styles(sheet, table), strict=True):
         ax.plot(places[order], values[order], linewidth=1.4, **style)
+    if unranked.notna().any(axis=None):
+        look = {"color": RED, "marker": "x", "linestyle": "none", "markersize": 13, "mew": 1.6}
+        sheet.key["Insecure, or never settles"] = ax.plot(places, unranked.T, **look)[0]
     quantity(ax.xaxis)
     if len(places) <= 8:
         ax.set_xticks(places)
-    sheet.label(key, unit + _scaled(ax, "y", table))
+    sheet.label(capitalised(key), unit + _scaled(ax, "y", table))
 
 
 def _dots(table: pd.DataFrame, labels: list[str], keys: str, unit: str, sheet: Sheet) -> None:

@@ -26,12 +26,20 @@ def amount(value: float, unit: str) -> str:
 
 
 def roughly(value: float) -> str:
-    """A large number to about three figures, such as `19.0 million`."""
-    for size, word in (1e9, "billion"), (1e6, "million"):
+    """To three figures, such as `19.0 million` or `274,000`. No input supports more."""
+    if not abs(value) >= 1000:
+        return number(value)
+    value = float(f"{value:.3g}")
+    for size, word in (1e12, "trillion"), (1e9, "billion"), (1e6, "million"):
         if abs(value) >= size:
             digits = 2 if abs(value) < 10 * size else 1 if abs(value) < 100 * size else 0
             return f"{value / size:,.{digits}f} {word}"
     return number(value)
+
+
+def about(value: float, unit: str) -> str:
+    """An amount that is rounded so."""
+    return amount(value, unit) if abs(value) < 1000 else f"{roughly(value)} {unit}"
 
 
 def exact(value: float) -> str:

@@ -20,6 +20,8 @@ from ...reports import words
 from ...reports.drawing.style import house_style
 from ...reports.page import Table
 from ...reports.results import NOISE_MW
+from ...reports.run.findings import criteria_finding
+from ...reports.run.view import RunView
 from .inbox import Returns
 from .prices import PRICES
 from .record import Record
@@ -64,8 +66,13 @@ def public(rules: Rules, result: Result) -> dict[str, bytes]:
         "The price of energy through the round": plot.energy_price(),
         "The price of stability, by unit and time": plot.stability_prices(),
     }
+    run = RunView(result.tables, result.summary)
+    if len(run.readings):
+        figures = {"Which criteria bound, and when": plot.binding()} | figures
     page = _render(
         "round.html",
+        rule=run.rule.name,
+        criteria=criteria_finding(run),
         rules=rules,
         summary=result.summary,
         shed_mwh=intervals.shed_mw[intervals.shed_mw > NOISE_MW].sum() * rules.public.hours,

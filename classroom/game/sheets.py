@@ -7,9 +7,12 @@ import numpy as np
 
 from ...reports.accounts import KINDS
 from ...reports.criteria import criterion
-from ...reports.words import capitalised, count, exact, number, percent
+from ...reports.labels import stated, value_name
+from ...reports.run.rules import rule
+from ...reports.words import capitalised, count, exact, listed, number, percent
 from ...scenarios import Scenario
 from ...scenarios.assembly.forecasts import as_forecast
+from ...scenarios.schema.criteria import CriterionSettings
 from ...scenarios.schema.units import Generator
 from .prices import PRICES, Unit, costs
 from .rules import Rules
@@ -116,7 +119,10 @@ def _terms(rules: Rules) -> Iterator[tuple[str, str]]:
     market, minutes = settings.market, settings.time.interval_minutes
     length = f"{count(scenario.intervals, 'interval')} of {count(minutes, 'minute')}"
     yield "The round", f"{scenario.name}: {length} from {scenario.times[0]:%Y-%m-%d %H:%M}"
-    yield "Pricing", f"{market.pricing}. {_PAYMENTS.get(market.pricing, '')}".strip()
+    yield (
+        "Pricing",
+        f"{capitalised(rule(market.pricing).name)}. {_PAYMENTS.get(market.pricing, '')}".strip(),
+    )
     yield "Cap on the stability price", f"{number(market.price_cap)} {rules.currency} per hour"
     yield "Losses against bids are made whole", "Yes" if market.make_whole else "No"
     told = {"pricing", "price_cap", "make_whole", "bid_caps"}
@@ -128,7 +134,7 @@ def _terms(rules: Rules) -> Iterator[tuple[str, str]]:
         yield "Wind capacity", f"{number(wind)} MW"
     for key, table in settings.stability.criteria.items():
         use = "Enforced" if table.enforce else "Measured only"
-        limits = _spelt(table.model_dump(exclude_none=True, exclude={"enforce", "name"}))
+        limits = _spelt(table.model_dump(exclude_none=True, exclude=_untold(table)))
         yield capitalised(criterion(key).name), f"{use}. {limits}".strip()
 
 
@@ -184,12 +190,17 @@ def _range(rules: Rules, price: str) -> str:
     return f"(from {least + 0.0:.15g} to {most:.15g})"
 
 
+def _untold(table: CriterionSettings) -> set[str]:
+    """Its switch, its name, and any margin or option that is not in use."""
+    return {"enforce", "name", *(key for key, value in table if not value)}
+
+
 def _spelt(table: Mapping[str, Any]) -> str:
-    def value(item: Any) -> str:
+    def value(key: str, item: Any) -> str:
         if isinstance(item, Mapping):
             return f"({_spelt(item)})"
         if isinstance(item, tuple):
-            return " ".join(map(value, item))
-        return exact(item) if isinstance(item, float) else str(item)
+            return listed(value(key, each) for each in item)
+        return value_name(key, item).replace("_", " ")
 
-    return "; ".join(f"{key} {value(item)}" for key, item in table.items())
+    return capitalised("; ".join(stated(key, value(key, item)) for key, item in table.items()))

@@ -18,7 +18,13 @@ from ...scenarios.schema.units import Battery, Generator, Inverter
 WIND, RULE, MAKE_WHOLE = "wind.capacity_mw", "market.pricing", "market.make_whole"
 EASE = "stability.allow_shortfall"
 
-LIMITS = {"limit": "", "limit_pu": "p.u.", "limit_mws": "MWs", "loss_mw": "MW lost"}
+LIMITS = {
+    "limit": "",
+    "limit_pu": "p.u.",
+    "limit_mws": "MWs",
+    "limit_mw": "MW",
+    "loss_mw": "MW lost",
+}
 """The key of a criterion's table that says how much is asked of it, with its measure."""
 
 BIDS = {

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ...reports.words import MISSING, count, exact
+from ...reports.labels import key_label, value_name
+from ...reports.words import MISSING, capitalised, count
 from .choices import controls
 from .day import Day
 from .money import signed, span
@@ -52,17 +53,11 @@ def _rows(before: dict[str, float], after: dict[str, float], comparable: bool) -
 def _differences(pinned: Day, day: Day) -> list[str]:
     before, after = pinned.choices, day.choices
     if before.source != after.source:
-        return [f"scenario: {before.source} \N{RIGHTWARDS ARROW} {after.source}"]
+        return [f"Scenario: {before.source} \N{RIGHTWARDS ARROW} {after.source}"]
     values = {
-        c.key.replace(".strategy_options", ""): [
-            _said(each.values.get(c.key, c.default)) for each in (before, after)
+        capitalised(key_label(c.key)): [
+            value_name(c.key, each.values.get(c.key, c.default)) for each in (before, after)
         ]
         for c in controls(after.base)
     }
     return [f"{key}: {a} \N{RIGHTWARDS ARROW} {b}" for key, (a, b) in values.items() if a != b]
-
-
-def _said(value: Any) -> str:
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    return value if isinstance(value, str) else exact(value)

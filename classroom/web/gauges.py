@@ -1,11 +1,12 @@
 """A dial for each criterion."""
 
 import math
+import re
 from typing import Any
 
 import pandas as pd
 
-from ...reports.criteria import criterion, readings
+from ...reports.criteria import criterion, measure, readings
 from ...reports.words import capitalised
 from .day import Day
 
@@ -19,18 +20,21 @@ def states(day: Day, interval: int) -> pd.DataFrame:
 
 
 def gauges(day: Day, interval: int) -> list[dict[str, Any]]:
-    return [_gauge(row, row.criterion in day.floors) for row in states(day, interval).itertuples()]
+    return [_gauge(day, row) for row in states(day, interval).itertuples()]
 
 
-def _gauge(row: Any, floor: bool) -> dict[str, Any]:
-    words, used = criterion(row.criterion), 1 - row.margin
+def _gauge(day: Day, row: Any) -> dict[str, Any]:
+    words, used, floor = criterion(row.criterion), 1 - row.margin, row.criterion in day.floors
+    label, scale = measure(row.criterion, day.scenario.network.base_mva)
+    unit = "".join(re.findall(r"\((%|\S+(?=\)))", label))
+    unit = unit if unit in ("", "%") else f" {unit}"
     if floor and row.limit > 0:
         used = row.limit / row.value if row.value > 0 else math.inf
     return {
         "name": capitalised(words.name),
-        "meaning": f"{words.meaning} {words.index}, worst at: {row.where}".strip(),
-        "value": _short(row.value),
-        "limit": f"{'min' if floor else 'max'} {_short(row.limit)}",
+        "meaning": f"{words.meaning} {label}, worst at: {row.where}".strip(),
+        "value": _short(scale * row.value) + unit,
+        "limit": f"{'min' if floor else 'max'} {_short(scale * row.limit)}",
         "degrees": round(180 * min(max(used / FULL_SCALE, 0), 1), 1),
         "state": "fails" if not row.secure else "at its limit" if row.binds else "met",
         "enforced": bool(row.enforced),

@@ -7,6 +7,8 @@ from typing import Any
 
 from ...market.pricing import RULES
 from ...reports.criteria import criterion
+from ...reports.run.rules import rule
+from ...reports.words import capitalised
 from .choices import Control, bid_controls, criterion_controls, general_controls
 from .state import PageState
 
@@ -34,7 +36,11 @@ def sidebar(state: PageState, sources: Sequence[str]) -> dict[str, Any]:
         for name, table in base.settings.stability.criteria.items()
     ]
     units = [
-        {"name": unit.name, "strategy": unit.strategy, "bids": [*map(filled, bid_controls(unit))]}
+        {
+            "name": unit.name,
+            "strategy": unit.strategy.replace("_", " "),
+            "bids": [*map(filled, bid_controls(unit))],
+        }
         for unit in base.units
     ]
     return view | {
@@ -42,7 +48,7 @@ def sidebar(state: PageState, sources: Sequence[str]) -> dict[str, Any]:
         "source": choices.source,
         "changed": bool(choices.values),
         "currency": base.settings.currency,
-        "rules": list(RULES),
+        "rules": {key: capitalised(rule(key).name) for key in RULES},
         "rule_meaning": RULE_MEANINGS.get(view["rule"]["value"], ""),
         "criteria": criteria,
         "units": units,

@@ -1,9 +1,12 @@
 """What stands above the figures: the clock, the progress, any problem, and the verdict."""
 
 import base64
+import re
 from typing import Any
 
+from ...clearing.stability import CRITERIA
 from ...reports.criteria import criterion
+from ...reports.labels import key_name
 from ...reports.results import burnt_mw
 from ...reports.words import agreeing, amount, capitalised, listed, percent
 from .choices import EASE
@@ -42,10 +45,18 @@ def _problem(state: PageState) -> dict[str, Any] | None:
     message = str(state.problem)
     return {
         "title": TITLES[state.problem.kind],
-        "message": message.removesuffix(ADVICE),
+        "message": _in_words(message.removesuffix(ADVICE)),
         "ease": {EASE: True} if message.endswith(ADVICE) else None,
         "can_go_back": state.day is not None,
     }
+
+
+def _in_words(message: str) -> str:
+    """A visitor sees controls, and knows no dotted keys or criteria's names in files."""
+    dotted = r"\b(?:stability|market|wind|generator|inverter|battery)\.[\w.]*\w"
+    message = re.sub(dotted, lambda key: key_name(key[0]), message)
+    named = rf"\b(?:gscr|{'|'.join(name for name in CRITERIA if '_' in name)})\b"
+    return re.sub(named, lambda key: criterion(key[0]).name, message)
 
 
 def download(state: PageState) -> dict[str, Any] | None:

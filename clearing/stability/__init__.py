@@ -12,6 +12,7 @@ from .grid import Grid, OperatingPoint
 from .gscr import Gscr
 from .inertia_floor import InertiaFloor
 from .min_machines import MinMachines
+from .response_floor import ResponseFloor
 from .snsp import Snsp
 from .voltage import Voltage
 from .voltage_dip import VoltageDip
@@ -27,6 +28,7 @@ CRITERIA: dict[str, type[Criterion]] = {
         Frequency,
         InertiaFloor,
         MinMachines,
+        ResponseFloor,
         Snsp,
     )
 }
@@ -49,7 +51,10 @@ def criteria_of(stability: Stability) -> tuple[Criterion, ...]:
     tables = stability.criteria.items()
     found = [_with_margin(CRITERIA.get(name, Custom).configured(t), t) for name, t in tables]
     frequency = next((each for each in found if isinstance(each, Frequency)), None)
-    return tuple(replace(c, frequency=frequency) if isinstance(c, Custom) else c for c in found)
+    return tuple(
+        replace(each, frequency=frequency) if isinstance(each, Custom | ResponseFloor) else each
+        for each in found
+    )
 
 
 def _with_margin(criterion: Criterion, table: CriterionSettings) -> Criterion:

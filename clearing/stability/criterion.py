@@ -1,8 +1,8 @@
 """What every stability criterion provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -24,6 +24,8 @@ class Reading:
     criterion: "Criterion"
     value: float
     where: str = ""
+    quantities: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """The physical figures behind an index that is a ratio, by their columns in the results."""
 
     @property
     def margin(self) -> float:

@@ -66,10 +66,13 @@ class Frequency(Criterion):
     def read(self, grid: Grid, point: OperatingPoint) -> Reading:
         f, system = self.settings, grid.system
         conditions: dict[str, float] = {}
+        rocofs, falls = [0.0], [0.0]
         for after in self.aftermaths(grid, point):
             held = sum(after.response.values()) + after.damping * f.steady_state_hz
             mw, held_mw = (power * system.network.base_mva for power in (after.loss, held))
             fall, rocof = after.nadir, after.rocof
+            rocofs.append(rocof)
+            falls.append(fall)
             of = "" if after.unit is None else f", if {system.units[after.unit].name} trips"
             at = of and f"{of} at {mw:.6g} MW"
             conditions |= {
@@ -79,7 +82,8 @@ class Frequency(Criterion):
                 f"nadir {fall:.4g} Hz against {self._nadir_hz:.6g}{at}": fall / self._nadir_hz,
             }
         worst = max(conditions, key=conditions.__getitem__, default="no infeed to lose")
-        return Reading(self, float(conditions.get(worst, 0.0)), worst)
+        quantities = {"rocof_hz_per_s": max(rocofs), "nadir_hz": max(falls)}
+        return Reading(self, float(conditions.get(worst, 0.0)), worst, quantities)
 
     def aftermaths(self, grid: Grid, point: OperatingPoint) -> Iterator[Aftermath]:
         """Of each credible loss. A unit that trips takes its inertia and response with it."""

@@ -9,7 +9,9 @@ from .violations import LAST_DECIMAL, MW, Comparisons, Faults
 RELATIVE = 1e-5
 """Allowed on an index, and the share by which a secure index may miss its limit."""
 
-FLOORS = ("gscr", "fault_current", "inertia_floor", "min_machines")
+LAST_HZ = 1e-4
+
+FLOORS = ("gscr", "fault_current", "inertia_floor", "min_machines", "response_floor")
 """The criteria whose limit is a least value. The others' is a greatest."""
 
 FITTED = ("equilibrium", "gscr", "voltage", "fault_current", "voltage_dip", "frequency")
@@ -46,6 +48,7 @@ def check_criteria(run: StoredRun) -> Faults:
         differs[:, None], Measures(run, accepted).values(np.flatnonzero(differs)), running
     )
     yield from _check_reported(run, running)
+    yield from _check_frequency(run)
     yield from _check_enforced(run, counted)
 
 
@@ -65,6 +68,21 @@ def _check_reported(run: StoredRun, values: np.ndarray) -> Faults:
     # A margin within rounding of the threshold may be called either way.
     secure = np.where(np.abs(margin + RELATIVE) > LAST_DECIMAL, margin > -RELATIVE, np.nan)
     yield from check.equal("secure", stored.secure, secure, "its margin")
+
+
+def _check_frequency(run: StoredRun) -> Faults:
+    if not (limits := run.settings.stability.frequency):
+        return
+    rocof, _, nadir = Measures(run, run.schedule.committed).frequency(limits)
+    for name, found in (
+        ("rocof_hz_per_s", rocof * limits.rocof_hz_per_s),
+        ("nadir_hz", nadir * limits.nadir_hz / (1 + limits.nadir_margin)),
+    ):
+        # Far past any limit, a trace of response that rounding hides moves the figure freely.
+        both = vars(run.intervals)[name], found[:, None]
+        wrong = _differ(*np.minimum(both, limits.nominal_hz), LAST_HZ)
+        message = f"has {name} {{}}, but the schedule gives {{}}"
+        yield from Comparisons("index", SYSTEM).where(wrong, message, *both)
 
 
 def _check_enforced(run: StoredRun, values: np.ndarray) -> Faults:

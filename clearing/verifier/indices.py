@@ -104,7 +104,9 @@ def frequency(
     damping: np.ndarray,
     delay_s: np.ndarray | float = 0.0,
 ) -> np.ndarray:
-    """The largest of need over provision, from H in MWs/Hz, R in MW and D in MW/Hz.
+    """Need over provision for RoCoF, the steady state and the nadir, with a row for each.
+
+    They come from H in MWs/Hz, R in MW and D in MW/Hz.
 
     `response` has a column for each of the units whose delivery times are given.
     """
@@ -114,7 +116,7 @@ def frequency(
         arrest = loss / _nadir(loss, inertia, response, delivery_s, delay_s, damping, averaged)
     else:
         arrest = 4 * inertia * (response / delivery_s).sum(axis=1) / loss + damping
-    covered = np.minimum.reduce(
+    covered = np.array(
         [
             2 * inertia * settings.rocof_hz_per_s,
             response.sum(axis=1) + damping * settings.steady_state_hz,

@@ -45,7 +45,7 @@ class Measures:
         run = self._run
         values = np.full((run.scenario.intervals, len(run.criteria)), np.nan)
         settings = run.settings.stability.frequency
-        frequency = self._frequency(settings) if settings else np.full(len(values), np.nan)
+        frequency = self.frequency(settings).max(axis=0) if settings else np.zeros(len(values))
         outages = [Measures(run, self._counted, outage) for outage in run.network.outages]
         for t in intervals:
             found = {"frequency": frequency[t], **self._strength(t), **self._short_circuits(t)}
@@ -109,10 +109,12 @@ class Measures:
         return {
             "inertia_floor": machines @ self._mws + self._of_demand[t],
             "min_machines": machines @ self._generates,
+            "response_floor": self._counted[t] @ self._run.schedule.response_mw[t],
             "snsp": 0.0 if others < MW else others / supply,
         }
 
-    def _frequency(self, settings: FrequencySettings) -> np.ndarray:
+    def frequency(self, settings: FrequencySettings) -> np.ndarray:
+        """The three conditions as [condition, interval], each for its worst loss."""
         fleet, schedule = self._run.fleet, self._run.schedule
         inertia = np.where(fleet.sg, self._mws, schedule.inertia_mws)
         responds = fleet["response_mw"] > 0

@@ -165,6 +165,9 @@ class StoredRun:
         self.intervals.false_losses_mw = table.newer("false_losses_mw", np.nan)
         self.intervals.inertia_mws = table.newer("inertia_mws", np.nan)
         self.intervals.co2_t = table.newer("co2_t", np.nan, blank=not self.settings.fuel)
+        unmeasured = not self.settings.stability.frequency
+        for name in "rocof_hz_per_s", "nadir_hz":
+            vars(self.intervals)[name] = table.newer(name, np.nan, blank=unmeasured, infinite=True)
         self.intervals.no_baseline = table.blanks("cost_without_stability")
 
         table = self._table("stability", ["criterion"], {(name,): name for name in self.criteria})

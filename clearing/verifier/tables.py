@@ -53,10 +53,10 @@ class StoredTable:
         self._refuse(column, cells, present & ~sound, "a number" if infinite else "a finite number")
         return np.where(sound, values, np.nan)
 
-    def newer(self, column: str, default: float | np.ndarray, *, blank: bool = False) -> np.ndarray:
+    def newer(self, column: str, default: float | np.ndarray, **allowed: bool) -> np.ndarray:
         """A column of numbers that an earlier version did not write."""
         if column in self._columns:
-            return self.numbers(column, blank=blank)
+            return self.numbers(column, **allowed)
         return np.full(self._shape, default, dtype=float)
 
     def flags(self, column: str) -> np.ndarray:

@@ -26,6 +26,8 @@ def describe(scenario: Scenario) -> dict[str, Any]:
         "pricing": settings.market.pricing,
         "price_cap": settings.market.price_cap,
         "market": settings.market.model_dump(mode="json"),
+        "demand_mwh": round(scenario.load_mw[: scenario.intervals].sum() * scenario.hours, 3),
+        "places": scenario.network.places,
     }
 
 

@@ -17,6 +17,7 @@ import pandas as pd
 from ...reports.results import at_setting
 from ...scenarios import Scenario, load
 from ..results.drawing import drawing
+from ..results.excel import save_workbook
 from ..results.folders import ResultError, kind_in, read_json, replacing, report_files
 from ..results.result import FORMAT, Result
 from ..results.tables import TEXT, read_table, read_times, write_table
@@ -213,6 +214,16 @@ class ExperimentResult:
             if report:
                 open_experiment(folder).draw(folder)
         return folder
+
+    def to_excel(self, path: str | Path) -> Path:
+        """Write the findings, the summary and every table as one Excel workbook.
+
+        Parameters
+        ----------
+        path
+            A file that ends in `.xlsx`, and does not exist yet.
+        """
+        return save_workbook(path, self._kind, self.tables, self.summary, self.findings)
 
     def draw(self, folder: str | Path) -> None:
         """Write `report.html` and `figures/` in a folder, in place of any earlier report.

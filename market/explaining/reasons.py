@@ -64,9 +64,7 @@ def _following(case: UnitInInterval) -> Iterator[str]:
 
 
 def _title(reading: Reading) -> str:
-    key = reading.criterion.name
-    words = criterion(key).name
-    return printable(words if words == key.replace("_", " ") else f"{words} ({key})")
+    return printable(criterion(reading.criterion.name).name)
 
 
 def _against(reading: Reading) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...reports.accounts import accounts
@@ -23,6 +23,8 @@ class Case:
     practice: str = ""
     limit: float | None = None
     refusal: str = ""
+    response_mw: float | None = None
+    """What is held beside a floor."""
 
     @classmethod
     def of_rule(cls, rule: str, scenario: Scenario) -> "Case":
@@ -38,9 +40,10 @@ class Practice:
     min_machines: Sequence[int] = ()
     contracts: Mapping[str, float] = field(default_factory=dict)
 
-    @property
-    def needs_a_run(self) -> bool:
-        return self.every and not (self.inertia_floor and self.min_machines and self.contracts)
+    def needs_a_run(self, scenario: Scenario) -> bool:
+        is_given = self.inertia_floor and self.min_machines and self.contracts
+        has_floors = bool(self.every or self.inertia_floor or self.min_machines)
+        return (self.every and not is_given) or (has_floors and _needs_response(scenario))
 
     def check(self, scenario: Scenario) -> None:
         """Refuse what the user gave before anything is solved."""
@@ -55,7 +58,7 @@ class Practice:
         """`secure` is the scenario's run with no stability price, if it has one."""
         for kind in _LIMIT_KEYS:
             if limits := getattr(self, kind):
-                yield from (_in_place(scenario, kind, limit) for limit in dict.fromkeys(limits))
+                yield from (_in_place(scenario, kind, n, secure) for n in dict.fromkeys(limits))
             elif self.every:
                 yield _usual_floor(scenario, kind, secure)
         if self.contracts:
@@ -73,23 +76,55 @@ class Practice:
             yield from ("--contract", f"{name}={fee:.15g}")
 
 
-def _in_place(scenario: Scenario, kind: str, limit: float | str) -> Case:
-    """A floor that is kept by redispatch, while the scenario's criteria are only measured."""
+def _in_place(scenario: Scenario, kind: str, limit: float | str, secure: Result | None) -> Case:
+    """A floor and its response, kept by redispatch, while the criteria are only measured."""
     stability = scenario.settings.stability
     changes = under(TODAY, scenario)
-    changes |= {f"{stability.key_of(n)}.enforce": False for n in stability.criteria if n != kind}
+    measured = (name for name in stability.criteria if name not in (kind, "response_floor"))
+    changes |= {f"{stability.key_of(name)}.enforce": False for name in measured}
     changes[f"stability.{kind}"] = {_LIMIT_KEYS[kind]: limit}
     if stability.method != "exact":
         changes["stability.method"] = "exact"
     if isinstance(limit, str):  # A profile, whose mean is shown.
         limit = round(float(scenario.series(limit)[: scenario.intervals].mean()))
-    return Case(f"{kind} {limit:.15g}", TODAY, changes, kind, limit)
+    case = Case(f"{kind} {limit:.15g}", TODAY, changes, kind, limit)
+    if not _needs_response(scenario):
+        own = stability.response_floor
+        held = own and own.enforce and scenario.series(own.limit_mw)[: scenario.intervals].mean()
+        return replace(case, response_mw=round(held or 0))
+    loss = stability.limits.get("frequency", 0)
+    mws = limit if kind == "inertia_floor" else None
+    mw = _needed_response(secure, mws) if secure else math.ceil(scenario.series(loss).max())
+    return replace(
+        case, changes=changes | {"stability.response_floor.limit_mw": mw}, response_mw=mw
+    )
+
+
+def _needs_response(scenario: Scenario) -> bool:
+    """Whether a floor stands in for the frequency criterion, and no response is stated for it."""
+    stability = scenario.settings.stability
+    return bool(
+        stability.frequency and stability.frequency.enforce and not stability.response_floor
+    )
+
+
+def _needed_response(secure: Result, mws: float | None) -> int:
+    """The most MW that the secure schedule needed with at least so much inertia, or its median.
+
+    Free response is held in full, needed or not. The index is the share of it that would do.
+    """
+    tables = unrolled(secure.tables)
+    held = tables["schedule"].groupby("interval").response_mw.sum()
+    share = tables["stability"].query("criterion == 'frequency'").set_index("interval").value
+    inertia = tables["intervals"].set_index("interval").inertia_mws
+    least = inertia.quantile(0.5, "lower") if mws is None else min(mws, inertia.max())
+    return math.ceil(round((held * share.clip(upper=1))[inertia >= least].max(), 3))
 
 
 def _usual_floor(scenario: Scenario, kind: str, secure: Result | None) -> Case:
     """At the scenario's own limit, or else at what the secure schedule held in half its time."""
     if own := scenario.settings.stability.criteria.get(kind):
-        return _in_place(scenario, kind, getattr(own, _LIMIT_KEYS[kind]))
+        return _in_place(scenario, kind, getattr(own, _LIMIT_KEYS[kind]), secure)
     if secure is None:
         return Case(kind, TODAY, {}, kind, refusal="there is no secure run to set its level by")
     schedule = unrolled(secure.tables)["schedule"]
@@ -103,7 +138,7 @@ def _usual_floor(scenario: Scenario, kind: str, secure: Result | None) -> Case:
     if not (limit := math.floor(held.quantile(0.5, "lower")) if len(held) else 0):
         refusal = "the secure schedule mostly has none, so its level must be given"
         return Case(kind, TODAY, {}, kind, refusal=refusal)
-    return _in_place(scenario, kind, limit)
+    return _in_place(scenario, kind, limit, secure)
 
 
 def _contracts(scenario: Scenario, fees: Mapping[str, float]) -> Case:

@@ -102,7 +102,7 @@ def _steps(rules: list[str], practice: Practice, bidders: list[str], scenario: S
     practice.check(scenario)
     cases = [Case.of_rule(rule, scenario) for rule in rules]
     secure = None
-    if practice.needs_a_run:
+    if practice.needs_a_run(scenario):
         (unpriced,) = yield [Point("none", scenario, Case.of_rule("none", scenario).changes)]
         secure = unpriced.result() if unpriced.done else None
     tried = yield from _try([*cases, *practice.cases(scenario, secure)], scenario)
@@ -187,7 +187,8 @@ def _rows(tried: _Tried, make_whole: bool) -> tuple[dict[str, Any], list[dict[st
     """A case's own row, and its units'."""
     case, trial = tried.case, tried.trial
     front = {"case": case.name, "make_whole": int(make_whole)}
-    row = front | {"rule": case.rule, "practice": case.practice, "limit": case.limit} | trial.ending
+    row = front | {"rule": case.rule, "practice": case.practice, "limit": case.limit}
+    row |= {"response_mw": case.response_mw} | trial.ending
     if tried.run is None:
         return row, []
     figures = Figures(tried.run, make_whole)

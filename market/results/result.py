@@ -10,11 +10,13 @@ import pandas as pd
 
 from ...clearing.verifier import Violation, verify
 from ...clearing.verifier.blocks import BLOCK_TABLES
+from ...reports import run_findings
 from ...scenarios import Scenario, load
 from ..ac.check import AcCheck
 from ..ac.matpower import MatpowerExport
 from ..experiments.kinds import KINDS
 from ..measures import unit_measures
+from .excel import save_workbook
 from .folders import (
     ResultError,
     check_replaceable,
@@ -117,6 +119,17 @@ class Result:
             For the case's function.
         """
         return MatpowerExport(self.scenario, self.tables, interval).text(name)
+
+    def to_excel(self, path: str | Path) -> Path:
+        """Write the findings, the summary and every table as one Excel workbook.
+
+        Parameters
+        ----------
+        path
+            A file that ends in `.xlsx`, and does not exist yet.
+        """
+        found = run_findings(self.tables, self.summary)
+        return save_workbook(path, "run", self.tables, self.summary, found)
 
     def save(self, folder: str | Path, *, report: bool = True) -> Path:
         """Write the run's folder, in place of any earlier run there.

@@ -13,7 +13,7 @@ COLUMNS = {
     "intervals": "interval time demand_mw shed_mw curtailed_mw losses_mw cost "
     "cost_without_stability gap relaxation_gap shortfall energy_payment network_surplus "
     "time_limited gap_without_stability shed_without_stability_mw relaxed_cost false_losses_mw "
-    "lower_bound weight inertia_mws co2_t",
+    "lower_bound weight inertia_mws co2_t rocof_hz_per_s nadir_hz",
     "units": "unit kind source bus capacity_mw owner technology",
     "bids": "interval unit available_mw energy_price energy_steps quadratic_price no_load_price "
     "startup_price startup_steps stability_price response_price condensing_price "

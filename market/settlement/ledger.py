@@ -20,7 +20,7 @@ COMPARISON = {
 }
 
 _TYPES: dict[str, dict[str, type]] = {
-    "intervals": {"relaxed_cost": float, "co2_t": float},
+    "intervals": dict.fromkeys(["relaxed_cost", "co2_t", "rocof_hz_per_s", "nadir_hz"], float),
     "bids": {"condensing_price": float},
     "schedule": {"start_ordered": float, "stored_mwh": float},
     "service_prices": {"interval": int, "price": float, "quantity": float, "payment": float},
@@ -79,7 +79,7 @@ class Ledger:
         else:
             intervals[list(COMPARISON)] = intervals[list(COMPARISON.values())]
         tables = typed(tables)
-        tables["units"] = _units(scenario)
+        tables["units"] = unit_table(scenario)
         accounts = totals(tables["payments"], scenario, settings.market.make_whole)
         tables["settlement"] = accounts[COLUMNS["settlement"].split()]
         tables["measures"] = unit_measures(scenario, tables)
@@ -100,7 +100,7 @@ def typed(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     return tables | {name: tables[name].astype(types) for name, types in _TYPES.items()}
 
 
-def _units(scenario: Scenario) -> pd.DataFrame:
+def unit_table(scenario: Scenario) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "unit": unit.name,

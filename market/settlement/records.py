@@ -61,6 +61,9 @@ def _interval_row(outcome: Outcome, scenario: Scenario) -> Row:
         "shortfall": int(outcome.eased and insecure),
         "inertia_mws": rounded(spinning + interval.grid.demand_inertia * base),
         "co2_t": rounded(emitted) if scenario.settings.fuel else None,
+        "rocof_hz_per_s": None,
+        "nadir_hz": None,
+        **{key: rounded(value) for r in outcome.readings for key, value in r.quantities.items()},
     }
 
 

@@ -113,7 +113,8 @@ def _chart(
         axes = sheet.panels(len(panels), 0.24 * runs + 0.65, columns, 0.3)
         for i, (ax, (heading, parts)) in enumerate(zip(axes, panels.items(), strict=True)):
             named = {part: sums.rename(sheet.shortened) for part, sums in parts.items()}
-            stacked_bars(sheet, ax, named, "", blank if isinstance(blank, str) else blank[heading])
+            why = blank if isinstance(blank, str) else blank[heading]
+            stacked_bars(sheet, ax, named, "", why, to_scale=bool(heading))
             quantity(ax.xaxis, label if i >= len(axes) - columns else "", 4)
             ax.tick_params(labelleft=not i % columns)
             ax.set_title(sheet.wrapped(heading, 0.7 / columns))

@@ -4,9 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..labels import key_label, value_name
+from ..opening import Opening, hours_of, leading, main_caveats, money_figure, short_period
 from ..page import Section, Table, write_page
-from ..results import Summary, Tables
+from ..results import RELAXATION, Summary, Tables
 from ..run.findings import run_findings
+from ..run.opening import scope_of
 from ..run.report import repeating_command
 from ..run.view import RunView
 from ..words import capitalised, number, printable
@@ -78,12 +81,14 @@ def write_comparison_report(
         Section("Who recovers their costs", [figures.cost_recovery(views), _profits(views)]),
         Section("Stability", [figures.binding(views) or "No run uses a stability criterion."]),
     ]
+    found = findings(views)
     return write_page(
         "comparison.html",
         folder,
         runs=views,
         credits=list(dict.fromkeys(credit for run in views.values() for credit in run.credits)),
-        findings=findings(views),
+        opening=_opening(views, found),
+        findings=found,
         own_findings={label: run_findings(*run) for label, run in runs.items()},
         sections=sections,
         criteria=list(dict.fromkeys(k for run in views.values() for k in run.readings.criterion)),
@@ -92,6 +97,30 @@ def write_comparison_report(
         has_measures=any(run.measures is not None for run in views.values()),
         commands={label: repeating_command(run.summary) for label, run in views.items()},
     )
+
+
+def _opening(runs: Runs, found: list[str]) -> Opening:
+    scopes = [scope_of(run) for run in runs.values()]
+    covered = {name: " / ".join(dict.fromkeys(each[name] for each in scopes)) for name in scopes[0]}
+    headline, tiles = "These runs are in different currencies, so their money is not compared", []
+    if one_currency(runs):
+        by_bill = sorted(runs, key=lambda label: runs[label].summary["consumer_bill"])
+        tiles = [
+            money_figure(
+                f"Bill in “{label}”",
+                (run := runs[label]).summary["consumer_bill"],
+                run.currency,
+                run.served_mwh,
+                hours_of(run.summary),
+            )
+            for label in dict.fromkeys([by_bill[0], by_bill[-1]])
+        ]
+        low, high = tiles[0].value, tiles[-1].value
+        headline = f"Consumers pay {low} in “{by_bill[0]}” and {high} in “{by_bill[-1]}”"
+        headline = f"Consumers pay {low} in every run" if low == high else headline
+    told = leading(each for each in found if not each.startswith(RELAXATION))
+    standing = short_period(next(iter(runs.values())).summary)
+    return Opening(printable(headline), covered, tiles, told, main_caveats(found, standing))
 
 
 def _shared_settings(runs: Runs) -> dict[str, Any]:
@@ -107,14 +136,17 @@ def _differences(runs: Runs, differences: Mapping[str, Sequence[str]]) -> Sectio
     for key, values in differences.items():
         if len(values) != len(runs):
             raise ValueError(f"differences: {key} needs one value for each of {len(runs)} runs")
-    lines = [[key, *map(_clipped, values)] for key, values in differences.items()]
+    lines = [
+        [capitalised(key_label(key)), *(_clipped(value_name(key, value)) for value in values)]
+        for key, values in differences.items()
+    ]
     note = ""
     if len(lines) > MOST_DIFFERENCES:
         note = (
             f"The first {MOST_DIFFERENCES} of {len(lines):,} keys that differ are shown. "
             "Each run's folder has its whole scenario."
         )
-    header = ["Key", *runs]
+    header = ["Setting", *runs]
     table = Table("Each run's value", header, lines[:MOST_DIFFERENCES], note, len(header))
     return Section(title, [table])
 

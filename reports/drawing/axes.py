@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -87,3 +88,21 @@ class TimeAxis:
         if self.span <= 24:
             return f"{time:%H:%M}"
         return day if step >= 24 and time == time.normalize() else f"{time:%H:%M}\n{day}"
+
+
+class DurationAxis(TimeAxis):
+    """Intervals in order of some value, along an axis that counts the share of the time."""
+
+    POINTS = 400
+
+    @classmethod
+    def sorted(cls, table: pd.DataFrame, column: str) -> tuple[Self, pd.DataFrame]:
+        """The axis, and enough of the rows to draw, from the greatest value to the least."""
+        kept = np.linspace(0, len(table) - 1, min(len(table), cls.POINTS)).round().astype(int)
+        return cls(len(kept), 100 / len(kept)), table.sort_values(column, ascending=False).iloc[
+            kept
+        ]
+
+    def mark(self, ax: Axes, ticks: int, *, label: bool = True) -> None:
+        ax.set(xlim=(0, 100), xticks=range(0, 101, 25))
+        ax.set_xlabel("Share of the time at or above it (%)" * label)

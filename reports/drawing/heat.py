@@ -1,10 +1,11 @@
 """Heat maps of prices and of the criteria's states."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -13,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
 from ..criteria import Standing
-from .axes import compact
+from .axes import compact, quantity
 from .sheet import Sheet, swatch
 from .style import BLUE, GREY, ORANGE, PALE, RED, SKY
 
@@ -47,6 +48,37 @@ def cells(
         ax.hlines(np.arange(n - 1) + 0.5, left, right, color="white", linewidth=1.2)
     ax.grid(visible=False)
     ax.spines[:].set_visible(False)
+
+
+def heat_map(
+    sheet: Sheet,
+    table: pd.DataFrame,
+    label: str,
+    written: Callable[[float], str],
+    most: float | None = None,
+) -> None:
+    """A table as coloured cells, with their values where there is room."""
+    ax = sheet.panels(1, 0.3 * len(table), extra=1.4)[0]
+    has_room = not sheet.narrow and table.shape[1] <= 13
+    sns.heatmap(
+        table.rename(sheet.shortened),
+        ax=ax,
+        cmap=SHADES,
+        vmin=min(0, table.min(axis=None)),
+        vmax=most or table.max(axis=None),
+        annot=table.map(written) if has_room else False,
+        annot_kws={"size": 8.5},
+        fmt="",
+        cbar=False,
+        linewidths=1,
+        xticklabels=True,
+        yticklabels=True,
+    )
+    ax.set(xlabel="", ylabel="")
+    ax.tick_params(axis="x", rotation=sheet.tilt(table.columns))
+    ax.tick_params(axis="y", rotation=0)
+    bar = colour_bar(sheet, ax.collections[0], label)
+    quantity(bar.xaxis, bar.get_xlabel(), 4)
 
 
 def state_colours(states: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import io
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -61,6 +61,11 @@ class Sheet:
         """A name that leaves room for the data. Its middle goes, since its ends tell it apart."""
         text, half = printable(name), 8 if self.narrow else 15
         return text if len(text) <= 2 * half + 1 else f"{text[:half]}…{text[-half:]}"
+
+    def tilt(self, labels: Iterable[object]) -> int:
+        """How far to turn the labels of columns, so that they do not touch."""
+        widths = [len(str(label)) + 1 for label in labels]
+        return 90 * (len(widths) * max(widths) * 0.6 * FONT_PT / 72 > 0.8 * self.width)
 
     def label(self, x: str, y: str) -> None:
         """Name the axes once for all the panels."""

@@ -9,6 +9,8 @@ import matplotlib.style
 import pandas as pd
 import seaborn as sns
 
+from ..accounts import technologies
+
 INK = "#222222"
 GREY = "#8a8a8a"
 PALE = "#e9e9e9"
@@ -19,24 +21,10 @@ RED = "#c43c00"
 BLUSH = "#fbe9e0"
 SLATE = "#56687a"
 
-# Generators take colours from the front and inverters from the back. Neighbours, which touch in
-# a stack, differ in lightness as well as hue.
-_UNIT_COLOURS = [
-    "#882255",
-    "#ddaa33",
-    "#332288",
-    "#cc6677",
-    "#663333",
-    "#ee8866",
-    "#aa4499",
-    "#eedd88",
-    "#997700",
-    "#ffaabb",
-    "#0077bb",
-    "#44bb99",
-    "#117733",
-    "#88ccee",
-]
+# Warm for machines, and cool for inverters. Neighbours, which touch in a stack, differ in
+# lightness as well as hue.
+_MACHINES = "#6b4436 #e69f00 #882255 #d55e00 #b8a038 #cc6677 #55408f #f2c48d #aa4499 #8c7b6b"
+_INVERTERS = "#0072b2 #7cc4e8 #117733 #44bb99 #2b4a7a #a9d9b8"
 
 LINE_COLOURS = BLUE, ORANGE, "#009e73", RED, "#aa4499", INK, "#56b4e9", "#997700", "#882255", GREY
 
@@ -74,12 +62,17 @@ def house_style() -> Iterator[None]:
 
 
 def unit_colours(units: pd.DataFrame) -> dict[str, str]:
-    """Colours for units, which are indexed by name and have a `kind` and an `energy_mwh`.
+    """The colour of each unit, and of each technology, in every report and on the web page.
 
-    When there are too few to go round, the largest producers have them.
+    The units are the rows of `units.csv`, by name. In a large fleet each has its technology's
+    colour. Where there are too few colours to go round, those with the most capacity have them.
     """
-    largest = units.energy_mwh.nlargest(len(_UNIT_COLOURS)).index
-    kinds = units.kind[units.index.isin(largest)]
-    generators = zip(kinds.index[kinds == "sg"], _UNIT_COLOURS, strict=False)
-    inverters = zip(kinds.index[kinds != "sg"], reversed(_UNIT_COLOURS), strict=False)
-    return dict([*generators, *inverters])
+    labels = technologies(units)
+    labels = units.index.to_series() if labels is None else labels
+    groups = units.groupby(labels, sort=False).agg({"kind": "first", "capacity_mw": "sum"})
+    colours: dict[str, str] = {}
+    for is_machine, palette in (True, _MACHINES.split()), (False, _INVERTERS.split()):
+        sizes = groups.capacity_mw[(groups.kind == "sg") == is_machine]
+        largest = sizes.index.isin(sizes.nlargest(len(palette)).index)
+        colours |= zip(sizes.index[largest], palette, strict=False)
+    return {unit: colours[label] for unit, label in labels.items() if label in colours} | colours

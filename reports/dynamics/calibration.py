@@ -10,13 +10,14 @@ from ..criteria import criterion
 from ..drawing.bars import ROW_INCHES, Part, stacked_bars
 from ..drawing.sheet import Chart, Sheet
 from ..drawing.style import LINE_COLOURS
+from ..opening import Opening, hours_of, leading, main_caveats, money_figure, scope
 from ..page import Section, Table, write_page
 from ..report import Report
 from ..results import Results, Summary, Tables
 from ..trends import Trend
 from ..words import MISSING, WARNING, capitalised, count, listed, number, percent, printable
 from .figures import comparison, overview
-from .verdicts import HOW, Verdicts
+from .verdicts import ASSUMED, CHECKED, HOW, Verdicts
 
 MOST_PROVIDERS = 20
 _CLEARED = {"before": "As the scenario was", "after": "With the margins"}
@@ -83,6 +84,26 @@ def calibration_findings(tables: Tables, summary: Summary) -> list[str]:
     return sorted(map(printable, filter(None, found)), key=lambda s: not s.startswith(WARNING))
 
 
+def _opening(tables: Tables, summary: Summary) -> Opening:
+    view, found = CalibrationView(tables, summary), calibration_findings(tables, summary)
+    figures = [verdicts.key_figure(title) for title, verdicts in view.runs.items()]
+    headline = "Every interval passes the time-domain checks, with no margin"
+    if summary["obstacle"]:
+        headline = "No margin that was tried makes every interval pass the time-domain checks"
+    elif len(view.margins):
+        extra, before = view.margins.extra_cost.sum(), summary["total_cost"]
+        headline = f"Passing every time-domain check costs {view.money(abs(extra))}"
+        headline += f" {'more' if extra >= 0 else 'less'}"
+        headline += (
+            f", or {percent(abs(extra) / before)} of the system's cost" if before > 0 else ""
+        )
+        basis = view.currency, summary.get("demand_mwh"), hours_of(summary)
+        figures.append(money_figure("Cost of the margins", extra, *basis))
+    covered = scope(summary, checked=CHECKED)
+    chart = overview(view.runs, summary["intervals"])
+    return Opening(headline, covered, figures, leading(found), main_caveats(found, ASSUMED), chart)
+
+
 def _what_fails(verdicts: Verdicts) -> str:
     names = [check.name for check, rows in verdicts.checks() if rows.fails.any()]
     return f" What fails: {listed(names, 5)}." * bool(names)
@@ -132,17 +153,17 @@ def _money(view: CalibrationView) -> Iterator[str]:
 def _margins_table(tables: Tables, summary: Summary) -> Table | None:
     view = CalibrationView(tables, summary)
     lines = [
-        [name_of(key), f"{key} = {_written(key, row.value)}", number(row.extra_cost)]
+        [name_of(key), meaning_of(key, row.value), number(row.extra_cost)]
         for key, row in view.margins.iterrows()
     ]
-    header = ["Margin", "In the scenario", f"Cost, {view.currency}"]
+    header = ["Margin", "What it does", f"Cost, {view.currency}"]
     note = "Each is added to those above it, so the costs add up. In another order they may differ."
     total = ["All", "", number(view.margins.extra_cost.sum())]
     return Table("The margins", header, lines, note, text_columns=2, total=total) if lines else None
 
 
 def _written(key: str, value: float) -> str:
-    return "true" if key.endswith("counts_gfm_power") else f"{value:g}"
+    return "on" if key.endswith("counts_gfm_power") else f"{value:g}"
 
 
 def _price_moves(view: CalibrationView) -> Chart | None:
@@ -225,6 +246,7 @@ def write_calibration_report(tables: Tables, summary: Summary, folder: Path) -> 
         heading="Calibration",
         subtitle=f"A search for margins with which {count(summary['intervals'], 'interval')} can"
         " pass the time-domain checks, and what they cost.",
+        opening=_opening(tables, summary),
         findings=calibration_findings(tables, summary),
         sections=_sections(tables, summary),
         criteria=summary["criteria"],
@@ -239,6 +261,7 @@ REPORT = Report(
     "Calibration",
     write_calibration_report,
     calibration_findings,
+    _opening,
     _sections,
     _margins_table,
     _trends,

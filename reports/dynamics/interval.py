@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from ..drawing.axes import quantity
 from ..drawing.sheet import Chart, Sheet, stroke
 from ..drawing.style import BLUE, INK, ORANGE, RED
+from ..opening import Opening, leading, main_caveats, scope
 from ..page import Section, Table, write_page
 from ..results import Summary, Tables
 from ..words import WARNING, capitalised, listed
-from .verdicts import HOW, Verdicts, about, figure, said
+from .verdicts import ASSUMED, CHECKED, HOW, Verdicts, about, figure, said
 
 _LOSS_SHOWN_S = 60
 
@@ -64,13 +65,17 @@ def write_interval_report(tables: Tables, summary: Summary, folder: Path) -> Pat
         colours = dict(zip(tables["events"].case.unique(), (BLUE, ORANGE), strict=False))
         charts = [_course(n, str(e), traces, colours, summary) for n, (e, traces) in events]
         sections.append(Section("Events", [*charts, events_table(tables["events"])]))
+    found = interval_findings(tables)
+    headline = found[0].removeprefix(WARNING).partition(". ")[0].rstrip(".")
+    covered = scope(summary, checked=CHECKED) | {"Period": f"Interval {summary['interval']}"}
     return write_page(
         "dynamics.html",
         folder,
         title=f"{summary['name']}, interval {summary['interval']}",
         subtitle="One cleared interval, simulated in time. A provider that is left out keeps its "
         "output and gives no inertia, response or strength, as in its marginal-unit price.",
-        findings=interval_findings(tables),
+        opening=Opening(headline, covered, [], leading(found), main_caveats(found, ASSUMED)),
+        findings=found,
         sections=sections,
         criteria=(),
         credits=summary.get("credits", ()),

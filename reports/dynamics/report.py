@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from .. import dq
+from ..opening import Opening, leading, main_caveats, scope
 from ..page import Section, write_page
 from ..report import Report
 from ..results import Summary, Tables
@@ -12,7 +13,7 @@ from ..trends import Trend
 from ..words import WARNING, count
 from . import experiments
 from .figures import comparison, overview
-from .verdicts import HOW, Verdicts
+from .verdicts import ASSUMED, CHECKED, HOW, Verdicts
 
 _CLEARED = {"with": "With the criteria", "without": "Without the criteria"}
 _OLD_COMMAND = "stabmarket study dynamics --scenario with-criteria/scenario --out ."
@@ -40,6 +41,7 @@ def write_dynamics_report(tables: Tables, summary: Summary, folder: Path) -> Pat
         title=summary["name"],
         subtitle=f"The paper's experiments, and a run of {count(summary['intervals'], 'interval')} "
         "cleared with its criteria and without them.",
+        opening=_opening(tables, summary),
         findings=dynamics_findings(tables, summary),
         sections=_sections(tables, summary),
         criteria=summary["criteria"],
@@ -47,6 +49,19 @@ def write_dynamics_report(tables: Tables, summary: Summary, folder: Path) -> Pat
         command=summary.get("command", _OLD_COMMAND),
         versions=summary["versions"],
     )
+
+
+def _opening(tables: Tables, summary: Summary) -> Opening:
+    runs, found = _runs(tables), dynamics_findings(tables, summary)
+    held, free = (verdicts.intervals for verdicts in runs.values())
+    headline = (
+        f"With the criteria, the grid stays stable in {(~held.lost & ~held.undecided).sum()} of "
+        f"{count(len(held), 'interval')}, against {(~free.lost & ~free.undecided).sum()} without "
+        f"them, and keeps every limit in {held.survives.sum() or 'none'}"
+    )
+    figures = [verdicts.key_figure(title) for title, verdicts in runs.items()]
+    covered = scope(summary, checked=CHECKED)
+    return Opening(headline, covered, figures, leading(found), main_caveats(found, ASSUMED))
 
 
 def _sections(tables: Tables, summary: Summary) -> list[Section]:
@@ -98,5 +113,10 @@ def _phasor(tables: Tables, summary: Summary) -> list[Section]:
 
 
 REPORT = Report(
-    "Time-domain checks", write_dynamics_report, dynamics_findings, _sections, trends=_trends
+    "Time-domain checks",
+    write_dynamics_report,
+    dynamics_findings,
+    _opening,
+    _sections,
+    trends=_trends,
 )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..criteria import criterion
+from ..opening import KeyFigure
 from ..page import Table
 from ..words import MISSING, WARNING, agreeing, capitalised, count, listed, number, some_of
 
@@ -39,6 +40,9 @@ _CHECKS = {
     "after_fault": CheckText("recovery from a fault"),
     "after_outage": CheckText("recovery from each outage"),
 }
+
+ASSUMED = "The simulations rest on assumed controls and loads, and not on any real plant's."
+CHECKED = "The calculated stability indices, and the time domain. Not the AC power flow's limits"
 
 HOW = (
     "Equilibrium, grid strength, voltage stability and the inverters' modes are checked on a "
@@ -104,6 +108,14 @@ class Verdicts:
         found = [f"{k:,} {agreeing(k, one, several)}" for k, one, several in kinds if k]
         found = ["none survives every check"] * (not n.survives) + found
         return f"of {count(total, 'interval')}, {listed(found)}."
+
+    def key_figure(self, label: str) -> KeyFigure:
+        n, lost = self.intervals.survives.sum(), self.intervals.lost.sum()
+        notes = [
+            "intervals survive every check",
+            f"{lost:,} {agreeing(lost, 'loses', 'lose')} stability",
+        ]
+        return KeyFigure(label, f"{n:,} of {len(self.intervals):,}", notes)
 
     def optimism(self) -> Iterator[str]:
         """A sentence for each check that fails where the market calculated that it would hold."""

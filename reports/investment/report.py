@@ -17,6 +17,7 @@ from ..results import Summary, Tables
 from ..trends import Trend
 from ..words import MISSING, capitalised, number, printable
 from .findings import investment_findings
+from .opening import investment_opening
 from .view import PLANNER, InvestmentView
 
 _COSTS = {
@@ -191,6 +192,7 @@ def write_investment_report(tables: Tables, summary: Summary, folder: Path) -> P
         folder,
         summary=summary,
         credits=summary["credits"],
+        opening=investment_opening(tables, summary),
         findings=investment_findings(tables, summary),
         sections=_sections(tables, summary),
         criteria=summary["criteria"],
@@ -203,6 +205,7 @@ REPORT = Report(
     "Market designs in the long run",
     write_investment_report,
     investment_findings,
+    investment_opening,
     _sections,
     _headlines,
     _trends,

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..results import Results
 from ..run.rules import rule
-from ..words import printable, roughly
+from ..words import printable
 
 PLANNER = "Planner"
 _NAMES = {
@@ -64,6 +64,3 @@ class InvestmentView(Results):
     @property
     def yearly(self) -> str:
         return f"{self.currency} a year"
-
-    def about(self, value: float) -> str:
-        return f"{roughly(value)} {self.currency}"

@@ -4,14 +4,20 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..opening import KeyFigure, hours_of, money_figure
 from ..results import Summary, burning
-from ..words import WARNING, number, percent, some_of
+from ..words import WARNING, about, percent, some_of
 
 LOOSE_GAP = 1e-4
 
 
 def money(value: float, summary: Summary) -> str:
-    return f"{number(value)} {summary['currency']}"
+    return about(value, summary["currency"])
+
+
+def figure(label: str, value: float, summary: Summary, *notes: str) -> KeyFigure:
+    mwh = summary.get("demand_mwh")
+    return money_figure(label, value, summary["currency"], mwh, hours_of(summary), *notes)
 
 
 def caveats(runs: pd.DataFrame, noun: str) -> Iterator[str]:
@@ -23,7 +29,7 @@ def caveats(runs: pd.DataFrame, noun: str) -> Iterator[str]:
     if (eased := runs.shortfall_intervals > 0).any():
         yield (
             f"{WARNING}In {share(eased)} an interval had no secure schedule, and was settled "
-            "regardless, as stability.allow_shortfall allows."
+            "regardless, as the scenario allows."
         )
     if (shed := runs.shed_mwh > 0.001).any():
         yield (

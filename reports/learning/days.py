@@ -5,9 +5,10 @@ from functools import cached_property
 
 import pandas as pd
 
+from ..opening import Opening, leading, main_caveats, scope
 from ..results import Summary, Tables
-from ..words import WARNING, listed, number, percent, some_of
-from .caveats import caveats, money
+from ..words import WARNING, count, listed, percent, roughly, some_of
+from .caveats import caveats, figure, money
 
 MOST_NAMED = 3
 
@@ -50,6 +51,22 @@ class LearningView:
             found += [*self._totals(), *self._winners()]
         return [*found, *self._settling()]
 
+    def opening(self) -> Opening:
+        late, truthful, summary = self.late.mean(numeric_only=True), self.truthful, self.summary
+        found, headline = self.findings(), "No late day had a secure schedule"
+        if pd.notna(late.consumer_bill):
+            bill = _against(late.consumer_bill, truthful.consumer_bill).partition(" (")[0]
+            headline = f"After {count(len(self.days), 'day')} of learning, consumers pay {bill}"
+        sums = {"consumer_bill": "Consumers' bill", "true_system_cost": "True system cost"}
+        figures = [
+            figure(label, late[key], summary, f"{money(truthful[key], summary)} if truthful")
+            for key, label in (sums | {"stability_payment": "Stability payments"}).items()
+        ]
+        standing = "Where learners settle need not be an equilibrium, and another seed may differ."
+        return Opening(
+            headline, scope(summary), figures, leading(found), main_caveats(found, standing)
+        )
+
     def _warnings(self) -> Iterator[str]:
         if insecure := self.days.reason[self.days.status != "cleared"].to_dict():
             first = min(insecure)
@@ -88,7 +105,7 @@ class LearningView:
         for verb, amounts in ("gained", gains), ("lost", -gains):
             most = amounts[amounts > 0].nlargest(MOST_NAMED)
             if len(most):
-                named = listed(f"{owner} ({number(amount)})" for owner, amount in most.items())
+                named = listed(f"{owner} ({roughly(amount)})" for owner, amount in most.items())
                 yield (
                     f"Against the truthful day, {named} {verb} most, in "
                     f"{self.summary['currency']} a day."
@@ -115,13 +132,15 @@ class LearningView:
 
 
 def _went(before: float, after: float) -> str:
-    if number(before) == number(after):
-        return f"stayed at {number(after)}"
-    return f"{'rose' if after > before else 'fell'} from {number(before)} to {number(after)}"
+    if roughly(before) == roughly(after):
+        return f"stayed at {roughly(after)}"
+    return f"{'rose' if after > before else 'fell'} from {roughly(before)} to {roughly(after)}"
 
 
 def _against(value: float, truthful: float) -> str:
     if abs(change := value - truthful) < 0.005 + 1e-6 * abs(truthful):
         return "the same as with truthful bids"
-    size = percent(abs(change) / truthful) if truthful > 0 else number(abs(change))
-    return f"{size} {'more' if change > 0 else 'less'} than with truthful bids ({number(truthful)})"
+    size = percent(abs(change) / truthful) if truthful > 0 else roughly(abs(change))
+    return (
+        f"{size} {'more' if change > 0 else 'less'} than with truthful bids ({roughly(truthful)})"
+    )

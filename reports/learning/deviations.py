@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..opening import Opening, leading, main_caveats, scope
 from ..results import Summary, Tables
-from ..words import WARNING, agreeing, count, listed, number, some_of
-from .caveats import caveats, money
+from ..words import WARNING, agreeing, count, listed, roughly, some_of
+from .caveats import caveats, figure, money
 
 MOST_NAMED = 3
 
@@ -16,6 +17,20 @@ class DeviationsView:
 
     def findings(self) -> list[str]:
         return [*self._warnings(), *caveats(self.trials, "trial"), *self._gains(), *self._others()]
+
+    def opening(self) -> Opening:
+        found, summary, figures = self.findings(), self.summary, []
+        headline, verdict = "No bidder gained by changing its bid alone", ""
+        if (self.gains.gain > 0).any():
+            best = self.gains.loc[self.gains.gain.idxmax()]
+            verdict = f"{best.bidder} gains most by changing its bid alone"
+            headline = f"{verdict}: at least {money(best.gain, summary)}"
+            sums = {"gain": "Its gain", "bill_change": "Change in the bill"}
+            sums["cost_change"] = "Change in true cost"
+            figures = [figure(label, best[key], summary) for key, label in sums.items()]
+        standing = "Only some bids were tried, so a gain is a lower bound."
+        caveats = main_caveats(found, standing)
+        return Opening(headline, scope(summary), figures, leading(found), caveats, verdict=verdict)
 
     def _warnings(self) -> Iterator[str]:
         failed = self.trials[self.trials.status == "failed"]
@@ -48,7 +63,7 @@ class DeviationsView:
         for row in gainers.head(MOST_NAMED).to_dict("records"):
             yield (
                 f"{row['bidder']} gains at least {money(row['gain'], self.summary)} on a profit of "
-                f"{number(row['profit'])} ({deed(row)}). The bill {_moves(row['bill_change'])}, "
+                f"{roughly(row['profit'])} ({deed(row)}). The bill {_moves(row['bill_change'])}, "
                 f"and the true cost {_moves(row['cost_change'])}."
             )
         if len(edge := gainers.bidder[gainers.at_edge == 1]):
@@ -82,4 +97,4 @@ def deed(row: Any) -> str:
 def _moves(change: float) -> str:
     if abs(change) < 0.005:
         return "does not change"
-    return f"{'rises' if change > 0 else 'falls'} by {number(abs(change))}"
+    return f"{'rises' if change > 0 else 'falls'} by {roughly(abs(change))}"

@@ -22,6 +22,7 @@ def write_report(tables: Tables, summary: Summary, folder: Path) -> Path:
         "strategies.html",
         folder,
         summary=summary,
+        opening=view.opening(),
         findings=view.findings(),
         sections=_sections(tables, summary),
         criteria=summary["criteria"],
@@ -124,6 +125,7 @@ def _uncleared(view: DeviationsView) -> Table | None:
     return Table("Trials that did not clear", ["Bidder", "Deviation", "Why"], lines, note, 3)
 
 
-_PARTS = write_report, lambda *stored: _view(*stored).findings(), _sections, main_table, _trends
+_TOLD = (lambda *stored: _view(*stored).findings()), (lambda *stored: _view(*stored).opening())
+_PARTS = write_report, *_TOLD, _sections, main_table, _trends
 LEARNING = Report("Bidders that learn", *_PARTS)
 DEVIATIONS = Report("Gains from deviating", *_PARTS)

@@ -11,6 +11,7 @@ from ..drawing.sheet import PNG_DPI, Chart, Sheet
 from ..drawing.style import house_style
 from ..results import Summary, Tables
 from ..run import dispatch, money, providers, security
+from ..run.indices import indices
 from ..run.view import RunView
 
 _NO_CRITERIA = "The scenario uses no stability criterion."
@@ -44,7 +45,7 @@ class Plots:
 
     def indices(self) -> Figure:
         """Each stability index against its limit."""
-        return _drawn(security.indices(self._run) if len(self._run.readings) else _NO_CRITERIA)
+        return _drawn(indices(self._run) if len(self._run.readings) else _NO_CRITERIA)
 
     def binding(self) -> Figure:
         """Which criteria bound, and when."""

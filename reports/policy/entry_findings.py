@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..labels import stated
 from ..results import NETWORK_CAVEATS, burning, is_loose, shortcuts
 from ..run.rules import rule
-from ..words import WARNING, amount, count, listed
+from ..words import WARNING, amount, count, exact, listed
 from .view import ValuationView
 
 MOST_NAMED = 6
@@ -148,7 +149,7 @@ def _assumptions(view: ValuationView) -> str:
     if not (assumed := view.summary["assumed"]):
         return ""
     data = view.summary["entrant"]["data"]
-    values = listed(f"{key} = {data[key]:,.12g}" for key in assumed)
+    values = listed(stated(key, exact(data[key])) for key in assumed)
     return f"These are round assumptions about the entrant, and not a maker's data: {values}."
 
 

@@ -1,5 +1,6 @@
 """The tables in the valuation of an entrant."""
 
+from ..labels import key_label
 from ..page import Table
 from ..run.rules import rule
 from ..words import capitalised, number
@@ -80,11 +81,11 @@ def incumbents(view: ValuationView) -> Table:
 def data(view: ValuationView) -> Table:
     lines = [
         [
-            key,
+            capitalised(key_label(key)),
             "Assumed" if key in view.summary["assumed"] else "Given",
             f"{value:,.12g}" if isinstance(value, int | float) else str(value),
         ]
         for key, value in view.summary["entrant"]["data"].items()
     ]
-    note = "Other keys have their defaults. To change one, add --with KEY=VALUE to the command."
-    return Table(f"The {view.entrant}", ["Key", "Source", "Value"], lines, note, 2)
+    note = "The rest have their defaults. The option --with changes any of them."
+    return Table(f"The {view.entrant}", ["Quantity", "Source", "Value"], lines, note, 2)

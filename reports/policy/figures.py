@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -37,8 +38,8 @@ def bill(view: ComparisonView) -> Chart:
     }
     parts = {part: sums.reindex(view.cases.index) for part, sums in parts.items()}
 
-    def mark(sheet: Sheet, ax: Axes, _: str) -> None:
-        bills = done.consumer_bill.reindex(view.cases.index)
+    def mark(sheet: Sheet, ax: Axes, _: str, scales: np.ndarray) -> None:
+        bills = done.consumer_bill.reindex(view.cases.index) * scales
         _diamonds(sheet, ax, bills, "Bill without make-whole")
 
     caption = (
@@ -88,7 +89,7 @@ def value(view: ValuationView) -> Chart | None:
     if buses.empty:
         return None
 
-    def mark(sheet: Sheet, ax: Axes, _: str) -> None:
+    def mark(sheet: Sheet, ax: Axes, *_: object) -> None:
         if (buses.upper - buses.lower).max() > 0.005 * buses.value.abs().max():
             ax.hlines(range(len(buses)), buses.lower, buses.upper, color=INK, linewidth=1.5)
             sheet.key["What the gaps allow"] = stroke(INK)
@@ -100,7 +101,9 @@ def value(view: ValuationView) -> Chart | None:
         "worth building, on these hours, where its bar passes its share of the fixed cost."
     )
     panels = {"": ({Part("", BLUE): buses.value}, view.money_label)}
-    return _chart("value", f"What a {view.entrant} saves the system", caption, panels, mark)
+    return _chart(
+        "value", f"What a {view.entrant} saves the system", caption, panels, mark, alike=True
+    )
 
 
 def earnings(view: ValuationView) -> Chart:
@@ -128,7 +131,7 @@ def earnings(view: ValuationView) -> Chart:
         for heading, rows in at.items()
     }
 
-    def mark(sheet: Sheet, ax: Axes, heading: str) -> None:
+    def mark(sheet: Sheet, ax: Axes, heading: str, _: object) -> None:
         _diamonds(sheet, ax, at[heading].profit, "Profit")
         _threshold(sheet, ax, view.fixed_cost)
 
@@ -158,7 +161,7 @@ def _chart(
     title: str,
     caption: str,
     panels: Panels,
-    mark: Callable[[Sheet, Axes, str], None] | None = None,
+    mark: Callable[[Sheet, Axes, str, np.ndarray], None] | None = None,
     *,
     alike: bool = False,
     named: Callable[[str], str] = capitalised,
@@ -175,13 +178,13 @@ def _chart(
                 part: sums.rename(lambda row: sheet.wrapped(named(row), 0.36))
                 for part, sums in parts.items()
             }
-            stacked_bars(sheet, ax, bars, "", "no result")
+            scales = stacked_bars(sheet, ax, bars, "", "no result", to_scale=alike)
             quantity(ax.xaxis, label, 3 if sheet.narrow else 8 // columns)
             ax.tick_params(labelleft=not i % columns)
             ax.set_title(sheet.shortened(heading))
             ax.axvline(0, color=INK, linewidth=0.8)
             if mark:
-                mark(sheet, ax, heading)
+                mark(sheet, ax, heading, scales)
         for ax in axes if alike else ():
             limits = [end for each in axes for end in each.get_xlim()]
             ax.set_xlim(min(limits), max(limits))

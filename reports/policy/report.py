@@ -4,11 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ..opening import Opening
 from ..page import Section, Table, write_page
 from ..report import Report
 from ..results import Summary, Tables
 from ..trends import Trend
 from . import entry_tables, figures, policy_findings, rule_tables
+from .opening import comparison_opening, valuation_opening
 from .view import FLOORS, ComparisonView, ValuationView
 
 
@@ -20,6 +22,7 @@ def write_policy_report(tables: Tables, summary: Summary, folder: Path) -> Path:
         folder,
         view=view,
         credits=view.credits,
+        opening=_opening(tables, summary),
         findings=policy_findings(tables, summary),
         sections=_sections(tables, summary),
         criteria=summary["criteria"],
@@ -39,6 +42,11 @@ def headline_table(tables: Tables, summary: Summary) -> Table | None:
 
 def _view(tables: Tables, summary: Summary) -> ComparisonView | ValuationView:
     return (ComparisonView if summary["kind"] == "comparison" else ValuationView)(tables, summary)
+
+
+def _opening(tables: Tables, summary: Summary) -> Opening:
+    view = _view(tables, summary)
+    return comparison_opening(view) if isinstance(view, ComparisonView) else valuation_opening(view)
 
 
 def _sections(tables: Tables, summary: Summary) -> list[Section]:
@@ -119,6 +127,6 @@ def _entry(view: ValuationView) -> list[Section]:
     ]
 
 
-_PARTS = write_policy_report, policy_findings, _sections, headline_table
+_PARTS = write_policy_report, policy_findings, _opening, _sections, headline_table
 COMPARISON = Report("Pricing rules compared", *_PARTS, _rule_trends)
 VALUATION = Report("A new provider", *_PARTS, _entry_trends)

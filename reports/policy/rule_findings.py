@@ -1,12 +1,13 @@
 """What a comparison of rules found, in plain sentences."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import pandas as pd
 
 from ..criteria import criterion
 from ..results import MATERIAL_SHARE, NETWORK_CAVEATS, burning, shortcuts
-from ..words import WARNING, agreeing, amount, count, listed, percent
+from ..words import WARNING, agreeing, amount, count, listed, percent, printable
 from .view import ComparisonView
 
 MOST_NAMED = 4
@@ -25,6 +26,20 @@ def findings(view: ComparisonView) -> list[str]:
         sentences += [*_floors(view), _contracts(view), _bidding(view), _deviations(view)]
         sentences.append(NETWORK_CAVEATS.get(view.summary["network_model"], ""))
     return sentences
+
+
+def main_findings(view: ComparisonView) -> list[str]:
+    """Those that the report opens with."""
+    told = [*islice(_recovery(view), 2), _cap(view), *islice(_floors(view), 1), _deviations(view)]
+    return [*map(printable, [*told, _schedule(view), _opportunity(view)])]
+
+
+def solvent_bills(view: ComparisonView) -> pd.Series:
+    """The bills that leave no unit at a loss, with make-whole where it takes that, lowest first."""
+    plain = view.secured
+    topped_up = view.made_whole.loc[plain.index[plain.loss > 0]].rename("{} with make-whole".format)
+    options = pd.concat([plain, topped_up])
+    return options.consumer_bill[options.loss == 0].sort_values(kind="stable")
 
 
 def _doubts(view: ComparisonView) -> Iterator[str]:
@@ -70,11 +85,9 @@ def _recovery(view: ComparisonView) -> Iterator[str]:
     else:
         covering = plain.index.drop(short.index)
         yield (
-            f"Units lose money {_under(view, short)}. Their loss {_spread(view, short.loss)}."
+            f"Units lose money {_under(view, short)}. Their total loss {_spread(view, short.loss)}."
         ) + f" No unit does under {listed(covering, last='or')}." * bool(len(covering))
-    topped_up = whole.loc[short.index].rename("{} with make-whole".format)
-    options = pd.concat([plain.drop(short.index), topped_up])
-    if len(bills := options.consumer_bill[options.loss == 0].sort_values(kind="stable")) > 1:
+    if len(bills := solvent_bills(view)) > 1:
         ranking = (f"{name} ({view.money(bill)})" for name, bill in bills.iloc[:MOST_NAMED].items())
         yield f"The lowest bills that leave no unit at a loss are, in order: {listed(ranking)}."
     if plain.fixed_cost.any():
@@ -96,7 +109,7 @@ def _surplus(view: ComparisonView) -> str:
 
 def _cap(view: ComparisonView) -> str:
     sums = _where_paid(view, "capped_payment")
-    cap = view.money(view.summary["price_cap"])
+    cap = view.price_cap
     return f"Some of the bill only reflects the price cap of {cap} an hour: {sums}." * bool(sums)
 
 
@@ -119,11 +132,8 @@ def _opportunity(view: ComparisonView) -> str:
 
 
 def _charges(view: ComparisonView) -> str:
-    charged = view.secured.stability_charge
-    told = (
-        f"The bills leave out what grid-following plant is charged, which {_spread(view, charged)}."
-    )
-    return told * bool(charged.any())
+    sums = _where_paid(view, "stability_charge")
+    return f"The bills leave out what grid-following plant is charged: {sums}." * bool(sums)
 
 
 def _floors(view: ComparisonView) -> Iterator[str]:
@@ -141,6 +151,8 @@ def _floors(view: ComparisonView) -> Iterator[str]:
         )
         verdict = f"is insecure for {count(case.insecure_hours, 'hour')}, on {failures}"
         subject = f"{'a' if case.practice == 'inertia_floor' else 'keeping'} {name}"
+        if (response := case.get("response_mw", 0)) > 0:
+            subject += f" with {amount(response, 'MW')} of response"
         yield (
             f"In place of the criteria, {subject} {cost}, and "
             f"{verdict if failures else 'meets every criterion throughout'}."
@@ -206,4 +218,4 @@ def _spread(view: ComparisonView, sums: pd.Series) -> str:
     if low == high:
         return f"is {low}" + " in each case" * (len(sums) > 1)
     least, most = (listed(said.index[said == end], MOST_NAMED) for end in (low, high))
-    return f"runs from {low} ({least}) to {high} ({most})"
+    return f"is lowest under {least} ({low}) and highest under {most} ({high})"

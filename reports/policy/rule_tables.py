@@ -2,6 +2,7 @@
 
 from ..accounts import profit_name
 from ..criteria import criterion
+from ..labels import key_name
 from ..page import Table
 from ..words import capitalised, exact, listed, number
 from .tabulating import tabulated
@@ -70,7 +71,7 @@ def deviations(view: ComparisonView) -> Table | None:
         return None
     title = f"Each unit's gain from changing its bid alone, in {view.money_label}"
     tried = "; ".join(
-        f"{lever} of {listed(map(exact, values), last='or')}"
+        f"{key_name(lever)} of {listed(map(exact, values), last='or')}"
         for lever, values in view.summary["deviation_grid"].items()
     )
     note = f"Each is the best of a few changes, so the true gain can be larger. Tried: {tried}."

@@ -31,7 +31,7 @@ def precision(run: RunView) -> Iterator[str]:
         yield (
             f"the penalty for shedding swamps the gap, which leaves {run.money(open_to)} open "
             "where demand is shed. The other costs and prices may not be the least. Lower "
-            f"demand.shedding_cost{or_the_gap}."
+            f"the value of lost load{or_the_gap}."
         )
     if run.energy("shed_mw") and summary.get("representative_days"):
         yield (

@@ -76,6 +76,12 @@ def finding(run: RunView) -> str:
     ).strip()
 
 
+def in_short(run: RunView) -> str:
+    made = (f"{check.name}, {check.found}" for check in checks(run) if check.is_made)
+    waiting = listed((check.name for check in checks(run) if not check.is_made), last="or")
+    return ". ".join(filter(None, [capitalised("; ".join(made)), waiting and f"Not {waiting}"]))
+
+
 def table(run: RunView) -> Table:
     lines = [
         [capitalised(c.name), capitalised(c.found) + f". Run: {c.command}" * bool(c.command)]

@@ -4,13 +4,13 @@ from typing import cast
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import NullLocator, SymmetricalLogLocator
 
-from ..accounts import technologies
-from ..drawing.axes import TimeAxis, held, quantity, rows
+from ..drawing.axes import DurationAxis, TimeAxis, held, quantity, rows
 from ..drawing.heat import cells
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
 from ..drawing.style import BLUE, GREY, INK, PALE, RED, SLATE, unit_colours
@@ -20,31 +20,28 @@ from .view import RunView
 
 MOST_IDLING = 12
 
+Band = tuple[str, pd.Series, dict]
+"""Its label, its MW by interval, and its look."""
+
 
 def clock_of(run: RunView) -> TimeAxis:
     start = pd.Timestamp(run.intervals.time.iloc[0])
     return TimeAxis(len(run.intervals), run.hours, None if pd.isna(start) else start)
 
 
-def by_interval(table: pd.DataFrame, column: str) -> pd.DataFrame:
-    """A column as a row for each interval and a column for each unit."""
-    return table.pivot(index="interval", columns="unit", values=column).astype(float)
-
-
-def colours_of(run: RunView) -> dict[str, str]:
-    """A battery's net energy is about nil, so colours go by what each unit moved."""
-    moved = by_interval(run.tables["schedule"], "p_mw").abs().sum() * run.hours
-    return unit_colours(run.units.assign(energy_mwh=moved))
-
-
-def dispatch(run: RunView) -> Chart:
-    output, intervals = by_interval(run.tables["schedule"], "p_mw"), run.intervals
-    supplied = _layers(run, output.clip(lower=0))
-    supplied += [
-        ("Demand shed", intervals.shed_mw, {"facecolor": RED, "hatch": "xxxx"}),
-        ("Curtailed power", intervals.curtailed_mw, {"facecolor": "0.7", "hatch": "////"}),
+def bands(run: RunView) -> list[Band]:
+    """What supplied demand, what was shed and what was curtailed, from the bottom up."""
+    return [
+        *_layers(run, run.by_interval("p_mw").clip(lower=0)),
+        ("Demand shed", run.intervals.shed_mw, {"facecolor": RED, "hatch": "xxxx"}),
+        ("Curtailed power", run.intervals.curtailed_mw, {"facecolor": "0.7", "hatch": "////"}),
     ]
-    drawn, idling = _layers(run, output.clip(upper=0)), run.condensing.iloc[:, :MOST_IDLING]
+
+
+def dispatch(run: RunView, title: str = "Who supplied the power") -> Chart:
+    supplied, intervals = bands(run), run.intervals
+    drawn = _layers(run, run.by_interval("p_mw").clip(upper=0))
+    idling = run.condensing.iloc[:, :MOST_IDLING]
 
     def draw(sheet: Sheet) -> None:
         strip = 0.22 * idling.shape[1] + 0.3 if idling.size else 0
@@ -64,7 +61,7 @@ def dispatch(run: RunView) -> Chart:
         if strip:
             _condensing_strip(sheet, ax, run, idling, strip / 3.2)
 
-    whose = "unit" if technologies(run.units) is None else "technology"
+    whose = "unit" if run.technologies is None else "technology"
     caption = (
         f"Each band is a {whose}'s output, stacked from the bottom in the order of the key. "
         f"Demand peaks at {amount(intervals.demand_mw.max(), 'MW')}."
@@ -78,15 +75,15 @@ def dispatch(run: RunView) -> Chart:
         caption += " Curtailed power was available from inverters and was not taken."
     if idling.size:
         caption += " A machine that runs with no output still gives inertia and strength."
-    return Chart("dispatch", "Who supplied the power", caption, draw)
+    return Chart("dispatch", title, caption, draw)
 
 
-def _layers(run: RunView, output: pd.DataFrame) -> list[tuple[str, pd.Series, dict]]:
+def _layers(run: RunView, output: pd.DataFrame) -> list[Band]:
     """A band for each unit or technology with any of this output, or one for those left grey."""
-    colours, units, layers = colours_of(run), run.units, []
-    if (labels := technologies(units)) is not None:
-        units = units.groupby(labels, sort=False).agg({"kind": "first", "energy_mwh": "sum"})
-        colours, output = unit_colours(units), output.T.groupby(labels).sum().T
+    colours, units, layers = unit_colours(run.units), run.units, []
+    if (labels := run.technologies) is not None:
+        units = units.groupby(labels, sort=False).agg({"kind": "first"})
+        output = output.T.groupby(labels).sum().T
     units = units[output[units.index].abs().max() >= NOISE_MW]
     for is_generator, others, grey in (True, "generators", GREY), (False, "inverters", "0.75"):
         names = units.index[(units.kind == "sg") == is_generator]
@@ -117,8 +114,8 @@ def capacity_online(run: RunView) -> Chart | None:
     generators = run.units[run.units.kind == "sg"]
     if generators.empty:
         return None
-    output = by_interval(run.tables["schedule"], "p_mw")
-    running = by_interval(run.tables["schedule"], "committed")[generators.index]
+    output = run.by_interval("p_mw")
+    running = run.by_interval("committed")[generators.index]
     online = running @ generators.capacity_mw
     links = run.units.index[run.units.is_link]
     available = output[[*run.plants, *links]].sum(axis=1) + run.intervals.curtailed_mw
@@ -156,8 +153,13 @@ def energy_price(run: RunView) -> Chart:
     def draw(sheet: Sheet) -> None:
         label = f"Price ({run.currency} per MWh{', log scale' * bool(spiky)})"
         ax, edges = time_panel(sheet, run, sheet.wrapped(label, 2.4 / sheet.width), 2.4)
-        ax.stairs(mean, edges, baseline=None, color=BLUE, linewidth=1.6, zorder=3)
-        if nodal:
+        if run.is_long:
+            curves = {"Average paid by consumers": (mean, BLUE)}
+            curves |= {"Dearest bus": (high, RED), "Cheapest bus": (low, GREY)} if nodal else {}
+            duration_curves(sheet, ax, curves)
+        else:
+            ax.stairs(mean, edges, baseline=None, color=BLUE, linewidth=1.6, zorder=3)
+        if nodal and not run.is_long:
             ax.fill_between(edges, held(low), held(high), step="post", color=PALE, linewidth=0)
             sheet.key["Average paid by consumers"] = stroke(BLUE)
             sheet.key["Cheapest to dearest bus"] = swatch(PALE)
@@ -176,6 +178,15 @@ def energy_price(run: RunView) -> Chart:
         f"{'' if nodal else ', and did not differ from bus to bus'}."
     )
     return Chart("energy_price", "The price of energy", caption, draw)
+
+
+def duration_curves(sheet: Sheet, ax: Axes, curves: dict[str, tuple[pd.Series, str]]) -> None:
+    """Each curve is sorted by itself, and the first lies on top."""
+    for label, (values, colour) in reversed(curves.items()):
+        sns.ecdfplot(y=values.to_numpy(), stat="percent", complementary=True, color=colour, ax=ax)
+        sheet.key |= {label: stroke(colour)} if len(curves) > 1 else {}
+    ax.xaxis.set_major_formatter("{x:g}")
+    DurationAxis(1, 100).mark(ax, 4)
 
 
 def time_panel(sheet: Sheet, run: RunView, label: str, height: float) -> tuple[Axes, np.ndarray]:

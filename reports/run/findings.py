@@ -34,10 +34,13 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     >>> any("Stability" in each for each in run_findings(result.tables, result.summary))
     True
     """
-    run = RunView(tables, summary)
+    return findings(RunView(tables, summary))
+
+
+def findings(run: RunView) -> list[str]:
     sentences = [WARNING + warning for warning in warnings(run)]
     sentences += [
-        _cost(run),
+        cost_finding(run),
         caveats.method(run),
         caveats.as_bid(run),
         fitted.finding(run),
@@ -54,7 +57,7 @@ def run_findings(tables: Tables, summary: Summary) -> list[str]:
     ]
     sentences += [caveats.shedding(run)]
     sentences += [*payments.parts(run), payments.losses(run), *payments.measures(run)]
-    sentences += [_criteria(run), checks.finding(run), payments.bill(run)]
+    sentences += [criteria_finding(run), checks.finding(run), payments.bill(run)]
     sentences += [supply.curtailment(run), supply.storage(run), supply.condensing(run)]
     sentences += [
         supply.trade(run),
@@ -98,14 +101,23 @@ def warnings(run: RunView) -> Iterator[str]:
         )
 
 
-def _cost(run: RunView) -> str:
+def is_measurable(run: RunView) -> bool:
+    """Whether the cost of stability, which must be known, is more than the gap could explain."""
+    summary = run.summary
+    left = summary["total_cost"] * summary["gap"]
+    if summary.get("commitment") == "rounded":  # The gap is that of the worst day.
+        left = summary["total_cost"] - summary["lower_bound"]
+    return bool(abs(summary["cost_of_stability"]) >= max(0.005, abs(left)))
+
+
+def cost_finding(run: RunView) -> str:
     total, extra = run.summary["total_cost"], run.summary["cost_of_stability"]
     whole = f"the total cost of {run.money(total)} over {run.duration}"
     if not run.readings.enforced.any():
         return f"No stability criterion was enforced, so stability added nothing to {whole}."
     if extra is None:
         return f"Stability's part in {whole} is unknown, because {why_unknown(run.intervals)}."
-    if abs(extra) < max(0.005, abs(total) * run.summary["gap"]):
+    if not is_measurable(run):
         return f"Enforcing the stability criteria added nothing measurable to {whole}."
     if extra < 0:
         return (
@@ -121,7 +133,7 @@ def _cost(run: RunView) -> str:
     )
 
 
-def _criteria(run: RunView) -> str:
+def criteria_finding(run: RunView) -> str:
     table = run.readings
     if table.empty:
         return "No stability criterion was measured, so the run says nothing about security."

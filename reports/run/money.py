@@ -1,6 +1,7 @@
 """Who was paid for stability, and who covered their costs."""
 
 import numpy as np
+import pandas as pd
 
 from ..accounts import KINDS, cost_name, profit_name
 from ..drawing.axes import rows
@@ -9,8 +10,8 @@ from ..drawing.heat import PriceScale, blank_key, cells
 from ..drawing.sheet import Chart, Sheet
 from ..drawing.style import INK, RED
 from ..page import Table
-from ..words import capitalised, count, number, percent
-from .dispatch import by_interval, clock_of
+from ..words import capitalised, number, percent
+from .dispatch import clock_of
 from .parts import RECEIPTS
 from .view import RunView
 
@@ -29,12 +30,12 @@ def stability_prices(run: RunView) -> Chart | None:
     table, clock = run.tables["stability_prices"], clock_of(run)
     if not (table.price > 0).any():
         return None
-    prices = by_interval(table, "price")
+    prices = run.by_interval("price", "stability_prices")
     largest = prices.sum().nlargest(MOST_ROWS).index
     names = run.units.index[run.units.index.isin(largest)]
-    running = by_interval(run.tables["schedule"], "committed")[names] > 0
+    running = run.by_interval("committed")[names] > 0
     shown = prices[names].where(running | (prices[names] > 0)).to_numpy().T
-    pivotal = by_interval(table, "pivotal")[names].to_numpy().T > 0
+    pivotal = run.by_interval("pivotal", "stability_prices")[names].to_numpy().T > 0
     pivotal &= run.pricing != "shapley"  # That pays a pivotal unit its share, and not the cap.
 
     def draw(sheet: Sheet) -> None:
@@ -55,8 +56,11 @@ def stability_prices(run: RunView) -> Chart | None:
     return Chart("stability_prices", "The price of stability, by unit and time", caption, draw)
 
 
-def revenue_and_cost(run: RunView) -> Chart | None:
-    active = run.units[run.units.active | (run.units.profit.abs() >= 0.005)]
+def revenue_and_cost(run: RunView, by: str | None = None) -> Chart | None:
+    """By `owner`, or else by technology in a large fleet and by unit in a small one."""
+    by = by or ("unit" if run.technologies is None else "technology")
+    everyone = _accounts(run, by)
+    active = everyone[everyone.active | (everyone.profit.abs() >= 0.005)]
     if active.empty:
         return None
     paid = active.stability_revenue.nlargest(MOST_ROWS // 3)
@@ -69,18 +73,20 @@ def revenue_and_cost(run: RunView) -> Chart | None:
         ax = sheet.panel(ROW_INCHES * len(units) + 0.35)
         shown = units.rename(index=sheet.shortened)
         parts = {part: shown[column] for part, column in RECEIPTS.items()}
-        stacked_bars(sheet, ax, parts, f"{run.currency} over {run.duration}")
+        label = f"{run.currency} over {run.duration}"
+        scales = stacked_bars(sheet, ax, parts, label, marks=units.cost)
+        costs = units.cost * scales
         (sheet.key[capitalised(cost_name(units))],) = ax.plot(
-            units.cost, range(len(units)), "D", color=INK, mec="white", ms=7, clip_on=False
+            costs, range(len(units)), "D", color=INK, mec="white", ms=7, clip_on=False
         )
         if has_outgoings:
             ax.axvline(0, color=INK, linewidth=0.8)
-            net = units.profit + units.cost
+            net = units.profit * scales + costs
             (sheet.key["Net revenue"],) = ax.plot(
                 net, range(len(units)), "|", color=RED, ms=15, mew=2, clip_on=False
             )
         left, right = ax.get_xlim()
-        ax.set_xlim(min(left, 1.04 * units.cost.min()), max(right, 1.04 * units.cost.max()))
+        ax.set_xlim(min(left, 1.04 * costs.min()), max(right, 1.04 * costs.max()))
         for row, unit in enumerate(units.itertuples()):
             colour, weight = (RED, "bold") if unit.missing else (INK, "normal")
             text, beside = percent(unit.cost_recovery), ax.get_yaxis_transform()
@@ -97,19 +103,26 @@ def revenue_and_cost(run: RunView) -> Chart | None:
         f" Recovery is energy and stability revenue as a share of {cost_name(units)}, and is a "
         "dash for a unit with no cost."
     )
-    if idle := len(run.units) - len(active):
-        caption += f" Left out: {count(idle, 'unit')} with no output, cost or revenue."
+    if by != "unit":
+        caption += f" Each {by} is taken as one unit, so some of its plants may fare worse."
+    if idle := len(everyone) - len(active):
+        caption += f" Left out: {idle} with no output, cost or revenue."
     if len(units) < len(active):
         caption += (
-            f" Of {len(active)} active units, {len(units)} are shown: those paid most for "
+            f" Of {len(active)} that are active, {len(units)} are shown: those paid most for "
             "stability, then those that lose most. The table has them all."
         )
-    which = "by unit" if len(units) == len(active) else f"for {len(units)} of {len(active)} units"
-    return Chart("revenue_and_cost", f"Revenue against cost, {which}", caption, draw)
+    name = "revenue_and_cost" + "_by_owner" * (by == "owner")
+    return Chart(name, f"Revenue against cost, by {by}", caption, draw)
 
 
-def settlement_table(run: RunView) -> Table:
-    units = run.units
+def _accounts(run: RunView, by: str) -> pd.DataFrame:
+    labels = {"technology": run.technologies, "owner": run.owners}.get(by)
+    return run.units if labels is None else run.accounts_by(labels)
+
+
+def settlement_table(run: RunView, by: str = "unit") -> Table:
+    units, has_kinds = _accounts(run, by), by == "unit"
     columns = {
         "energy_mwh": "Output (MWh)",
         "energy_revenue": "Energy revenue",
@@ -122,12 +135,17 @@ def settlement_table(run: RunView) -> Table:
     lines = [
         [
             str(name),
-            unit.kind.upper(),
+            *([unit.kind.upper()] if has_kinds else []),
             *(number(unit[column]) for column in columns),
             percent(unit.cost_recovery),
         ]
         for name, unit in units.iterrows()
     ]
+    title = f"Settlement by {by}, in {run.currency} over {run.duration}"
+    totals = [*(number(units[column].sum()) for column in columns), ""]
+    if not has_kinds:
+        header = [capitalised(by), *columns.values(), "Cost recovery"]
+        return Table(title, header, lines, total=["Total", *totals])
     kinds = "; ".join(
         f"{kind.upper()}: {name.lower()}" for kind, name in KINDS.items() if kind in set(units.kind)
     )
@@ -137,11 +155,11 @@ def settlement_table(run: RunView) -> Table:
     if len(run.batteries):
         kinds += ". A battery's output and energy revenue are net of its charging"
     return Table(
-        f"Settlement, in {run.currency} over {run.duration}",
+        title,
         ["Unit", "Kind", *columns.values(), "Cost recovery"],
         lines,
         f"{kinds}. Consumers' bill is the units' {receipts} plus the network's surplus, which was "
-        f"{run.money(run.summary['network_surplus'])}.",
+        f"{number(run.summary['network_surplus'])} {run.currency}.",
         text_columns=2,
-        total=["Total", "", *(number(units[column].sum()) for column in columns), ""],
+        total=["Total", "", *totals],
     )

@@ -40,7 +40,7 @@ def cap(run: RunView) -> str:
         return ""
     who = listed(capped.sort_values(ascending=False, kind="stable").index, MOST_NAMED)
     share = percent(capped.sum() / run.units.stability_revenue.sum())
-    limit = f"the price cap of {run.money(run.summary['price_cap'])} an hour"
+    limit = f"the price cap of {run.price_cap} an hour"
     if run.pricing != "marginal_unit":
         return (
             f"Of that, {run.money(capped.sum())} ({share}), paid to {who}, rests on {limit}: "
@@ -194,10 +194,13 @@ def _surplus(run: RunView) -> str:
 
 
 def ranked(run: RunView, sums: pd.Series) -> str:
-    """The largest sums by name, and the rest together."""
+    """The largest sums by name, and the rest together. In a large fleet, by technology."""
+    others = "others"
+    if run.technologies is not None and len(sums) > MOST_NAMED + 1:
+        sums, others = sums.groupby(run.technologies).sum(), "other technologies"
     sums = sums.sort_values(ascending=False, kind="stable")
     named = len(sums) if len(sums) <= MOST_NAMED + 1 else MOST_NAMED
     items = [f"{unit} ({run.money(value)})" for unit, value in sums.iloc[:named].items()]
     if len(rest := sums.iloc[named:]):
-        items.append(f"{len(rest)} others ({run.money(rest.sum())})")
+        items.append(f"{len(rest)} {others} ({run.money(rest.sum())})")
     return listed(items)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import seaborn as sns
 
-from ..drawing.axes import held, quantity
+from ..drawing.axes import DurationAxis, held, quantity
 from ..drawing.bars import ROW_INCHES, Part, stacked_bars
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
-from ..drawing.style import BLUE, LINE_COLOURS, PALE
+from ..drawing.style import BLUE, LINE_COLOURS, PALE, unit_colours
 from ..page import Table
 from ..words import capitalised, number, percent
-from .dispatch import by_interval, clock_of, colours_of, time_panel
+from .dispatch import clock_of, time_panel
 from .money import MOST_ROWS
 from .services import service_name
 from .view import RunView
@@ -26,7 +26,6 @@ def service_prices(run: RunView) -> Chart | None:
     ]
     if not groups:
         return None
-    clock = clock_of(run)
 
     def draw(sheet: Sheet) -> None:
         columns = 1 if sheet.narrow else 2
@@ -34,6 +33,9 @@ def service_prices(run: RunView) -> Chart | None:
             zip(sheet.panels(len(groups), 1.9, columns, extra=0.3), groups, strict=True)
         ):
             prices = rows.groupby("interval").price.agg(["min", "max"]).reindex(run.intervals.index)
+            clock = clock_of(run)
+            if run.is_long:
+                clock, prices = DurationAxis.sorted(prices, "max")
             ax.stairs(prices["max"], clock.edges, baseline=None, color=BLUE, lw=1.5, zorder=3)
             if (prices["max"] > 1.001 * prices["min"]).any():
                 low, high = held(prices["min"]), held(prices["max"])
@@ -53,9 +55,9 @@ def revenue_by_service(run: RunView) -> Chart | None:
     paid = run.services[run.services.payment != 0]
     if paid.empty:
         return None
-    sums = paid.groupby(["unit", "service"], sort=False).payment.sum().unstack() * run.hours
-    largest = sums.sum(axis=1).nlargest(MOST_ROWS).index
-    shown = sums.loc[run.units.index[run.units.index.isin(largest)]].fillna(0)
+    who = paid.unit if run.technologies is None else paid.unit.map(run.technologies)
+    sums = paid.payment.groupby([who, paid.service], sort=False).sum().unstack() * run.hours
+    shown = sums.loc[sums.sum(axis=1).nlargest(MOST_ROWS).index].fillna(0)
     colours = sns.color_palette("colorblind", shown.shape[1]).as_hex()
 
     def draw(sheet: Sheet) -> None:
@@ -78,10 +80,10 @@ def revenue_by_service(run: RunView) -> Chart | None:
 def stored_energy(run: RunView) -> Chart | None:
     if run.batteries.empty:
         return None
-    stored = by_interval(run.tables["schedule"], "stored_mwh")[run.batteries]
+    stored = run.by_interval("stored_mwh")[run.batteries]
     if len(run.batteries) > MOST_BATTERIES:
         stored = stored.sum(axis=1).to_frame(f"All {len(run.batteries)} stores")
-    colours = dict(zip(stored, LINE_COLOURS, strict=False)) | colours_of(run)
+    colours = dict(zip(stored, LINE_COLOURS, strict=False)) | unit_colours(run.units)
 
     def draw(sheet: Sheet) -> None:
         ax, edges = time_panel(sheet, run, "Stored energy (MWh)", 2.2)

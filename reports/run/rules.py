@@ -82,4 +82,5 @@ _RULES = {
 
 
 def rule(key: str) -> Rule:
-    return _RULES.get(key) or Rule(key, f"Stability was priced by {key}, a rule from a plug-in.")
+    name = key.replace("_", " ")
+    return _RULES.get(key) or Rule(name, f"Stability was priced by {name}, a rule from a plug-in.")

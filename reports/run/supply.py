@@ -1,7 +1,7 @@
 """Sentences on how the power was supplied, and what that emitted."""
 
 from ..results import NOISE_MW
-from ..words import agreeing, amount, listed, percent
+from ..words import about, agreeing, amount, listed, percent
 from .payments import MOST_NAMED
 from .view import RunView
 
@@ -17,7 +17,7 @@ def curtailment(run: RunView) -> str:
     if not curtailed:
         return f"No {source.replace(' and ', ' or ')} energy was curtailed."
     return (
-        f"Curtailment took {amount(curtailed, 'MWh')} of {source} energy, "
+        f"Curtailment took {about(curtailed, 'MWh')} of {source} energy, "
         f"{percent(curtailed / available)} of what was available."
     )
 
@@ -31,7 +31,7 @@ def storage(run: RunView) -> str:
     who = listed(run.batteries, MOST_NAMED)
     if max(taken, given) < 0.005:
         return f"{who} neither charged nor discharged."
-    return f"{who} charged {amount(taken, 'MWh')} and discharged {amount(given, 'MWh')}."
+    return f"{who} charged {about(taken, 'MWh')} and discharged {about(given, 'MWh')}."
 
 
 def trade(run: RunView) -> str:
@@ -39,7 +39,7 @@ def trade(run: RunView) -> str:
         return ""
     schedule = run.tables["schedule"]
     mwh = schedule.p_mw[schedule.unit.isin(links)] * run.hours
-    imports, exports = (amount(each.clip(lower=0).sum(), "MWh") for each in (mwh, -mwh))
+    imports, exports = (about(each.clip(lower=0).sum(), "MWh") for each in (mwh, -mwh))
     return f"{listed(links, MOST_NAMED)} imported {imports} and exported {exports}."
 
 
@@ -49,7 +49,7 @@ def emissions(run: RunView) -> str:
     tonnes = run.intervals.co2_t.sum()
     served = run.served_mwh
     rate = f", or {1000 * tonnes / served:,.0f} kg for each MWh served" if served > 0 else ""
-    return f"The fuels that were burnt gave {amount(tonnes, 'tonnes')} of CO2{rate}."
+    return f"The fuels that were burnt gave {about(tonnes, 'tonnes')} of CO2{rate}."
 
 
 def boundaries(run: RunView) -> str:
@@ -69,7 +69,7 @@ def charging_while_short(run: RunView) -> str:
     mwh = taken.clip(0, run.intervals.shed_mw[taken.index]).sum() * run.hours
     return (
         f" {amount(mwh, 'MWh')} of it went to charge batteries, which must reach their "
-        "final_charge and back their services."
+        "final charge and back their services."
     ) * bool(mwh >= 0.005)
 
 

@@ -5,10 +5,12 @@ from functools import cached_property
 import pandas as pd
 
 from .. import words
-from ..accounts import accounts
+from ..accounts import accounts, summed, technologies
 from ..criteria import readings
 from ..results import NOISE_MW, Results, Summary, Tables, denoised, unrolled
 from .rules import Rule, rule
+
+LONG_DAYS = 14
 
 
 class RunView(Results):
@@ -25,6 +27,49 @@ class RunView(Results):
     @property
     def duration(self) -> str:
         return words.duration(len(self.intervals) * self.summary["interval_minutes"])
+
+    @property
+    def days(self) -> float:
+        return len(self.intervals) * self.hours / 24
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it is shown by months and duration curves, and not interval by interval."""
+        return bool(self.days > LONG_DAYS and self.intervals.time.notna().all())
+
+    @cached_property
+    def dearest_day(self) -> "RunView":
+        """The day on which the criteria added most, or else on which most was spent."""
+        rows, dates = self.intervals, pd.to_datetime(self.intervals.time).dt.date
+        added = (rows.cost - rows.cost_without_stability.astype(float)).fillna(0)
+        day = rows.index[
+            dates == (added if added.any() else rows.cost).groupby(dates).sum().idxmax()
+        ]
+        kept = {name: self.tables[name] for name in ("units", "settlement")}
+        kept |= {
+            name: self.tables[name][self.tables[name].interval.isin(day)]
+            for name in ("intervals", "schedule")
+        }
+        return RunView(kept, self.summary)
+
+    @cached_property
+    def technologies(self) -> pd.Series | None:
+        """Each unit's, if the fleet is large enough to be shown by them."""
+        return technologies(self.units)
+
+    @cached_property
+    def owners(self) -> pd.Series | None:
+        """Each unit's, if any has several."""
+        owners = self.units.get("owner", pd.Series("", self.units.index)).fillna("")
+        owners = owners.where(owners != "", "No owner given")
+        return owners if owners[owners != "No owner given"].duplicated().any() else None
+
+    def accounts_by(self, labels: pd.Series) -> pd.DataFrame:
+        """Those of the groups that share a label, each taken as one unit."""
+        tables = (
+            summed(self.tables[n], labels) for n in ("settlement", "measures") if n in self.tables
+        )
+        return accounts(*tables).set_index("unit")
 
     @cached_property
     def intervals(self) -> pd.DataFrame:
@@ -82,10 +127,12 @@ class RunView(Results):
     @cached_property
     def condensing(self) -> pd.DataFrame:
         """By interval, whether a machine runs with no output, for the machines that ever do."""
-        schedule = self.tables["schedule"]
-        idle = schedule.assign(idle=(schedule.committed > 0) & (schedule.p_mw.abs() < NOISE_MW))
-        flags = idle.pivot(index="interval", columns="unit", values="idle")
-        flags = flags[self.units.index[self.units.kind == "sg"]].astype(bool)
+        flags = (self.by_interval("committed") > 0) & (self.by_interval("p_mw").abs() < NOISE_MW)
+        flags = flags[self.units.index[self.units.kind == "sg"]]
+        if "inertia_mws" in self.tables["schedule"]:  # Flexible demand is no machine.
+            flags &= (self.by_interval("inertia_mws")[flags.columns] > 0) | (
+                self.units.capacity_mw[flags.columns] == 0
+            )
         return flags.loc[:, flags.any()]
 
     @property
@@ -103,6 +150,17 @@ class RunView(Results):
     def fit(self) -> Summary | None:
         """The settings of the fits, if any criterion was enforced through one."""
         return self.summary.get("fit") if self.readings.enforced.any() else None
+
+    def by_interval(self, column: str, table: str = "schedule") -> pd.DataFrame:
+        """A column as a row for each interval and a column for each unit."""
+        if (column, table) not in self._pivots:
+            wide = self.tables[table].pivot(index="interval", columns="unit", values=column)
+            self._pivots[column, table] = wide.astype(float)
+        return self._pivots[column, table]
+
+    @cached_property
+    def _pivots(self) -> dict[tuple[str, str], pd.DataFrame]:
+        return {}
 
     def energy(self, column: str) -> float:
         """The MWh in a column of the intervals."""

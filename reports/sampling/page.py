@@ -1,5 +1,6 @@
 """The sentences, figures and tables of an experiment whose inputs were sampled."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -11,10 +12,22 @@ from ..drawing.axes import quantity, rows
 from ..drawing.bars import ROW_INCHES, Part, stacked_bars
 from ..drawing.sheet import Chart, Sheet, stroke
 from ..drawing.style import BLUE, GREY, INK, SLATE
+from ..labels import key_name, setting_name
+from ..opening import KeyFigure, Opening, leading, main_caveats, scope
 from ..page import Section, Table
 from ..results import ALIKE, Summary, Tables
 from ..trends import Trend
-from ..words import WARNING, count, listed, number, percent, printable, roughly, some_of
+from ..words import (
+    WARNING,
+    capitalised,
+    count,
+    listed,
+    number,
+    percent,
+    printable,
+    roughly,
+    some_of,
+)
 from .statistics import LEVEL, NOBODY, QUANTILES, THEN, Sample
 
 MOST_ROWS = 30
@@ -44,19 +57,53 @@ class Sampling:
         for trend in list(self._measures.values())[:1]:
             found += [*self._band(trend), self._driver(trend)]
         found += [sentence for trend in self._measures.values() for sentence in self._ranks(trend)]
-        ranges = (f"{key} ({about['source']})" for key, about in self._summary["sampled"].items())
+        ranges = (
+            f"{key_name(key)} ({_spoken(about['source'])})"
+            for key, about in self._summary["sampled"].items()
+        )
         found.append(
             f"This rests on {count(n, 'sample')} of {listed(ranges)}, drawn evenly and "
             "independently. The bands hold no other doubt."
         )
         return [printable(sentence) for sentence in found if sentence]
 
+    def opening(self, findings: list[str]) -> Opening:
+        """The ranking by the first measure, if its lines are rivals, or else its first band."""
+        headline, figures, n = "No sample gave a figure", [], self._summary["samples"]
+        for trend in list(self._measures.values())[:1]:
+            bands = self._of("bands", trend)
+            bands = bands[bands["at"] == bands["at"].iloc[-1]].set_index("line")
+            orders = self._of("rankings", trend)
+            firsts = _firsts(orders[orders["at"] == bands["at"].iloc[0]])
+            line = next((name for name in firsts if name in bands.index), bands.index[0])
+            low, median, high = (roughly(bands[key][line]) for key in ("low", "median", "high"))
+            headline = f"{trend.title} is {low} to {high} {trend.unit} in four samples of five"
+            if line in firsts:
+                best = f"{capitalised(line)} comes first in {some_of(firsts[line], n, 'sample')}"
+                headline = f"{best}: {_lower(headline)}"
+            headline = _at(bands["at"].iloc[0], headline)
+            figures = [KeyFigure("Median", median, [trend.unit, capitalised(line)])]
+            figures.append(KeyFigure("Four samples of five", f"{low} to {high}", [trend.unit]))
+            for key, swing in self._swings(trend).head(1).items():
+                moved = f"by {roughly(swing)} {trend.unit}"
+                figures.append(KeyFigure("Moves it most", capitalised(key_name(key)), [moved]))
+        caveats = main_caveats(findings, findings[-1])
+        told = leading(finding for finding in findings if finding not in caveats)
+        rules = dict.fromkeys(
+            r
+            for t in ("cases", "designs", "candidates")
+            if t in self._tables
+            for r in self._tables[t].rule
+            if r
+        )
+        return Opening(
+            printable(headline), scope(self._summary, list(rules)), figures, told, caveats
+        )
+
     def _ranks(self, trend: Trend) -> Iterator[str]:
         for at, orders in self._of("rankings", trend).groupby("at", sort=False):
-            n, firsts = orders.samples.sum(), Counter[str]()
-            for order, times in zip(orders.ranking, orders.samples, strict=True):
-                firsts.update(dict.fromkeys(order.split(THEN)[0].split(LEVEL), times))
-            best = [f"{line} in {times}" for line, times in firsts.most_common() if line != NOBODY]
+            n = orders.samples.sum()
+            best = [f"{line} in {times}" for line, times in _firsts(orders).items()]
             others = n - orders.samples.iloc[0]
             how = "differs from its commonest" if others else "is the same"
             often = some_of(others or n, n, "sample")
@@ -80,14 +127,14 @@ class Sampling:
             is_level = (bands.most - bands.least <= ALIKE * bands.most.abs()).all()
             return "No input moves it." if is_level else "Too few samples ended to tell why."
         (first, most), *others = swings.items()
-        rest = listed(f"{key} by {roughly(swing)}" for key, swing in others)
+        rest = listed(f"{key_name(key)} by {roughly(swing)}" for key, swing in others)
         each = self._of("sensitivity", trend)
         explained, n = float(each.explained.mean()), (each.input == first).sum()
         leaders = each.input[each.groupby(["at", "line"]).swing.idxmax()]
         mean = f" Those are means over {n} figures, and it leads in {(leaders == first).sum()}."
         return (
-            f"{first} moves it most, by {roughly(most)} {trend.unit} over its range"
-            f"{f', against {rest}' * bool(others)}. The fit behind that explains "
+            f"{capitalised(key_name(first))} moves it most, by {roughly(most)} {trend.unit} "
+            f"over its range{f', against {rest}' * bool(others)}. The fit behind that explains "
             f"{percent(explained)} of the variance{', so it is only a hint' * (explained < 0.7)}."
             f"{mean if n > 1 else ''}"
         )
@@ -125,7 +172,12 @@ class Sampling:
 
         def draw(sheet: Sheet) -> None:
             ax = sheet.panel(ROW_INCHES * len(swings) + 0.3)
-            stacked_bars(sheet, ax, {Part("", SLATE): swings.rename(sheet.shortened)}, trend.unit)
+            stacked_bars(
+                sheet,
+                ax,
+                {Part("", SLATE): swings.rename(key_name).rename(sheet.shortened)},
+                trend.unit,
+            )
 
         caption = "From one end of an input's draws to the other, as a mean over the rows above."
         title = f"How far each input moves {_lower(trend.title)}"
@@ -142,8 +194,23 @@ class Sampling:
         )
 
 
+def _firsts(orders: pd.DataFrame) -> dict[str, int]:
+    """In how many samples each line came first, alone or tied, the most first."""
+    firsts = Counter[str]()
+    for order, times in zip(orders.ranking, orders.samples, strict=True):
+        firsts.update(dict.fromkeys(order.split(THEN)[0].split(LEVEL), times))
+    return {line: times for line, times in firsts.most_common() if line != NOBODY}
+
+
 def _at(place: str, sentence: str) -> str:
-    return f"With {place}: {sentence}" if place else sentence
+    values = dict(part.partition(" = ")[::2] for part in place.split(", "))
+    return f"With {setting_name(values)}: {sentence}" if place else sentence
+
+
+def _spoken(source: str) -> str:
+    """`*0.8:*1.2` is 0.8 to 1.2 times its value."""
+    span = re.fullmatch(r"(\*?)([-+.\de]+):\*?([-+.\de]+)", source)
+    return f"{span[2]} to {span[3]}{' times its value' * bool(span[1])}" if span else source
 
 
 def _lower(title: str) -> str:

@@ -46,7 +46,7 @@ def _over_the_run(study: StudyView, run: pd.DataFrame) -> Iterator[str]:
         yield "There is no interval in which every price is zero."
     if not (capped := run[run.pivotal == 1]).empty:
         yield (
-            f"The price is the cap of {study.money(study.summary['price_cap'])} an hour, in "
+            f"The price is the cap of {study.price_cap} an hour, in "
             f"{study.during(capped.interval.nunique())}, for {listed(capped.unit.unique(), 5)}."
         )
 

@@ -1,7 +1,10 @@
 """One page for all the studies in a folder."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from ..drawing.sheet import Chart
+from ..opening import KeyFigure, Opening, leading, main_caveats, scope
 from ..page import Section, write_page
 from ..report import Report
 from ..results import NETWORK_CAVEATS, Summary, Tables
@@ -71,22 +74,45 @@ def write_study_report(tables: Tables, summary: Summary, folder: Path) -> Path:
     'report.html'
     """
     found = study_findings(tables, summary)
+    blocks = {name: _blocks(StudyView(tables, summary, name)) for name in found}
+    charts = (
+        block for name in _by_interest(found) for block in blocks[name] if isinstance(block, Chart)
+    )
     gaps = tables["points"].gap.dropna()
     return write_page(
         "study.html",
         folder,
         summary=summary,
         credits=summary.get("credits", ()),
+        opening=replace(_opening(tables, summary), chart=next(charts, None)),
         findings=_overview(found, summary),
         sections=[],
-        studies=[
-            (name, TOPICS[name], sentences, _blocks(StudyView(tables, summary, name)))
-            for name, sentences in found.items()
-        ],
+        studies=[(name, TOPICS[name], found[name], blocks[name]) for name in found],
         criteria=summary["criteria"],
         points=tables["points"].fingerprint.nunique(),
         gap=gaps.max() if len(gaps) else None,
     )
+
+
+def _opening(tables: Tables, summary: Summary) -> Opening:
+    found = study_findings(tables, summary)
+    told = _overview({name: found[name] for name in _by_interest(found)}, summary)
+    headline = found[_by_interest(found)[0]][0].removeprefix(WARNING).partition(". ")[0].rstrip(".")
+    points = tables["points"].drop_duplicates("fingerprint")
+    figures = [
+        KeyFigure("Studies", str(len(found))),
+        KeyFigure("Points that finished", f"{len(done(points)):,} of {len(points):,}"),
+    ]
+    standing = "The criteria are reconstructed, so results can differ from the paper's."
+    covered = scope(summary, ["marginal_unit"])
+    return Opening(headline, covered, figures, leading(told), main_caveats(told, standing))
+
+
+def _by_interest(found: dict[str, list[str]]) -> list[str]:
+    """Those on the market come before those on the method, and any that were left out last."""
+    first = ["violations", "interactions", "prices", "commitment", "services"]
+    order = [name for name in dict.fromkeys([*first, *TOPICS]) if name in found]
+    return sorted(order, key=lambda name: found[name][0].startswith("Left out"))
 
 
 def _findings(study: StudyView) -> list[str]:
@@ -140,5 +166,5 @@ def _trends(tables: Tables, summary: Summary) -> list[Trend]:
 
 
 REPORT = Report(
-    "Stability market studies", write_study_report, _sentences, _sections, trends=_trends
+    "Stability market studies", write_study_report, _sentences, _opening, _sections, trends=_trends
 )

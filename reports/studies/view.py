@@ -80,7 +80,7 @@ def warnings(study: StudyView) -> Iterator[str]:
     points = study.points
     burnt = points.get("burnt_mwh", 0 * points.shed_mwh) > 0
     for flagged, what in (
-        (burnt, "burnt power as false losses in the soc relaxation, which no real network could"),
+        (burnt, "burnt power as false losses in the cone relaxation, which no real network could"),
         (points.status == "infeasible", "had no secure schedule"),
         (points.status == "faulty", "failed verification, and gave no figures"),
         (~points.status.isin(["done", "infeasible", "faulty"]), "did not finish"),

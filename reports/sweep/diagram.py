@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ..drawing.axes import compact
+from ..drawing.maps import grid_map
 from ..drawing.sheet import Chart, Sheet, stroke
 from ..drawing.style import GREY, INK, unit_colours
 from .layout import Places, layout
@@ -26,6 +27,8 @@ def grid_diagram(sweep: SweepView) -> Chart | None:
     if branches.empty:
         return None
     payments = sweep.by_setting(sweep.totals.stability_payment).dropna()
+    if sweep.summary.get("places"):
+        return _map(sweep, payments.idxmax())
     settings = sorted({payments.idxmin(), payments.idxmax()})
     fleets = {setting: _fleet(sweep, setting) for setting in settings}
     places = layout(branches, pd.concat(fleets.values()))
@@ -54,6 +57,19 @@ def grid_diagram(sweep: SweepView) -> Chart | None:
     if any(key.startswith("network.") for key in sweep.summary["keys"]):
         caption += " The lines are those of the base scenario."
     return Chart("grid", "Where stability is paid for", caption, draw)
+
+
+def _map(sweep: SweepView, setting: int) -> Chart:
+    fleet, prices = _fleet(sweep, setting), sweep.weighted("energy_prices")
+    prices = prices[prices.point.map(sweep.done.setting) == setting]
+    means = (prices.price * prices.weight).groupby(prices.bus).sum() / prices.groupby(
+        "bus"
+    ).weight.sum()
+    when = f"{sweep.money_label.removeprefix(sweep.currency).strip()}, {sweep.at([setting])}"
+    paid = fleet.earned.groupby(fleet.bus).sum()
+    return grid_map(
+        sweep.summary["places"], sweep.tables["grid"], paid, means, sweep.currency, when
+    )
 
 
 def _fleet(sweep: SweepView, setting: int) -> pd.DataFrame:

@@ -22,12 +22,12 @@ from ..run.rules import rule
 from ..words import (
     WARNING,
     amount,
-    capitalised,
     listed,
     percent,
     printable,
     some_of,
 )
+from .courses import Course
 from .stories import MOST_NAMED, stories
 from .view import STATUSES, SweepView
 
@@ -65,6 +65,22 @@ def findings(sweep: SweepView) -> list[str]:
         sentences += _ranges(sweep)
         sentences += [_pivotal(sweep), _criteria(sweep)]
     return [printable(sentence) for sentence in sentences if sentence]
+
+
+def main_findings(sweep: SweepView) -> list[str]:
+    """Those that the report opens with."""
+    grouped, totals = sweep.by_technology or sweep, sweep.totals
+    paid = _range(sweep, "the sum paid for stability", totals.stability_payment) + _cap(sweep)
+    missing = _missing(sweep) if totals.missing.any() else ""
+    told = [
+        paid,
+        _rescues(grouped),
+        _still_short(grouped),
+        missing,
+        _curtailed(sweep),
+        _criteria(sweep),
+    ]
+    return [*map(printable, told)]
 
 
 def _unfinished(sweep: SweepView) -> Iterator[str]:
@@ -164,16 +180,13 @@ def _still_short(sweep: SweepView) -> str:
     short = sweep.accounts[sweep.accounts.missing > 0]
     if short.empty:
         return "Once any stability payment is counted, every unit that runs recovers its costs."
-    return (
-        f"Counting any stability payment, costs are still not recovered by {_who(sweep, short)}. "
-        "A table in the report gives each unit's thresholds."
-    )
+    return f"Counting any stability payment, costs are still not recovered by {_who(sweep, short)}."
 
 
 def _ranges(sweep: SweepView) -> Iterator[str]:
     totals = sweep.totals
     if totals.missing_on_energy.any():
-        yield _range(sweep, "the cost that units fail to recover (missing money)", totals.missing)
+        yield _missing(sweep)
     if "lost_opportunity_cost" in totals and totals.lost_opportunity_cost.any():
         yield _range(sweep, "the units' lost opportunity cost", totals.lost_opportunity_cost)
     yield _range(sweep, "the total cost", totals.total_cost)
@@ -185,7 +198,18 @@ def _ranges(sweep: SweepView) -> Iterator[str]:
     yield _range(sweep, "consumers' bill", totals.consumer_bill) + _surplus(sweep)
     if totals.stability_charge.any():
         yield _range(sweep, "the charge on grid-following plant", totals.stability_charge)
-    yield _range(sweep, "the share of inverter energy curtailed", totals.curtailed_share, percent)
+    yield _curtailed(sweep)
+
+
+def _missing(sweep: SweepView) -> str:
+    return _range(
+        sweep, "the cost that units fail to recover (missing money)", sweep.totals.missing
+    )
+
+
+def _curtailed(sweep: SweepView) -> str:
+    shares = sweep.totals.curtailed_share
+    return _range(sweep, "the share of inverter energy curtailed", shares, percent)
 
 
 def _surplus(sweep: SweepView) -> str:
@@ -203,19 +227,7 @@ def _surplus(sweep: SweepView) -> str:
 def _range(
     sweep: SweepView, subject: str, values: pd.Series, say: Callable[[float], str] | None = None
 ) -> str:
-    means, say = sweep.by_setting(values).dropna(), say or sweep.money
-    if means.empty:
-        return ""
-    subject = capitalised(subject) + ", as a mean of replications," * sweep.replicated
-    low, high = say(means.min()), say(means.max())
-    if low == high:
-        return f"{subject} is {low} {sweep.at(means.index) or 'wherever it is known'}."
-
-    def where(value: float) -> str:
-        settings = means.index[means == value]
-        return sweep.at(settings) or f"{sweep.at(settings[:1])}, among others"
-
-    return f"{subject} ranges from {low} ({where(means.min())}) to {high} ({where(means.max())})."
+    return Course(sweep, values, say).sentence(subject)
 
 
 def _pivotal(sweep: SweepView) -> str:
@@ -262,10 +274,16 @@ def _criteria(sweep: SweepView) -> str:
 
 
 def _who(sweep: SweepView, rows: pd.DataFrame) -> str:
-    """The units in some rows, each with its points, the commonest first."""
-    points = rows.groupby("unit", sort=False).point
+    """The units in some rows, with their points, the commonest first."""
+    points, alike = rows.groupby("unit", sort=False).point, dict[str, list[str]]()
     names = points.nunique().sort_values(ascending=False, kind="stable").index
-    return listed((f"{name} ({sweep.among(points.get_group(name))})" for name in names), MOST_NAMED)
+    shown = names if len(names) <= 2 * MOST_NAMED else names[: 2 * MOST_NAMED - 1]
+    for name in shown:
+        alike.setdefault(sweep.among(points.get_group(name)), []).append(name)
+    groups = [f"{listed(units)} {where}" for where, units in alike.items()]
+    return "; ".join(
+        groups + [f"and {len(names) - len(shown):,} others"] * (len(shown) < len(names))
+    )
 
 
 def _tally(sweep: SweepView, readings: pd.DataFrame) -> str:

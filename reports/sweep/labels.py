@@ -5,6 +5,8 @@ from matplotlib.axes import Axes
 
 from ..drawing.sheet import Sheet
 from ..drawing.style import FONT_PT
+from ..labels import key_label
+from ..words import capitalised
 from .view import SweepView
 
 _CHARACTER_INCHES = 0.66 * FONT_PT / 72
@@ -21,7 +23,7 @@ def to_scale(sweep: SweepView) -> bool:
 def level_label(sweep: SweepView, *, shares: bool) -> str:
     levels = sweep.levels
     if not levels.is_wind:
-        return levels.key
+        return capitalised(key_label(levels.key))
     return f"Wind capacity ({levels.unit})" + " and wind's share of the energy served" * shares
 
 
@@ -63,8 +65,14 @@ def setting_labels(sheet: Sheet, sweep: SweepView) -> list[str]:
 
 
 def settings_legend(sweep: SweepView) -> str:
-    first = "wind capacity (share of energy served)" if sweep.levels.is_wind else sweep.levels.key
-    return "Rows: " + " · ".join([first, *(sweep.other_keys if len(sweep.cases) > 1 else [])])
+    first = (
+        "wind capacity (share of energy served)"
+        if sweep.levels.is_wind
+        else key_label(sweep.levels.key)
+    )
+    return "Rows: " + " · ".join(
+        [first, *map(key_label, sweep.other_keys * (len(sweep.cases) > 1))]
+    )
 
 
 def _share(share: float) -> str:

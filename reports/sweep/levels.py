@@ -5,24 +5,12 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 
-from ..words import exact, listed
+from ..labels import key_name, key_unit, stated, value_name
+from ..words import listed
 
 WIND = "wind.capacity_mw"
-
-
-def spelt(value: object) -> str:
-    """A key's value as a scenario would hold it."""
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    return exact(float(value)) if isinstance(value, int | float | np.number) else str(value)
-
-
-def brief(key: str) -> str:
-    """A key without the table that it shares with many, such as `gscr.limit`."""
-    return key.partition(".")[2] if key.count(".") > 1 else key
 
 
 @dataclass(frozen=True)
@@ -49,17 +37,17 @@ class Levels:
 
     @property
     def subject(self) -> str:
-        return "wind capacity" if self.is_wind else self.key
+        return key_name(self.key)
 
     @property
     def unit(self) -> str:
         if not self.is_wind:
-            return ""
+            return key_unit(self.key) * self.ordered
         return "GW" if self.values[-1] >= 2000 else "MW"
 
     def bare(self, level: int) -> str:
         value = self.values[level]
-        return spelt(value / 1000 if self.unit == "GW" else value)
+        return value_name(self.key, value / 1000 if self.unit == "GW" else value)
 
     def name(self, level: int) -> str:
         return self._named(self.bare(level))
@@ -77,4 +65,4 @@ class Levels:
         return "at " + self._named(listed(items))
 
     def _named(self, values: str) -> str:
-        return f"{values} {self.unit}" if self.is_wind else f"{brief(self.key)} = {values}"
+        return f"{values} {self.unit}" if self.is_wind else stated(self.key, values)

@@ -21,8 +21,12 @@ _ENERGY_ALONE = {"linestyle": "--", "mfc": "white", "lw": 1.3, "zorder": 2.5}
 
 
 def cost_recovery(sweep: SweepView) -> Chart | None:
-    summed, sweep = sweep.by_technology, sweep.by_technology or sweep
-    costly, colours = sweep.units[sweep.units.costly > 0], unit_colours(sweep.units)
+    colours, summed, sweep = (
+        unit_colours(sweep.units),
+        sweep.by_technology,
+        sweep.by_technology or sweep,
+    )
+    costly = sweep.units[sweep.units.costly > 0]
     if costly.empty:
         return None
     largest = costly.nlargest(MOST_UNITS, ["missing", "stability_revenue", "cost"]).index
@@ -113,6 +117,7 @@ def curtailment(sweep: SweepView) -> Chart | None:
 
 
 def earnings(sweep: SweepView) -> Chart | None:
+    colours = unit_colours(sweep.units)
     by, sweep = "technology" if sweep.by_technology else "unit", sweep.by_technology or sweep
     paid = sweep.units.index[sweep.units.stability_revenue != 0]
     if paid.empty:
@@ -130,7 +135,6 @@ def earnings(sweep: SweepView) -> Chart | None:
         ]
         return trend_chart(sweep, "earnings", title, caption, Trend(sweep.money_label, {"": lines}))
 
-    colours = unit_colours(sweep.units)
     groups = [(unit, colours[unit], [unit]) for unit in paid if unit in colours]
     if others := [unit for unit in paid if unit not in colours]:
         groups.append((f"Other providers ({len(others)})", GREY, others))

@@ -12,6 +12,7 @@ from . import hours, money
 from . import tables as tabulate
 from .diagram import grid_diagram
 from .findings import findings, sweep_findings
+from .opening import sweep_opening
 from .view import SweepView
 
 _BILL = {"consumer_bill": "the whole bill", "stability_payment": "stability payments"}
@@ -43,6 +44,7 @@ def write_sweep_report(tables: Tables, summary: Summary, folder: Path) -> Path:
         folder,
         sweep=sweep,
         credits=sweep.credits,
+        opening=sweep_opening(sweep),
         findings=findings(sweep),
         sections=sections + (_results(sweep) if finished else []),
         criteria=sweep.readings.criterion.unique().tolist() if finished else [],
@@ -89,4 +91,10 @@ def _samples(tables: Tables, summary: Summary) -> list[Sample]:
     return samples
 
 
-REPORT = Report("Stability market sweep", write_sweep_report, sweep_findings, samples=_samples)
+REPORT = Report(
+    "Stability market sweep",
+    write_sweep_report,
+    sweep_findings,
+    lambda *stored: sweep_opening(SweepView(*stored)),
+    samples=_samples,
+)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ..labels import key_name
 from ..words import agreeing, capitalised, listed
-from .levels import brief
 from .thresholds import changes, described, verdicts
 from .view import SweepView
 
@@ -64,7 +64,7 @@ def _no_difference(sweep: SweepView, idle: list[str]) -> Iterator[str]:
 
 
 def _varying(keys: list[str], what: str) -> str:
-    return f"Varying {listed(map(brief, keys))} makes no difference to {what}."
+    return f"Varying {listed(map(key_name, keys))} makes no difference to {what}."
 
 
 def _varied(sweep: SweepView) -> list[str]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ..labels import key_label
 from ..page import Table
 from ..words import capitalised, count, number, percent
-from .levels import brief
 from .thresholds import described, verdicts
 from .view import STATUSES, SweepView
 
@@ -39,7 +39,7 @@ def thresholds(sweep: SweepView) -> Table | None:
         for case, by_unit in verdicts(sweep).items()
         for unit, story in by_unit.items()
     ]
-    header = ["Unit", *map(brief, sweep.other_keys), "On energy alone", "With stability payments"]
+    header = ["Unit", *_headings(sweep), "On energy alone", "With stability payments"]
     note = "Nothing is known between the points. " + _cut(len(lines), "settlement.csv")
     title = "Where each unit recovers its costs"
     title += ", fixed costs included" * bool(sweep.accounts.fixed_cost.any())
@@ -100,8 +100,15 @@ def totals(sweep: SweepView) -> Table:
 
 def _keys(sweep: SweepView) -> list[str]:
     """The headings of the columns that say which point a row is."""
-    first = "Wind" if sweep.levels.is_wind else brief(sweep.levels.key)
-    return [first, *map(brief, sweep.other_keys), *["Replication"] * sweep.replicated]
+    return [
+        capitalised(sweep.levels.subject),
+        *_headings(sweep),
+        *["Replication"] * sweep.replicated,
+    ]
+
+
+def _headings(sweep: SweepView) -> list[str]:
+    return [capitalised(key_label(key)) for key in sweep.other_keys]
 
 
 def _values(sweep: SweepView, row: Any) -> list[str]:

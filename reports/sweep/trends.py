@@ -1,5 +1,6 @@
 """Quantities along a sweep: as lines, with a facet for each of a few cases, or as heat maps."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,15 +11,16 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, to_rgba
+from matplotlib.colors import Normalize
+from matplotlib.patches import Rectangle
 
-from ..drawing.axes import compact, quantity, rows
-from ..drawing.heat import GAP, NO_RESULT, SHADES, blank_key, cells, colour_bar, gap_key
+from ..drawing.axes import compact, quantity
+from ..drawing.heat import GAP, NO_RESULT, SHADES, blank_key, colour_bar, gap_key
 from ..drawing.sheet import Chart, Sheet, stroke, swatch
 from ..drawing.style import BLUSH, GREY, INK, RED
-from ..words import listed
+from ..labels import key_label
+from ..words import capitalised, listed
 from .labels import case_label, level_label, mark_levels, to_scale
-from .levels import brief
 from .view import SweepView
 
 MOST_FACETS = 4
@@ -53,7 +55,7 @@ def trend_chart(sweep: SweepView, name: str, title: str, caption: str, trend: Tr
     if sweep.replicated:
         caption += " Values are means over the finished replications"
         caption += ", and bands reach from the least to the greatest." if as_lines else "."
-    title += f", by {listed([sweep.levels.subject, *(sweep.other_keys if cases > 1 else [])])}"
+    title += f", by {listed([sweep.levels.subject, *sweep.other_names * (cases > 1)])}"
     return Chart(name, title, caption, partial(_facets if as_lines else _maps, sweep, trend))
 
 
@@ -71,19 +73,13 @@ def _facets(sweep: SweepView, trend: Trend, sheet: Sheet) -> None:
             ax = next(panels)
             places = _facet(sheet, ax, sweep, trend, lines, case)
             mark_levels(sheet, ax, sweep, places, inches, case)
-            heading = [title, _facet_name(sweep, case) if cases > 1 else ""]
+            heading = [title, capitalised(sweep.with_cases([case])) if cases > 1 else ""]
             share = (inches + 0.2) / sheet.width
             ax.set_title("\n".join(sheet.wrapped(text, share, 11) for text in heading if text))
     notes = ["Each panel has its own vertical scale."] * (len(trend.panels) > 1)
     sheet.subtitle = " ".join(notes + ["Bands span the replications."] * sweep.replicated)
     uneven = sweep.levels.ordered and not to_scale(sweep)
     sheet.label(level_label(sweep, shares=True) + " (not to scale)" * uneven, trend.label)
-
-
-def _facet_name(sweep: SweepView, case: int) -> str:
-    keys = [key.rpartition(".")[2] for key in sweep.other_keys]
-    keys = keys if len(set(keys)) == len(keys) else list(map(brief, sweep.other_keys))
-    return ", ".join(map(" = ".join, zip(keys, sweep.cases[case], strict=True)))
 
 
 def _facet(
@@ -158,19 +154,41 @@ def _maps(sweep: SweepView, trend: Trend, sheet: Sheet) -> None:
     inches = (sheet.width - 0.9) / columns - 0.1
     panels = sheet.panels(len(grids), 0.24 * min(cases, 12) + 0.75, columns, 1.3)
     for i, (ax, (title, grid)) in enumerate(zip(panels, grids.items(), strict=True)):
-        colours = scale.to_rgba(np.nan_to_num(grid))
-        colours[np.isnan(grid)] = to_rgba("white")
-        cells(ax, colours, -0.5, levels - 0.5, gaps=~sweep.finished)
-        rows(ax, [case_label(sheet, sweep, case) for case in range(cases)], 12, hide=i % columns)
-        mark_levels(sheet, ax, sweep, np.arange(levels), inches, None)
+        has_room = cases <= 12 and inches / levels >= 0.5
+        written = np.vectorize(lambda value: compact(float(f"{value:.3g}")))(grid)
+        look = {
+            "cmap": scale.cmap,
+            "norm": scale.norm,
+            "cbar": False,
+            "fmt": "",
+            "vmin": 0,
+            "vmax": 1,
+        }
+        sns.heatmap(
+            grid,
+            annot=written if has_room else False,
+            ax=ax,
+            xticklabels=False,
+            yticklabels=False,
+            **look,
+        )
+        for case, level in np.argwhere(~sweep.finished):
+            ax.add_patch(Rectangle((level, case), 1, 1, **GAP))
+        named = range(0, cases * (not i % columns), math.ceil(cases / 12))
+        ax.set_yticks(np.add(named, 0.5), [case_label(sheet, sweep, case) for case in named])
+        mark_levels(sheet, ax, sweep, np.arange(levels) + 0.5, inches, None)
         ax.set_title(title)
-        if cases <= 12 and inches / levels >= 0.5:
-            _write_values(ax, grid, colours)
         for label, colour, marked in _shortfalls(sweep, lines[title]):
             if marked.any():
                 down, across = np.nonzero(marked)
                 ax.plot(
-                    across + 0.4, down, color=colour, ms=5, scalex=False, scaley=False, **_SHORT
+                    across + 0.9,
+                    down + 0.5,
+                    color=colour,
+                    ms=5,
+                    scalex=False,
+                    scaley=False,
+                    **_SHORT,
                 )
                 sheet.key[label] = stroke(colour, ms=8, **_SHORT)
         if (np.isnan(grid) & sweep.finished).any():
@@ -179,16 +197,9 @@ def _maps(sweep: SweepView, trend: Trend, sheet: Sheet) -> None:
         gap_key(sheet)
     for ax in panels[-columns:]:
         ax.set_xlabel(sheet.wrapped(level_label(sweep, shares=False), 0.8 / columns))
-    sheet.subtitle = "Rows: " + " · ".join(sweep.other_keys)
+    sheet.subtitle = "Rows: " + " · ".join(map(key_label, sweep.other_keys))
     bar = colour_bar(sheet, scale, trend.label)
     quantity(bar.xaxis, bar.get_xlabel(), 4)
     if trend.break_even:
         ticks = trend.break_even * np.array([0, 0.5, 1, 1.5, 2])
         bar.set_xticks(ticks, [*map(compact, ticks[:-1]), f"≥ {compact(ticks[-1])}"])
-
-
-def _write_values(ax: Axes, grid: np.ndarray, colours: np.ndarray) -> None:
-    for case, level in np.argwhere(~np.isnan(grid)):
-        dark = colours[case, level, :3] @ [0.3, 0.59, 0.11] < 0.5
-        text = compact(float(f"{grid[case, level]:.3g}"))
-        ax.text(level, case, text, color="white" if dark else INK, ha="center", va="center", size=9)

@@ -14,10 +14,11 @@ import numpy as np
 import pandas as pd
 
 from .. import words
-from ..accounts import accounts, technologies
+from ..accounts import accounts, summed, technologies
 from ..criteria import readings
+from ..labels import key_name, stated, value_name
 from ..results import Results, denoised
-from .levels import WIND, Levels, brief, spelt
+from .levels import WIND, Levels
 
 _MOST_CHARACTERS = 70
 _SUMMED = ["missing", "missing_on_energy", "capped_revenue", "stability_charge"]
@@ -45,6 +46,15 @@ class SweepView(Results):
     def other_keys(self) -> list[str]:
         return [key for key in self.summary["keys"] if key != self.levels.key]
 
+    @property
+    def other_names(self) -> list[str]:
+        return [*map(key_name, self.other_keys)]
+
+    @cached_property
+    def lead_case(self) -> int:
+        """The one that sentences follow: the first with the most finished levels."""
+        return int(self.finished.sum(axis=1).argmax())
+
     @cached_property
     def cases(self) -> list[tuple[str, ...]]:
         return list(dict.fromkeys(self._case_of_each_point))
@@ -52,7 +62,7 @@ class SweepView(Results):
     @cached_property
     def _case_of_each_point(self) -> list[tuple[str, ...]]:
         values = self.tables["points"][self.other_keys].astype(object).to_numpy()
-        return [tuple(map(spelt, row)) for row in values]
+        return [tuple(map(value_name, self.other_keys, row)) for row in values]
 
     @property
     def settings(self) -> range:
@@ -128,13 +138,12 @@ class SweepView(Results):
 
     @cached_property
     def units(self) -> pd.DataFrame:
-        """Each unit's kind, and its sums over the finished points."""
+        """Each unit's description, and its sums over the finished points."""
         sums = self.accounts.assign(costly=self.accounts.cost > 0).groupby("unit")[
             ["energy_mwh", "cost", "missing", "stability_revenue", "costly", "active"]
         ]
-        return (
-            self.table("units").drop_duplicates("unit").set_index("unit")[["kind"]].join(sums.sum())
-        )
+        described = self.table("units").drop_duplicates("unit").set_index("unit")
+        return described.filter(["kind", "capacity_mw", "technology"]).join(sums.sum())
 
     @cached_property
     def by_technology(self) -> "SweepView | None":
@@ -145,11 +154,7 @@ class SweepView(Results):
         if labels is None:
             return None
 
-        def summed(name: str) -> pd.DataFrame:
-            table = self.table(name).assign(unit=lambda rows: rows.unit.map(labels))
-            return table.groupby(["point", "unit"], sort=False).sum(numeric_only=True).reset_index()
-
-        grouped = {name: summed(name) for name in ("settlement", "measures")}
+        grouped = {name: summed(self.table(name), labels) for name in ("settlement", "measures")}
         grouped["units"] = units.assign(unit=units.unit.map(labels)).dropna(subset="unit")
         return SweepView(ChainMap(grouped, self.tables), self.summary)  # type: ignore[arg-type]
 
@@ -175,7 +180,7 @@ class SweepView(Results):
         rows = denoised(self.weighted("intervals"))
         intervals, power = (
             rows.groupby("point"),
-            rows[["shed_mw", "curtailed_mw"]].mul(rows.weight, axis=0),
+            rows[["demand_mw", "shed_mw", "curtailed_mw"]].mul(rows.weight, axis=0),
         )
         energy = power.groupby(rows.point).sum().mul(self.minutes / 60, axis=0)
         inverters = self.accounts[self.accounts.unit.map(self.units.kind) != "sg"]
@@ -190,6 +195,7 @@ class SweepView(Results):
         return self.done.assign(
             **money,
             shed_mwh=energy.shed_mw,
+            served_mwh=energy.demand_mw - energy.shed_mw,
             curtailed_share=energy.curtailed_mw / available.where(available >= 0.005),
             shortfall=intervals.shortfall.sum(),
             relaxation_gap=intervals.relaxation_gap.max(),
@@ -232,13 +238,12 @@ class SweepView(Results):
         return tuple(value for key, value in pairs if key not in keys)
 
     def with_cases(self, cases: Iterable[int], without: Collection[str] = ()) -> str:
-        """`with gscr.limit = 2 or 3`, naming none of the keys in `without`."""
-        keys = [brief(key) for key in self.other_keys if key not in without]
+        """`with grid strength limit 2 or 3`, naming none of the keys in `without`."""
+        keys = [key for key in self.other_keys if key not in without]
         values = dict.fromkeys(self.case_without(case, without) for case in cases)
         if len(keys) == 1:
-            return f"with {keys[0]} = {words.listed((value for (value,) in values), last='or')}"
-        pairs = (zip(keys, case, strict=True) for case in values)
-        return "with " + ", or ".join(words.listed(map(" = ".join, case)) for case in pairs)
+            return f"with {stated(keys[0], (value for (value,) in values), 'or')}"
+        return "with " + ", or ".join(words.listed(map(stated, keys, case)) for case in values)
 
     def at(self, settings: Iterable[int]) -> str | None:
         """Name some settings in a few words, if they are certain levels in certain cases."""

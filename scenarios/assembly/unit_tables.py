@@ -6,8 +6,15 @@ from ..io.document import Document, Origin, entry_name
 from ..io.files import Folder
 from ..io.records import read_values
 from ..schema.sources import Sources
-from ..schema.units import Generator, Inverter
+from ..schema.units import Battery, Condenser, Generator, Inverter
 from ..tables import place
+
+_TABLES = {
+    "generators": ("generator", Generator),
+    "condensers": ("condenser", Condenser),
+    "inverters": ("inverter", Inverter),
+    "batteries": ("battery", Battery),
+}
 
 
 def add_units(
@@ -17,8 +24,7 @@ def add_units(
     document, problems = dict(document), []
     notes: list[str] = []
     rows: dict[str, str] = {}
-    for kind, schema in (("generator", Generator), ("inverter", Inverter)):
-        role = f"{kind}s"
+    for role, (kind, schema) in _TABLES.items():
         name, written = getattr(sources.units, role), document.get(kind, [])
         if name is None or not isinstance(written, list):
             continue

@@ -68,7 +68,8 @@ def _outturn_uses(settings: Settings) -> Iterator[Use]:
 
 def _limits(stability: Stability) -> Iterator[Use]:
     """A rule of thumb may be 0 for a while. The other criteria divide by their limits."""
-    ranges = {"inertia_floor": [0.0], "min_machines": [0.0], "snsp": [_ABOVE_0, 1]}
+    ranges = {name: [0.0] for name in ("inertia_floor", "min_machines", "response_floor")}
+    ranges["snsp"] = [_ABOVE_0, 1]
     ranges |= {table.name: [-math.inf] for table in stability.custom}
     for name, limit in stability.limits.items():
         key = f"{stability.key_of(name)}.{stability.criteria[name].limit_key}"

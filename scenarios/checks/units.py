@@ -66,6 +66,9 @@ def _fuels(settings: Settings) -> Iterator[Problem]:
 
 def _loss_units(settings: Settings) -> Iterator[Problem]:
     frequency, key = settings.stability.frequency, "stability.frequency.loss_units"
+    if settings.stability.response_floor and not frequency:
+        cause = "needs a [stability.frequency] table, which may have enforce = false"
+        yield "stability.response_floor", cause
     if not (frequency and frequency.loss_units):
         return
     if not frequency.follows_dispatch:

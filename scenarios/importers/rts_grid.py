@@ -22,6 +22,8 @@ def _bus(row: RtsRow) -> Bus:
         min_voltage_pu=0.95,
         max_voltage_pu=1.05,
         area=row.text("Area"),
+        latitude=row["lat"] if row.has("lat") and abs(row["lat"]) <= 90 else None,
+        longitude=row["lng"] if row.has("lng") and abs(row["lng"]) <= 180 else None,
     )
 
 

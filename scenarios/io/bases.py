@@ -14,7 +14,7 @@ from .locating import locate
 
 _PATH_KEYS = {
     "network": ("buses", "branches", "case"),
-    "units": ("generators", "inverters"),
+    "units": ("generators", "condensers", "inverters", "batteries"),
     "profiles": ("file",),
 }
 

@@ -18,7 +18,8 @@ from .document import Document, dotted
 from .files import File, Folder
 
 _TABLE_KEY = re.compile(
-    r"network\.(buses|branches)|units\.(generators|inverters)|profiles\.(extra\.\d+\.)?file"
+    r"network\.(buses|branches)|units\.(generators|condensers|inverters|batteries)"
+    r"|profiles\.(extra\.\d+\.)?file"
 )
 
 

@@ -139,6 +139,16 @@ class MinMachinesSettings(CriterionSettings):
     """The least number of generators. One at 0 MW counts, and a condenser does not."""
 
 
+class ResponseFloorSettings(CriterionSettings):
+    """The response that is held beside such a rule of thumb. It needs a `[stability.frequency]`
+    table, which may have `enforce = false`."""
+
+    limit_key = "limit_mw"
+
+    limit_mw: Limit
+    """The least frequency response, of any speed."""
+
+
 class SnspSettings(CriterionSettings):
     """A cap on the [system non-synchronous penetration](model.md#the-criteria), as in Ireland."""
 
@@ -184,6 +194,7 @@ class Stability(Table):
         "fit",
         "inertia_floor",
         "min_machines",
+        "response_floor",
         "snsp",
         "custom",
     )
@@ -209,6 +220,7 @@ class Stability(Table):
     frequency: FrequencySettings | None = None
     inertia_floor: InertiaFloorSettings | None = None
     min_machines: MinMachinesSettings | None = None
+    response_floor: ResponseFloorSettings | None = None
     snsp: SnspSettings | None = None
     custom: tuple[CustomSettings, ...] = ()
 

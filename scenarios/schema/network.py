@@ -41,7 +41,7 @@ BranchRef = Annotated[Any, BeforeValidator(_branch), WithJsonSchema({"type": "br
 class Bus(Table):
     """The columns of the table that `network.buses` names."""
 
-    unhashed_defaults = ("name",)
+    unhashed_defaults = ("name", "latitude", "longitude")
 
     bus: int
     """Its number, used once."""
@@ -61,6 +61,10 @@ class Bus(Table):
     """A label for `demand.area_mw`."""
     name: Label = ""
     """It may stand for the number wherever a key or a column asks for a bus."""
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """In degrees north. Reports draw a map if every bus has this and a `longitude`."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """In degrees east."""
 
 
 class Branch(Table):
@@ -136,6 +140,14 @@ class Network:
     def position(self) -> dict[int, int]:
         """Each bus number's place in `buses`."""
         return {bus.bus: i for i, bus in enumerate(self.buses)}
+
+    @property
+    def places(self) -> list[dict[str, Any]]:
+        """Each bus's number, name and position, if they all have one."""
+        places = [
+            b.model_dump(include={"bus", "name", "latitude", "longitude"}) for b in self.buses
+        ]
+        return [] if any(None in place.values() for place in places) else places
 
     @property
     def lines(self) -> tuple[Branch | DcLine, ...]:

@@ -46,6 +46,10 @@ class TableFormats(Table):
     """How to read `units.generators`."""
     inverters: TableFormat = TableFormat()
     """How to read `units.inverters`."""
+    condensers: TableFormat = TableFormat()
+    """How to read `units.condensers`."""
+    batteries: TableFormat = TableFormat()
+    """How to read `units.batteries`."""
 
 
 class UnitFiles(Table):
@@ -55,6 +59,10 @@ class UnitFiles(Table):
     """A file whose columns are the keys of `[[generator]]`."""
     inverters: FileName | None = None
     """A file whose columns are the keys of `[[inverter]]`."""
+    condensers: FileName | None = None
+    """A file whose columns are the keys of `[[condenser]]`."""
+    batteries: FileName | None = None
+    """A file whose columns are the keys of `[[battery]]`."""
 
 
 class Sources(Table):

@@ -42,7 +42,7 @@
 
     <h2>Pricing rule</h2>
     <select aria-label="Pricing rule" :value="view.rule.value" @change="set(view.rule, $event.target.value)">
-      <option v-for="rule in view.rules" :key="rule">{{ rule }}</option>
+      <option v-for="(name, rule) in view.rules" :key="rule" :value="rule">{{ name }}</option>
     </select>
     <p>{{ view.rule_meaning }}</p>
     <label class="sm-field">

@@ -46,8 +46,8 @@ module.exports = {
     tour: [
       "On three_bus, untick Enforce all and press To the end. This is the cheapest way to meet demand. Is it stable?",
       "Press Pin this run, then tick Enforce all. Which machines must now run, and what does that cost?",
-      "Choose the pricing rule none, which pays for energy alone. Who loses money by keeping the grid stable?",
-      "Go back to marginal_unit. Click 18:00 in the dispatch, and ask Why? beside Peaker.",
+      "Choose the pricing rule No stability price, which pays for energy alone. Who loses money by keeping the grid stable?",
+      "Go back to Marginal unit. Click 18:00 in the dispatch, and ask Why? beside Peaker.",
       "Close that, and add wind or change a bid. Who is needed now, and does the price cover their cost?",
     ],
   }),

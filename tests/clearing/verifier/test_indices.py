@@ -132,4 +132,4 @@ def test_faults_with_inverters_obey_their_defining_equations(seed, count, machin
 def test_frequency_is_the_worst_of_three_conditions(inertia, response, damping, value):
     limits = FrequencySettings(loss_mw=500)
     arrays = np.array([inertia]), np.array([[response]]), np.array([10.0]), np.array([damping])
-    assert indices.frequency(limits, np.array([500]), *arrays) == pytest.approx([value])
+    assert indices.frequency(limits, np.array([500]), *arrays).max() == pytest.approx(value)
