@@ -25,6 +25,7 @@ from . import (
     national,
     page,
     peers,
+    reporting,
     rts,
     scip,
     security,
@@ -33,7 +34,7 @@ from . import (
 from .report import Options, Report
 
 _PARTS = scip, enumeration, peers, intervals, branches, buses, rts, commands, sweeps, learning, page
-_PARTS += (security,)
+_PARTS += security, reporting
 _NATIONAL = national.days, national.year, national.growth, national.rolling, national.rts
 PARTS = {part.__name__.rpartition(".")[2]: (part.run, part.__doc__) for part in _PARTS}
 PARTS |= {f"national-{part.__name__}": (part, part.__doc__) for part in _NATIONAL}

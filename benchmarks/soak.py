@@ -45,7 +45,8 @@ def soak(seed: int, folder: Path) -> tuple[str, str]:
 def _faults_in_investment(scenario: Scenario, folder: Path) -> list[str]:
     if not scenario.settings.candidate:
         return []
-    found = invest(scenario, out=folder, workers=1)
+    # A worker cannot run the criteria that are defined here, and not in a plug-in file.
+    found = invest(scenario.replace({"stability.custom": []}), out=folder, workers=1)
     unfinished = found.points[~found.points.status.isin(["done", "infeasible"])]
     return [*found.verify(), *unfinished.reason]
 

@@ -1,6 +1,6 @@
 """Some intervals as one Pyomo model, for a researcher to read, change and solve.
 
-It is made of the very blocks that the engine compiles. `docs/open-model.md` describes it.
+It is made of the very blocks that the engine compiles. `docs/formulation.md` describes it.
 """
 
 import math

@@ -32,7 +32,7 @@ OPENING = """\
 # Scenario keys
 
 Every key of a [scenario](scenarios.md), table by table. A heading in double brackets is a table
-that may be repeated. A *profile* is the name of a column of the [profiles](scenarios.md#tables).
+that may be repeated. A *profile* is the name of a column of the [profiles](data.md#profiles).
 A *bus* is a bus's number, or its name."""
 
 SHARED: dict[type[Table], str] = {

@@ -25,7 +25,7 @@ _SIGNS = "errors.csv", "coefficients.csv", "scenario"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fits:
-    """Made by `fit`. `docs/fitting.md` describes the tables."""
+    """Made by `fit`. `docs/paper.md` describes the tables."""
 
     scenario: Scenario
     errors: pd.DataFrame

@@ -1,4 +1,17 @@
-"""Limits for the stability criteria, suggested by a grid's own indices."""
+"""Limits for the stability criteria, suggested by a grid's own indices.
+
+- `equilibrium`, `voltage`: they have no limit to set.
+- `gscr`: 80% of the ratio, if there are grid-following inverters.
+- `fault_current`: 80% of the least current. Past 158 buses, only those with the most load are
+  watched.
+- `voltage_dip`: for a fault at the largest load, a dip that leaves 80% of the least voltage at an
+  inverter, or else at a generator.
+- `frequency`: the loss of the largest generator, or 80% of the most that the default limits can
+  withstand if that is less.
+
+With no network, a negative reactance or more than 5,000 buses, only `frequency` is written. Network
+limits are suggested for up to 3,000 buses.
+"""
 
 from collections.abc import Iterator
 from typing import Any

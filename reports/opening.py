@@ -40,8 +40,8 @@ class Opening:
     caveats: Sequence[str] = ()
     chart: "Chart | None" = None
     """By default, the first in the report's sections."""
-    verdict: str = ""
-    """The headline without its figures, which several settings may share."""
+    verdict: Sequence[str] = ()
+    """The headline's clauses without their figures, which several settings may share."""
 
 
 def leading(findings: Iterable[str]) -> list[str]:

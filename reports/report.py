@@ -16,7 +16,7 @@ from .results import Summary, Tables, at_setting
 from .sampling.page import Sampling
 from .sampling.statistics import Sample, statistics
 from .trends import Trend, trend_blocks
-from .varied import varied_opening
+from .varied import placed, varied_opening
 from .words import WARNING, printable, some_of
 
 MOST_IN_FULL = 12
@@ -52,7 +52,7 @@ class Report:
         if "settings" not in summary:
             return self.sentences(tables, summary)
         found = [
-            _placed(sentence, name)
+            placed(sentence, name)
             for name, own in self._settings(tables, summary)
             for sentence in self._sentences_of(*own)
         ]
@@ -78,7 +78,7 @@ class Report:
             sampling, findings = self._sampling(tables, summary), self.findings(tables, summary)
             opening, sections = sampling.opening(findings), sampling.sections()
         else:
-            told = (_placed(sentence, name) for name, own, _ in details for sentence in own)
+            told = (placed(sentence, name) for name, own, _ in details for sentence in own)
             findings = [finding for finding in told if finding.startswith(WARNING)]
             each = {name: None if s["error"] else self.opening(t, s) for name, (t, s) in settings}
             opening = varied_opening(each, summary)
@@ -153,8 +153,3 @@ def _rules(tables: Tables, summary: Summary) -> list[str]:
     tried = [rule for table in tables.values() for rule in table.get("rule", ()) if rule]
     own = [entry["pricing"] for entry in summary.get("settings", [summary]) if entry["pricing"]]
     return tried or own or list(tables["points"]["market.pricing"])
-
-
-def _placed(sentence: str, setting: str) -> str:
-    warning = WARNING if sentence.startswith(WARNING) else ""
-    return f"{warning}With {setting}: {sentence.removeprefix(WARNING)}"

@@ -59,7 +59,8 @@ def trend_blocks(trends: Sequence[Sequence[Trend]], summary: Summary) -> list[Ch
             caption += f" Of {len(table)}, these are the {len(shown)} largest."
         if places.notna().all():
             merits = {k: t.merit for k, own in enumerate(trends) for t in own if t.name == name}
-            unranked = shown.where(np.isinf(pd.DataFrame(merits).reindex_like(shown).astype(float)))
+            ranks = pd.DataFrame(merits, shown.index, shown.columns, dtype=float)
+            unranked = shown.where(np.isinf(ranks))
             draw = partial(_lines, shown, unranked, places.to_numpy(), keys, about.unit)
         else:
             draw = partial(_dots, shown, labels, keys, about.unit)
@@ -95,8 +96,8 @@ def _lines(
     for values, style in zip(table.to_numpy(), _styles(sheet, table), strict=True):
         ax.plot(places[order], values[order], linewidth=1.4, **style)
     if unranked.notna().any(axis=None):
-        look = {"color": RED, "marker": "x", "linestyle": "none", "markersize": 13, "mew": 1.6}
-        sheet.key["Insecure, or never settles"] = ax.plot(places, unranked.T, **look)[0]
+        crosses = ax.plot(places, unranked.T, "x", color=RED, markersize=13, mew=1.6)
+        sheet.key["Insecure, or never settles"] = crosses[0]
     quantity(ax.xaxis)
     if len(places) <= 8:
         ax.set_xticks(places)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from .labels import key_name
-from .opening import MOST_CAVEATS, MOST_FINDINGS, KeyFigure, Opening, scope
+from .opening import MOST_CAVEATS, MOST_FINDINGS, Opening, scope
 from .results import Summary
-from .words import WARNING, capitalised, listed
+from .words import WARNING, capitalised, listed, uncapitalised
 
 
 def varied_opening(settings: Mapping[str, Opening | None], summary: Summary) -> Opening:
@@ -18,49 +18,37 @@ def varied_opening(settings: Mapping[str, Opening | None], summary: Summary) -> 
     if not done:
         return Opening("No setting gave a result", scope(summary), caveats=caveats)
     names = list(done)
-    first, last = done[names[0]], done[names[-1]]
-    for caveat in last.caveats:
-        is_shared = all(caveat in each.caveats for each in done.values())
-        mark, text = WARNING * caveat.startswith(WARNING), caveat.removeprefix(WARNING)
-        caveats.append(caveat if is_shared else f"{mark}With {names[-1]}: {text}")
     shown = np.linspace(0, len(names) - 1, min(len(names), MOST_FINDINGS)).round().astype(int)
-    findings = [f"With {names[k]}, {_within(done[names[k]].headline)}." for k in shown]
-    before = {figure.label: figure.value for figure in first.figures if len(done) > 1}
-    figures = [
-        KeyFigure(label, value, [*notes, f"with {names[-1]}"])
-        if label not in before
-        else KeyFigure(
-            label,
-            value,
-            [*notes, f"with {names[-1]}, against {before[label]} with {_end(names[0], names[-1])}"],
-        )
-        for label, value, notes in last.figures
-    ]
-    return Opening(_headline(done, summary), last.scope, figures, findings, caveats[:MOST_CAVEATS])
+    findings = [f"With {names[k]}, {uncapitalised(done[names[k]].headline)}." for k in shown]
+    last = done[names[-1]]
+    figures = [each._replace(notes=[*each.notes, f"With {names[-1]}"]) for each in last.figures]
+    caveats = [*caveats, *_caveats(done)][:MOST_CAVEATS]
+    return Opening(_headline(done, summary), last.scope, figures, findings, caveats)
 
 
 def _headline(done: Mapping[str, Opening], summary: Summary) -> str:
-    verdicts = {name: _within(each.verdict or each.headline) for name, each in done.items()}
+    """What holds at every setting, or else how the first differs from the last that differs."""
+    verdicts = {name: each.verdict or [uncapitalised(each.headline)] for name, each in done.items()}
     (start, first), *_ = verdicts.items()
-    others = [(name, verdict) for name, verdict in verdicts.items() if verdict != first]
-    if others:
-        return f"With {start}, {first}. With {_end(others[-1][0], start)}, {others[-1][1]}"
-    keys = listed(map(key_name, summary["keys"]))
-    return capitalised(
-        f"at every {keys} tried, {first}" if len(done) > 1 else f"with {start}, {first}"
-    )
+    shared = [clause for clause in first if all(clause in each for each in verdicts.values())]
+    if first[0] in shared:
+        keys = listed(map(key_name, summary["keys"]))
+        where = f"at every {keys} tried" if len(done) > 1 else f"with {start}"
+        return capitalised(f"{where}, {', and '.join(shared)}")
+    end = next(name for name in reversed(verdicts) if first[0] not in verdicts[name])
+    return f"With {start}, {first[0]}. With {end}, {verdicts[end][0]}"
 
 
-def _within(headline: str) -> str:
-    """In the middle of a sentence. A unit's name keeps its capital."""
-    is_a_name = " gains most " in headline
-    return headline if is_a_name else headline[:1].lower() + headline[1:]
+def _caveats(done: Mapping[str, Opening]) -> list[str]:
+    """One setting's, and the last with a warning if there is any. One that varies is placed."""
+    warned = (name for name in reversed([*done]) if WARNING in "".join(done[name].caveats))
+    name = next(warned, [*done][-1])
+    return [
+        caveat if all(caveat in each.caveats for each in done.values()) else placed(caveat, name)
+        for caveat in done[name].caveats
+    ]
 
 
-def _end(name: str, beside: str) -> str:
-    """A setting of one key, without the key's name that another has just given."""
-    words, others = name.split(), beside.split()
-    same = next(
-        (k for k, pair in enumerate(zip(words, others, strict=False)) if len({*pair}) > 1), 0
-    )
-    return name if " and " in name else " ".join(words[same:])
+def placed(sentence: str, setting: str) -> str:
+    warning = WARNING if sentence.startswith(WARNING) else ""
+    return f"{warning}With {setting}: {sentence.removeprefix(WARNING)}"

@@ -95,6 +95,10 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
 def command_line(words: Iterable[str]) -> str:
     """A command to paste. It takes double quotes where it can, since cmd.exe knows no others."""
     return " ".join(map(_quoted, words))

@@ -58,8 +58,8 @@ def _add(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, look: object
     sheet.freeze_panes(1, 0)
     sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))  # Not even {=A1}.
     sheet.write_row(0, 0, map(str, table), book.add_format({"bold": True, "bottom": 1}))
-    for row, cells in enumerate(zip(*columns, strict=True), start=1):
-        if sheet.write_row(row, 0, cells, look):
+    for row, values in enumerate(zip(*columns, strict=True), start=1):
+        if sheet.write_row(row, 0, values, look):
             cause = f"has a cell of more than the {MOST_CHARACTERS:,} characters that Excel holds"
             raise ValueError(f"row {row + 1} of {name} {cause}")
 

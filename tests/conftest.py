@@ -1,7 +1,9 @@
 """Fixtures for every test."""
 
 import gc
+import os
 import pickle
+import shutil
 
 import pytest
 
@@ -70,3 +72,17 @@ def really_render():
 def no_figures(monkeypatch):
     """Write pages without even drawing their figures."""
     monkeypatch.setattr("stabmarket.reports.drawing.sheet.Chart.render", lambda *_: (b"", b""))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=path, args=quiet)

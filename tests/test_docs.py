@@ -1,11 +1,14 @@
 """The manual's links lead somewhere, and none of its commands escapes `make manual`."""
 
 import re
+import runpy
 import tomllib
 
 import pytest
 from manual.pages import PAGES, blocks, name
 
+from stabmarket.market.results.tables import COLUMNS
+from stabmarket.reports.workbook import dictionary
 from support import ROOT
 
 COMMAND = re.compile(
@@ -62,6 +65,26 @@ def test_no_command_hides_in_a_block_that_is_not_run(page):
 )
 def test_a_hidden_command_is_found(text, hidden):
     assert len(hidden_commands(text)) == hidden
+
+
+def test_the_manual_is_short_enough():
+    generated = {"keys.md", "results.md"}
+    pages = [p for p in PAGES if p.parent in (ROOT, ROOT / "docs") and p.name not in generated]
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) <= 35_000
+
+
+def test_the_guide_shows_the_example_as_it_is():
+    example = (ROOT / "examples" / "own_system" / "scenario.toml").read_text("utf-8")
+    assert example in (ROOT / "docs" / "own-system.md").read_text("utf-8")
+
+
+def test_the_reference_of_results_is_up_to_date_and_has_every_column_of_a_run():
+    page = (ROOT / "docs" / "results.md").read_text("utf-8")
+    assert runpy.run_path(str(ROOT / "docs" / "tables.py"))["page"]() == page, "`make reference`"
+    tables = dictionary()["run"]["tables"]
+    for table, columns in COLUMNS.items():
+        known = " ".join([*tables[table], *(tables["payments"] if table == "settlement" else ())])
+        assert set(columns.split()) - {"interval", "unit", "bus", "criterion"} <= {*known.split()}
 
 
 def test_every_toml_block_is_toml():

@@ -1,4 +1,4 @@
-"""A bidding game for a class, played with files. `docs/game.md` describes it."""
+"""A bidding game for a class, played with files. `docs/teaching.md` describes it."""
 
 from .game import Game
 

@@ -1,4 +1,67 @@
-"""The form in which the criteria are enforced: exactly, or as cones fitted to samples."""
+"""The form in which the criteria are enforced: exactly, or as cones fitted to samples.
+
+An index can be infinite, or curve the wrong way for a cone. So the fit is to a *cover*, which is 1
+at the limit and more where it is secure.
+
+- `gscr`. Cover: 1, plus the share of its greatest output by which every GFL could rise before the
+  limit. Places: One. `X`: `y`, a GFM's `y s`, the GFLs' `P`.
+- `equilibrium`. Cover: The same. Places: Each bus with a GFL. `X`: The same.
+- `voltage`. Cover: The same. Places: Each bus with a GFL. `X`: Also their `Q`.
+- `fault_current`. Cover: Current over limit. Places: Each watched bus. `X`: `y`, a GFM's `y s`, the
+  GFLs' `s`.
+- `voltage_dip`. Cover: Limit over dip. Places: Each watched bus and fault. `X`: The same.
+- `frequency`. Cover: Provision over need, or its square root for the nadir. Places: RoCoF, steady
+  state and nadir. `X`: `y`, response, synthetic inertia, demand.
+
+`y` is 1 for a counted provider, and `s` is an inverter's available power. Power is per unit on the
+network's base. Each column of `X` is at most one unit's, so `y = 0` is the paper's zeroing of that
+unit's columns.
+
+- A cone for each place that needs one. Places are taken, the most often failing first, until each
+  insecure sample fails at one of them. A criterion that no sample violates gets no cone.
+- Alike units share a coefficient. The fit sees sums, such as total inertia or the susceptance at a
+  bus.
+- A provider never does harm. In its columns `c >= |A|`, so counting it cannot lower the fit, and no
+  price is wrongly 0. More output never helps, and more reactive power, response or demand never
+  harms.
+- Some rules stay exact. A GFL needs a counted source, and services keep their bounds, with damping
+  not negative. In an interval when no GFL has power, the three criteria on strength have no cones.
+
+Half are spread over all that can occur. They take in every choice of providers, if there are no
+more choices than points. Otherwise half of these are random choices, and half stop on either side
+of the boundary as providers are added in a random order.
+
+Each of those points has a partner with the same providers. Its outputs, services and weather are
+moved by bisection to just past the limit, or as near to the limit as they go.
+
+Availability and demand span the scenario's profiles and forecasts, look-ahead included, and the
+reach of its scenario tree. With `uncertainty.wind_error`, wind spans nothing to its capacity.
+Inverters with the same profile move together. So a run of other hours has other fits.
+
+The cautious fit must reject the insecure samples (set 1) by 0.1% of the limit, and accept those
+more than `nu` above it (set 3). It follows the cover on the band between (set 2). An insecure
+sample is in set 1 of the cone for its worst place only.
+
+- `nu` is found by bisection. Each trial minimises the squared misses in sets 1 and 3, by
+  Levenberg-Marquardt. The fit is held to the cover's scale, since a steep enough one would make any
+  margin meaningless.
+- The squared error on set 2 is then lowered, if that does not widen `nu`.
+- After each step `d` is lowered until set 1 is rejected. That rules out Type I errors on the
+  samples.
+- `j = 2` starts from `j = 0`, and `j = 3` from `j = 2`. A new cone replaces the old only if fewer
+  secure samples are then rejected. So Type II errors cannot rise, and a cone may have fewer than
+  `j` rows.
+
+The problem is convex only for `j = 0`. With more rows, the fit is a local optimum.
+
+- A fit repeats exactly on one machine with the same libraries. Elsewhere, rounding can lead to
+  another local optimum.
+- A strategy that offers less power than its profile's least takes the fit outside its samples.
+- If no schedule meets the fits, the message gives the best *fitted* value: the limit times the
+  cover, or over it. The exact method may still find a schedule.
+- Sampling `fault_current` at every bus of a large grid takes minutes. List the `buses` that matter,
+  or lower `samples`.
+"""
 
 from collections.abc import Sequence
 

@@ -2,7 +2,7 @@
 
 Power is per unit on the network's base, and cost is money for the whole interval. `build` states
 the units and the criteria, and `connect` the network. `intertemporal` joins the intervals.
-`docs/open-model.md` has a table of the variables and constraints.
+`docs/formulation.md` has a table of the variables and constraints.
 
 Equation numbers are those of Chu and Teng (arXiv 2307.12156), or of pglib-uc's MODEL.tex where
 they say so. Condensing and the stability bids are our own.

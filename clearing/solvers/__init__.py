@@ -1,4 +1,23 @@
-"""Solvers. The user's choice picks commitments; Clarabel dispatches and prices them."""
+"""Solvers. The user's choice picks commitments; Clarabel dispatches and prices them.
+
+These hazards are guarded against:
+
+- A huge shedding cost: a program is first solved with such costs capped. If nothing is shed, that
+  optimum and its duals hold at the full cost. Otherwise it is solved again, with all costs scaled
+  down.
+- A huge rating or bound: its row is scaled down, since Clarabel's tolerances grow with the largest
+  limit.
+- A very short branch: `soc` is written in branch flows and losses, which no admittance magnifies.
+  Their bounds are held to ten times the system's size, since a wide bound weakens the cuts.
+- Clarabel is not conclusive: other settings are tried. Then it finds how far every limit must give,
+  which is always well posed. An "almost solved" counts only if its residuals and gap are within
+  1e-7 and no row is out by more than 1e-6. An "almost infeasible" never counts.
+- HiGHS says "infeasible": with no cutoff, or with a solution that it rejected, it is asked again
+  without presolve.
+- A bound past the cutoff: it is cut back to the cutoff, since the solver searched no further.
+- A plan's rounding leaves its first interval infeasible: that interval's ramps and stores may give
+  by 0.0001 MW or MWh.
+"""
 
 import importlib
 import math

@@ -80,7 +80,8 @@ def _check_frequency(run: StoredRun) -> Faults:
     ):
         # Far past any limit, a trace of response that rounding hides moves the figure freely.
         both = vars(run.intervals)[name], found[:, None]
-        wrong = _differ(*np.minimum(both, limits.nominal_hz), LAST_HZ)
+        stated, due = np.minimum(both, limits.nominal_hz)
+        wrong = _differ(stated, due, LAST_HZ)
         message = f"has {name} {{}}, but the schedule gives {{}}"
         yield from Comparisons("index", SYSTEM).where(wrong, message, *both)
 

@@ -1,4 +1,4 @@
-"""Converter-driven instability, on a dq-frame model of the inverters. See `docs/converters.md`."""
+"""Converter-driven instability, on a dq-frame model of the inverters. See `docs/dynamics.md`."""
 
 from .checking import Check, Margin, check
 from .loadings import critical_gscr

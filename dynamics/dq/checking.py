@@ -1,4 +1,24 @@
-"""One cleared interval on the dq model, beside the three criteria on grid strength."""
+"""One cleared interval on the dq model, beside the three criteria on grid strength.
+
+Each of the three `margins` comes from growing every GFL plant, in rating and output alike, until
+the model fails.
+
+- `equilibrium`. The model fails when: A PLL has no angle to rest at, or no voltage left to lock on
+  to. Held meanwhile: The GFLs' per-unit currents, and every source's voltage and angle.
+- `gscr`. The model fails when: An eigenvalue crosses the imaginary axis. Held meanwhile: The
+  voltages at the inverters' buses.
+- `voltage`. The model fails when: The power-voltage curve reaches its nose. Held meanwhile: The
+  machines' inner voltages. GFMs keep their output and follow their droop.
+
+The operating point is an AC power flow of the schedule, under any network form. Machines hold their
+buses' scheduled voltages (1 p.u. under `dc` and `copper`), and generators share any mismatch by
+capacity. GFMs hold the voltage behind their reactance. Load and output are raised from nothing by
+pseudo-arclength continuation, which tells a curve that turns back from a solver that stalls.
+
+The network is then reduced to the inverters' buses, with its resistance, charging and taps. Loads
+become impedances, and machines fixed voltages behind `reactance_pu`. With no machine running, the
+largest GFM is that fixed voltage, and its own controls go unchecked.
+"""
 
 import math
 from collections.abc import Mapping
@@ -65,7 +85,7 @@ def check(
     without: str | None = None,
     parameters: Parameters | None = None,
 ) -> Check:
-    """Check a cleared interval for converter-driven instability. See `docs/converters.md`.
+    """Check a cleared interval for converter-driven instability. See `docs/dynamics.md`.
 
     Parameters
     ----------

@@ -1,6 +1,23 @@
 """The inverters' control settings. No scenario holds them, so all are assumed.
 
-Values are per unit on the inverter's own rating. `docs/converters.md` gives their sources.
+Values are per unit on the inverter's own rating.
+
+The filter, the current, voltage and phase-locked loops, `coupling_r_over_x` and `virtual_share` are
+from D'Arco, Suul and Fosso (Electric Power Systems Research, 2015), as given in the test data of
+PowerSimulationsDynamics.jl; we have not read the article. They belong to a grid-forming unit, and
+we use them for both kinds. The rest are our own choice.
+
+- Both tables: `filter_x`, `filter_r` and `filter_b` are the LC filter, and `current_kp` and
+  `current_ki` a decoupled PI loop with no voltage feed-forward. `coupling_r_over_x` is that of the
+  reactance between the capacitor and the bus.
+- `[gfl]`: `coupling_x` is that reactance. It is small since the criteria assume none, so add any
+  transformer that the network lacks. `pll_kp`, `pll_ki` and `pll_filter_rad_s` give per-unit
+  frequency for each p.u. of `v_q`, and swing at about 6 Hz. `power_kp`, `power_ki` and
+  `power_filter_rad_s` are both power loops.
+- `[gfm]`: `voltage_kp` and `voltage_ki` are the voltage loop, and `voltage_droop` and
+  `power_filter_rad_s` the reactive droop. The virtual rotor has the scheduled inertia, or
+  `least_inertia_s`, and `frequency_droop`. `virtual_share` of the unit's reactance is virtual.
+  Without `virtual_r`, a unit with no inertia is unstable on a stiff grid.
 """
 
 from pathlib import Path

@@ -21,7 +21,7 @@ _STRONG = 10.0
 def experiments(
     scenario: Scenario, parameters: Parameters | None = None
 ) -> dict[str, pd.DataFrame]:
-    """The paper's three experiments and the critical gSCR. `docs/converters.md` has the tables.
+    """The paper's three experiments and the critical gSCR. `docs/dynamics.md` has the tables.
 
     Parameters
     ----------

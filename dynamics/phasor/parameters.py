@@ -1,6 +1,39 @@
 """What the phasor model needs that a scenario does not say. Per unit on each unit's own rating.
 
-`docs/dynamics.md` says which values are Chu and Teng's, and which are assumed.
+The paper's values are from Table I of Chu and Teng.
+
+- Machine or condenser: GENROU. From the paper: Damping of 1. From the run: Inertia; `reactance_pu`
+  as `x''` on both axes. Assumed: `x'd`, `x'q`, `xd` and `xq` are 0.1, 0.35, 1.6 and 1.5 above it,
+  and leakage is 0.75 of it. `T'd0`, `T''d0`, `T'q0` and `T''q0` are 8, 0.03, 0.4 and 0.05 s. No
+  resistance or saturation.
+- Governor: TGOV1. From the paper: Droop of 5%, gain of 0.85, valve 0.5 s, reheat 10 s, fraction
+  0.1. From the run: It moves by at most the response that was bought, and not upwards until
+  `response_delay_s` is over. A `droop` replaces the paper's, with its gain. Assumed: Both times
+  scale with the unit's delivery time over 10 s. It moves down as far as up. No dead band.
+- Exciter: SEXS. From the paper: Gain of 200, 0.05 s, field from 0 to 4. Assumed: A lead of 3 s over
+  a lag of 10 s. No limit on field current.
+- Stabiliser: PSS1A. From the paper: Gain of 10, washout 2 s, leads 0.25/0.03 and 0.15/0.015 s.
+  Assumed: Speed as its input, and a limit of 0.05. None on a condenser.
+- GFL: a current behind a PLL. From the run: Synthetic inertia, `gamma`, `fault_gain`,
+  `fault_limit_pu`. Assumed: PLL gains of 50 and 900 rad/s, a current lag of 20 ms, and 0.1 s on the
+  rate of frequency. The fault gain has no dead band, and reactive current comes first.
+- GFM: a fixed voltage behind an impedance. From the run: Synthetic inertia, `gamma`,
+  `reactance_pu`, `fault_limit_pu`. Assumed: Resistance of a tenth of the reactance, and a current
+  lag of 10 ms. A damping ratio of 0.7 on a stiff grid, with no droop. Its fault current follows
+  from its impedance, and not from `fault_gain`.
+- Battery: a GFM or a GFL. From the run: The response that was bought, after its delay. Assumed: All
+  of it at the `steady_state_hz` limit, and in proportion below that, with a lag of a third of its
+  delivery time.
+- Load, DC line. From the run: `damping_per_hz`, for loads. Assumed: An impedance that regains its
+  power with a lag of 0.5 s. It sees frequency after 20 ms.
+
+- The inertia of demand is shared among the running machines, by their ratings. With none running it
+  is left out.
+- Below 0.8 of its first voltage, a load or a GFL stops holding its power.
+- An inverter's current limit is at least 5% above the current that it starts with. Nothing else
+  limits the power of its synthetic inertia.
+- A machine or GFM has at least 0.1 s of inertia, and a reactance of 0.2 if the scenario gives none.
+- No protection acts, so nothing trips on a high or low voltage.
 """
 
 MACHINE = {"D": 1.0, "ra": 0.0, "Td10": 8.0, "Td20": 0.03, "Tq10": 0.4, "Tq20": 0.05}

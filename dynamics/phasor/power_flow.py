@@ -1,6 +1,6 @@
 """The AC state that a simulation starts from. No schedule is one, so it is solved for.
 
-The set points are those of the AC check, in `docs/ac-check.md`.
+The set points are those of the AC check, in `docs/security.md`.
 """
 
 from dataclasses import dataclass

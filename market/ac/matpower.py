@@ -1,4 +1,26 @@
-"""A cleared interval as a MATPOWER case of version 2."""
+"""A cleared interval as a MATPOWER case of version 2.
+
+- `bus`: loads after shedding, shunts, voltages and their limits. Angles are 0, and `BASE_KV` is a
+  nominal 100.
+- `gen`, `gen_name`: every unit, with its name and kind (`sg`, `gfm` or `gfl`). A unit that is off
+  has status 0. `PMAX` is what it offered.
+- `branch`: impedances, charging, taps, shifts, `RATE_A` and angle limits.
+- `dcline`: each DC line's range and scheduled flow.
+- `gencost`: the energy bids, with no-load and the first start-up price. Steps are piecewise linear.
+
+- MATPOWER ignores DC lines until `toggle_dcline` is on, and then holds the voltage at their ends.
+  To repeat the AC check's flow, add `PF` to the load at one end and take `PT` from the other.
+- A unit with a negative `PMIN` and a `PMAX` of 0 is a dispatchable load to MATPOWER, which holds it
+  at the power factor of its limits. Its `QG` follows that factor, and may differ from the schedule.
+  If neither reactive limit is 0, MATPOWER would refuse the load, so `PMAX` is written as 1e-9.
+- A bid with both steps and a quadratic price becomes 20 or more chords, exact at the scheduled
+  output.
+- If a bus number is below 1, all are raised by the same amount. Named areas are numbered in order.
+- The function takes the valid name nearest to the file's. MATLAB needs the file to have such a name
+  too.
+- Stability criteria, response, reserve, ramps and timings are left out. Where they bind, the case's
+  optimal power flow is cheaper than the schedule.
+"""
 
 from collections.abc import Iterator
 

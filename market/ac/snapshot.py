@@ -1,4 +1,20 @@
-"""A cleared interval as the inputs of a power flow, which the export and the check share."""
+"""A cleared interval as the inputs of a power flow, which the export and the check share.
+
+- Loads: constant power, after shedding at constant power factor.
+- Active power: as scheduled, except at the slack bus.
+- A bus with a running SG, or a GFM with power available, that has a reactive range: holds its
+  scheduled voltage. All its running units share the reactive power, and their limits are summed.
+- Units at any other bus: give their scheduled reactive power.
+- The slack: of the buses that hold a voltage, the one whose output has the most room: both ways
+  under `soc` and `ac`, and upwards under the lossless models. If no SG or GFM has a reactive range,
+  any of their buses.
+- DC lines: carry their scheduled power. Under `copper`, the nearest to 0 that their range allows.
+- Under `dc` and `copper`: held voltages are 1 p.u., or the bus's limit nearest to it. Scheduled
+  reactive power is 0.
+
+A bus holds its voltage even past its reactive limits, and the excess is reported. After a listed
+outage, voltages and reactive limits are not judged.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -16,7 +16,7 @@ WIDTH = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Explanation:
-    """Why a unit has its stability price in an interval. `print` it. See `docs/page.md`."""
+    """Why a unit has its stability price in an interval. `print` it. See `docs/tutorial.md`."""
 
     unit: str
     interval: int

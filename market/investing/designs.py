@@ -109,13 +109,13 @@ def _steps(designs: list[str], rules: list[str] | None, scenario: Scenario) -> S
 
 def _notes(choices: Choices) -> Iterator[str]:
     if not any(plant.is_new for plant in choices.plants):
-        yield "There is no [[candidate]], so nothing is built."
+        yield "There is no candidate, so nothing is built."
     if not any(plant.fixed_cost for plant in choices.plants if not plant.is_new):
-        yield "No unit has a fixed_cost_per_year, so one retires only if it loses money by running."
+        yield "No unit has a yearly fixed cost, so one retires only if it loses money by running."
     if slight := [plant.name for plant in choices.plants if 0 < plant.fixed_cost < SLIGHT]:
         yield (
-            f"fixed_cost_per_year is under {SLIGHT:,} for {listed(slight)}. It is a whole unit's, "
-            "and is not in millions or for each kW."
+            f"The yearly fixed cost is under {SLIGHT:,} for {listed(slight)}. It is a whole "
+            "unit's, and is not in millions or for each kW."
         )
 
 

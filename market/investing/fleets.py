@@ -10,6 +10,7 @@ import numpy as np
 from ...scenarios import Scenario
 from ...scenarios.blocks import sampled_days
 from ...scenarios.checks.candidates import as_a_unit
+from ...scenarios.checks.series import outturn_uses
 from ...scenarios.schema.investment import Candidate
 from ...scenarios.schema.units import Generator, Interconnector, Inverter, Unit
 from ..blocks.representative import representatives
@@ -102,7 +103,7 @@ class Choices:
                 gone.append(plant.name)
         for plant, name in self.built(fleet.contracted):
             changes[f"{plant.table}.{name}.contract_fee"] = 0
-        return changes | self._forgetting(gone)
+        return changes | self._forgetting(gone) | self._forecasts(fleet)
 
     @cached_property
     def _common(self) -> dict[str, Any]:
@@ -130,7 +131,21 @@ class Choices:
                 changes["stability.frequency.loss_units"] = losses
             else:
                 changes["stability.frequency"] = None
+                if settings.stability.response_floor:
+                    changes["stability.response_floor"] = None
         return changes
+
+    def _forecasts(self, fleet: Fleet) -> dict[str, Any]:
+        """A profile that only absent plant follows is no longer forecast."""
+        settings = self.scenario.settings
+        absent = {
+            f"{'candidate' if plant.is_new else plant.table}.{plant.name}"
+            for plant, count in zip(self.plants, fleet.counts, strict=True)
+            if not count
+        }
+        used = {u.value for u in outturn_uses(settings) if u.key.rpartition(".")[0] not in absent}
+        kept = {name: of for name, of in settings.uncertainty.forecasts.items() if name in used}
+        return {} if kept == settings.uncertainty.forecasts else {"uncertainty.forecasts": kept}
 
 
 def _standing(unit: Generator | Inverter, scenario: Scenario) -> Plant:

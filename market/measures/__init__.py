@@ -1,4 +1,4 @@
-"""What a run means for policy, from its tables alone. `docs/policy.md` defines each measure."""
+"""What a run means for policy, from its tables alone. `docs/pricing.md` defines each measure."""
 
 from .system import system_measures
 from .units import MEASURE_COLUMNS, unit_measures

@@ -1,4 +1,18 @@
-"""Lost opportunity cost: how much better a unit would do by scheduling itself."""
+"""Lost opportunity cost: how much better a unit would do by scheduling itself.
+
+- Energy: sold at the unit's bus price, even under `pay_as_bid` and `vcg`, which publish that price
+  and do not pay it.
+- Services under `restricted`, `dispatchable`, `convex_hull` and `tariff`: any amount within the
+  unit's limits, at the prices in `service_prices.csv`, with any charge there on output.
+- Services under other rules: the unit's own published price, in any interval in which it runs.
+  Response is paid as bid, so it gains nothing.
+- A machine: keeps to its output limits, minimum up and down times, ramps, outages, initial state
+  and start costs. With hindsight, it needs no notice. It may condense if it bid to.
+- A battery: keeps to its power, store and efficiency, and leaves at least as much stored as it
+  really did. Services take power and energy, as in the clearing.
+- Left out: contract fees, `charge_to`'s charges, reactive power and the unit's own effect on
+  prices.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Rival rules side by side, and the worth of a new provider. See `docs/policy.md`."""
+"""Rival rules side by side, and the worth of a new provider. See `docs/experiments.md`."""
 
 from .appraising import Appraisal, open_appraisal
 from .comparing import compare

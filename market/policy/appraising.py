@@ -16,7 +16,7 @@ TODAY = "redispatch"
 
 
 class Appraisal(ExperimentResult):
-    """What `compare` or `entry` found. `docs/policy.md` describes its tables.
+    """What `compare` or `entry` found. `docs/experiments.md` describes its tables.
 
     Parameters
     ----------

@@ -90,14 +90,15 @@ def _in_place(scenario: Scenario, kind: str, limit: float | str, secure: Result 
     case = Case(f"{kind} {limit:.15g}", TODAY, changes, kind, limit)
     if not _needs_response(scenario):
         own = stability.response_floor
-        held = own and own.enforce and scenario.series(own.limit_mw)[: scenario.intervals].mean()
-        return replace(case, response_mw=round(held or 0))
+        stated = own.limit_mw if own and own.enforce else 0
+        return replace(
+            case, response_mw=round(scenario.series(stated)[: scenario.intervals].mean())
+        )
     loss = stability.limits.get("frequency", 0)
     mws = limit if kind == "inertia_floor" else None
     mw = _needed_response(secure, mws) if secure else math.ceil(scenario.series(loss).max())
-    return replace(
-        case, changes=changes | {"stability.response_floor.limit_mw": mw}, response_mw=mw
-    )
+    held = {"stability.response_floor.limit_mw": mw} if mw else {}
+    return replace(case, changes=changes | held, response_mw=mw)
 
 
 def _needs_response(scenario: Scenario) -> bool:

@@ -105,7 +105,7 @@ class Result:
         return verify(self.scenario, self.tables, self.summary)
 
     def ac_check(self) -> pd.DataFrame:
-        """A full AC power flow of each interval, in pandapower. See `docs/ac-check.md`."""
+        """A full AC power flow of each interval, in pandapower. See `docs/security.md`."""
         return AcCheck(self.scenario).table(self.tables)
 
     def to_matpower(self, interval: int, *, name: str | None = None) -> str:

@@ -26,7 +26,9 @@ def settle(rows: Rows, outcome: Outcome, prices: Prices, agents: Sequence[UnitAg
     energy_price = {row["bus"]: row["price"] for row in rows["energy_prices"]}
     payments: list[Row] = []
     for u, (agent, did) in enumerate(zip(agents, rows["schedule"], strict=True)):
-        traded = hours * (did["p_mw"] if prices.traded_mw is None else prices.traded_mw[u])
+        # What is stored is what is paid for, since a price of scarcity magnifies its rounding.
+        sold = None if prices.traded_mw is None else rounded(hours * prices.traded_mw[u])
+        traded = hours * did["p_mw"] if sold is None else sold
         sales = traded * energy_price[agent.unit.bus]
         money = {
             "energy_mwh": hours * did["p_mw"],

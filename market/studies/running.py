@@ -31,7 +31,7 @@ _POINT_COLUMNS = (
 
 
 class Study(ExperimentResult):
-    """What one or more studies of a scenario found. `docs/studies.md` describes its tables.
+    """What one or more studies of a scenario found. `docs/paper.md` describes its tables.
 
     Parameters
     ----------

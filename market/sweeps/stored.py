@@ -16,7 +16,7 @@ from .tables import outcome_cells, stacked
 
 
 class Sweep(ExperimentResult):
-    """What a sweep found. `docs/sweeps.md` describes its tables.
+    """What a sweep found. `docs/results.md` describes its tables.
 
     Parameters
     ----------

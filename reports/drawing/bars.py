@@ -74,7 +74,7 @@ def stacked_bars(
 def _shrinking(ends: np.ndarray) -> np.ndarray:
     """The longest few are shrunk if they are many times as long as every other."""
     longest = np.sort(ends[ends > 0])[::-1]
-    for k in range(min(len(longest) // 3, 1 + len(longest) // 8), 0, -1):
+    for k in range(min(len(longest) // 4, 1 + len(longest) // 8), 0, -1):
         if longest[k - 1] > OUTLYING * longest[k]:
             return np.where(ends > longest[k], 1.25 * longest[k] / ends.clip(min=longest[k]), 1.0)
     return np.ones(len(ends))

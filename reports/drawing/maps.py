@@ -42,7 +42,7 @@ def grid_map(
     def draw(sheet: Sheet) -> None:
         ax = sheet.panel(5.6)
         ax.add_collection(LineCollection(lines, color=GREY, linewidth=1, zorder=1))
-        ax.scatter(*xy.values.T, areas, colours, edgecolors=INK, linewidths=0.6)
+        ax.scatter(xy.longitude, xy.latitude, areas, colours, edgecolors=INK, linewidths=0.6)
         for bus, row in named.iterrows():
             text = sheet.shortened(row["name"] or f"Bus {bus}")
             side = -1 if row.longitude < xy.longitude.median() else 1

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ..opening import HOURS_A_YEAR, KeyFigure, Opening, hours_of, leading, money_figure, scope
 from ..results import Summary, Tables
-from ..words import WARNING, agreeing, amount, capitalised, listed
+from ..words import WARNING, agreeing, amount, capitalised, listed, uncapitalised
 from .findings import basis, cheapest_designs, endings, main_findings, material_doubt
 from .view import PLANNER, InvestmentView
 
@@ -24,7 +24,7 @@ def investment_opening(tables: Tables, summary: Summary) -> Opening:
     return Opening(capitalised(headline), covered, _figures(view), findings, caveats, None, verdict)
 
 
-def _verdict(view: InvestmentView) -> tuple[str, str]:
+def _verdict(view: InvestmentView) -> tuple[list[str], str]:
     """Without its figures, and with them."""
     least = view.done.insecure_hours.get(PLANNER, 0)
     insecure = view.markets.insecure_hours[view.markets.insecure_hours > least]
@@ -42,19 +42,19 @@ def _verdict(view: InvestmentView) -> tuple[str, str]:
         sizes.append(f", at a true cost of {view.money(view.sound.true_cost.min())} a year")
         costs = view.sound.true_cost
         if not len(insecure) and len(costs) > len(best):
-            clauses.append(f"{_named([costs.idxmax()])} the dearest")
+            clauses.append(f"{_named([costs.idxmax()])} is the dearest")
             sizes.append(f", at {view.money(costs.max())}")
     if not clauses:
         planned = view.done.true_cost.get(PLANNER)
         if len(view.designs) == 1 and planned is not None:
-            return "", f"the planner's fleet has a true cost of {view.money(planned)} a year"
+            return [], f"the planner's fleet has a true cost of {view.money(planned)} a year"
         clauses, sizes = ["no market design settles on a secure fleet"], [""]
-    return ", and ".join(clauses), ", and ".join(map(str.__add__, clauses, sizes))
+    return clauses, ", and ".join(map(str.__add__, clauses, sizes))
 
 
 def _named(designs: Iterable[str]) -> str:
     """In the middle of a sentence."""
-    return listed("the " * (not n.startswith("Energy")) + n[0].lower() + n[1:] for n in designs)
+    return listed("the " * (not n.startswith("Energy")) + uncapitalised(n) for n in designs)
 
 
 def _figures(view: InvestmentView) -> list[KeyFigure]:

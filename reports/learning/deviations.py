@@ -5,7 +5,7 @@ from typing import Any
 
 from ..opening import Opening, leading, main_caveats, scope
 from ..results import Summary, Tables
-from ..words import WARNING, agreeing, count, listed, roughly, some_of
+from ..words import WARNING, agreeing, capitalised, count, listed, roughly, some_of
 from .caveats import caveats, figure, money
 
 MOST_NAMED = 3
@@ -20,11 +20,11 @@ class DeviationsView:
 
     def opening(self) -> Opening:
         found, summary, figures = self.findings(), self.summary, []
-        headline, verdict = "No bidder gained by changing its bid alone", ""
+        headline, verdict = "No bidder gained by changing its bid alone", []
         if (self.gains.gain > 0).any():
             best = self.gains.loc[self.gains.gain.idxmax()]
-            verdict = f"{best.bidder} gains most by changing its bid alone"
-            headline = f"{verdict}: at least {money(best.gain, summary)}"
+            verdict = [f"the bidder that gains most by changing its bid alone is {best.bidder}"]
+            headline = f"{capitalised(verdict[0])}, with at least {money(best.gain, summary)}"
             sums = {"gain": "Its gain", "bill_change": "Change in the bill"}
             sums["cost_change"] = "Change in true cost"
             figures = [figure(label, best[key], summary) for key, label in sums.items()]

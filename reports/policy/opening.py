@@ -34,10 +34,10 @@ def comparison_opening(view: ComparisonView) -> Opening:
     least, most = (listed(said.index[said == end], MOST_NAMED) for end in (low, high))
     is_level = view.money(costs.min()) == view.money(costs.max())
     same = ", though the system's true cost is the same" * is_level
-    verdict = f"consumers pay least under {least} and most under {most}{same}"
+    verdict = [f"consumers pay least under {least}", f"most under {most}"]
     headline = f"Consumers pay least under {least} ({low}) and most under {most} ({high}){same}"
     if low == high:
-        verdict, headline = "", f"Consumers pay {low} under {least}"
+        verdict, headline = [], f"Consumers pay {low} under {least}"
     figure = partial(_figure, view)
     tiles = [figure("Lowest bill", bills.min(), least), figure("Highest bill", bills.max(), most)]
     if len(solvent := solvent_bills(view)) and solvent.iloc[0] > bills.min():
@@ -82,7 +82,7 @@ def valuation_opening(view: ValuationView) -> Opening:
         KeyFigure("Pays for itself under", paying),
     ]
     headline = f"{capitalised(verdict)}: it {saves}"
-    return Opening(headline, covered, tiles, leading(found), caveats, verdict=verdict)
+    return Opening(headline, covered, tiles, leading(found), caveats, verdict=[verdict])
 
 
 def _figure(

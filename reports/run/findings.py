@@ -20,7 +20,7 @@ from .view import RunView
 
 
 def run_findings(tables: Tables, summary: Summary) -> list[str]:
-    """A run's findings. Any that start with `Warning: ` come first, and qualify the rest.
+    """A run's findings. Any that start with `Warning:` come first, and qualify the rest.
 
     Parameters
     ----------

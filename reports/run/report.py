@@ -1,6 +1,6 @@
 """The page for one run."""
 
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..drawing.maps import grid_map
@@ -63,40 +63,45 @@ def repeating_command(summary: Summary) -> str:
 
 
 def _sections(run: RunView) -> list[Section]:
-    no_criteria = ["The scenario uses no stability criterion."]
     no_prices = "No unit had a stability price above zero in any interval."
-    supply: list[Chart | None]
-    if run.is_long:
-        seasons, title = Seasons(run), "Who supplied the power on the day when stability cost most"
-        title = (
-            title if run.summary["cost_of_stability"] else "Who supplied the dearest day's power"
-        )
-        supply = [seasons.supply(), dispatch.dispatch(run.dearest_day, title)]
-        binding, paid = seasons.binding, [seasons.money(), seasons.payments() or no_prices]
-    else:
-        makers = dispatch.dispatch, dispatch.capacity_online, providers.stored_energy
-        supply = [make(run) for make in makers]
-        binding, paid = partial(security.binding, run), [money.stability_prices(run) or no_prices]
-    criteria = (
-        [checks.table(run), indices(run), binding(), security.criteria_table(run)]
-        if len(run.readings)
-        else no_criteria
-    )
+    *months, paid = _payments(run)
     prices = _map, providers.service_prices, providers.revenue_by_service, dispatch.energy_price
-    accounts: list[Chart | Table | None] = []
-    if run.technologies is not None:
-        accounts += [money.settlement_table(run, "technology")]
-    if run.owners is not None:
-        accounts += [money.revenue_and_cost(run, "owner"), money.settlement_table(run, "owner")]
     return [
-        Section("Dispatch", supply),
-        Section("Stability", criteria),
-        Section("Prices", [*paid, *(make(run) for make in prices)]),
-        Section(
-            "Settlement", [*accounts, money.settlement_table(run), providers.measures_table(run)]
-        ),
+        Section("Dispatch", _supply(run)),
+        Section("Stability", _stability(run)),
+        Section("Prices", [*months, paid or no_prices, *(make(run) for make in prices)]),
+        Section("Settlement", _accounts(run)),
         *dynamics_sections(run),
     ]
+
+
+def _supply(run: RunView) -> list[Chart | None]:
+    if not run.is_long:
+        return [dispatch.dispatch(run), dispatch.capacity_online(run), providers.stored_energy(run)]
+    day = "the day when stability cost most" if run.summary["cost_of_stability"] else "one dear day"
+    title = f"Who supplied the power on {day}"
+    return [Seasons(run).supply(), dispatch.dispatch(run.dearest_day, title)]
+
+
+def _stability(run: RunView) -> list[str | Chart | Table]:
+    if run.readings.empty:
+        return ["The scenario uses no stability criterion."]
+    binding = Seasons(run).binding() if run.is_long else security.binding(run)
+    return [checks.table(run), indices(run), binding, security.criteria_table(run)]
+
+
+def _payments(run: RunView) -> list[Chart | None]:
+    if not run.is_long:
+        return [money.stability_prices(run)]
+    return [Seasons(run).money(), Seasons(run).payments()]
+
+
+def _accounts(run: RunView) -> Iterator[Chart | Table | None]:
+    if run.technologies is not None:
+        yield money.settlement_table(run, "technology")
+    if run.owners is not None:
+        yield from (money.revenue_and_cost(run, "owner"), money.settlement_table(run, "owner"))
+    yield from (money.settlement_table(run), providers.measures_table(run))
 
 
 def _map(run: RunView) -> Chart | None:

@@ -27,6 +27,7 @@ from ..words import (
     printable,
     roughly,
     some_of,
+    uncapitalised,
 )
 from .statistics import LEVEL, NOBODY, QUANTILES, THEN, Sample
 
@@ -80,7 +81,7 @@ class Sampling:
             headline = f"{trend.title} is {low} to {high} {trend.unit} in four samples of five"
             if line in firsts:
                 best = f"{capitalised(line)} comes first in {some_of(firsts[line], n, 'sample')}"
-                headline = f"{best}: {_lower(headline)}"
+                headline = f"{best}: {uncapitalised(headline)}"
             headline = _at(bands["at"].iloc[0], headline)
             figures = [KeyFigure("Median", median, [trend.unit, capitalised(line)])]
             figures.append(KeyFigure("Four samples of five", f"{low} to {high}", [trend.unit]))
@@ -109,7 +110,7 @@ class Sampling:
             often = some_of(others or n, n, "sample")
             yield _at(
                 str(at),
-                f"The ranking by {_lower(trend.title)} {how} in {often}."
+                f"The ranking by {uncapitalised(trend.title)} {how} in {often}."
                 + f" Best, alone or tied: {listed(best)}." * bool(best),
             )
 
@@ -180,7 +181,7 @@ class Sampling:
             )
 
         caption = "From one end of an input's draws to the other, as a mean over the rows above."
-        title = f"How far each input moves {_lower(trend.title)}"
+        title = f"How far each input moves {uncapitalised(trend.title)}"
         return Chart(f"{trend.name}-inputs", title, caption, draw) if len(swings) > 1 else None
 
     def _orders(self, trend: Trend) -> Table | None:
@@ -211,10 +212,6 @@ def _spoken(source: str) -> str:
     """`*0.8:*1.2` is 0.8 to 1.2 times its value."""
     span = re.fullmatch(r"(\*?)([-+.\de]+):\*?([-+.\de]+)", source)
     return f"{span[2]} to {span[3]}{' times its value' * bool(span[1])}" if span else source
-
-
-def _lower(title: str) -> str:
-    return title[:1].lower() + title[1:]
 
 
 def _label(band: Any) -> str:

@@ -33,7 +33,7 @@ from .view import STATUSES, SweepView
 
 
 def sweep_findings(tables: Tables, summary: Summary) -> list[str]:
-    """A sweep's findings. Any that start with `Warning: ` come first, and qualify the rest.
+    """A sweep's findings. Any that start with `Warning:` come first, and qualify the rest.
 
     Parameters
     ----------

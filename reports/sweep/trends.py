@@ -155,7 +155,7 @@ def _maps(sweep: SweepView, trend: Trend, sheet: Sheet) -> None:
     panels = sheet.panels(len(grids), 0.24 * min(cases, 12) + 0.75, columns, 1.3)
     for i, (ax, (title, grid)) in enumerate(zip(panels, grids.items(), strict=True)):
         has_room = cases <= 12 and inches / levels >= 0.5
-        written = np.vectorize(lambda value: compact(float(f"{value:.3g}")))(grid)
+        written = [[compact(float(f"{value:.3g}")) for value in row] for row in grid]
         look = {
             "cmap": scale.cmap,
             "norm": scale.norm,

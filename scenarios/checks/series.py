@@ -33,7 +33,7 @@ class Use(NamedTuple):
 
 def uses(settings: Settings) -> Iterator[Use]:
     """Those of the outturns, of their forecasts, and of the limits, which are known ahead."""
-    outturns, forecasts = list(_outturn_uses(settings)), settings.uncertainty.forecasts
+    outturns, forecasts = list(outturn_uses(settings)), settings.uncertainty.forecasts
     yield from outturns
     for _, name, least, most in outturns:
         if isinstance(name, str) and name in forecasts:
@@ -41,7 +41,7 @@ def uses(settings: Settings) -> Iterator[Use]:
     yield from _limits(settings.stability)
 
 
-def _outturn_uses(settings: Settings) -> Iterator[Use]:
+def outturn_uses(settings: Settings) -> Iterator[Use]:
     if settings.demand.mw is not None:
         yield Use("demand.mw", settings.demand.mw)
     for area, value in settings.demand.area_mw.items():
@@ -99,7 +99,7 @@ def series_problems(settings: Settings, horizon: Horizon) -> Iterator[Problem]:
 
 
 def _unused_forecasts(settings: Settings) -> Iterator[Problem]:
-    in_use = dict.fromkeys(u.value for u in _outturn_uses(settings) if isinstance(u.value, str))
+    in_use = dict.fromkeys(u.value for u in outturn_uses(settings) if isinstance(u.value, str))
     for name in settings.uncertainty.forecasts:
         if name not in in_use:
             cause = "must be a profile that the scenario uses, and be set to its forecast."

@@ -1,4 +1,46 @@
-"""The grid of a MATPOWER case: what is in service, and connected."""
+"""The grid of a MATPOWER case: what is in service, and connected.
+
+- Elements out of service; buses of type 4, with all that is joined to them: left out.
+- An island with no load and no DC line: left out.
+- Any other island: refused, since a scenario is one AC grid. Give its buses type 4 to leave it out.
+- Negative loads and reactances, parallel branches, taps, shifts, shunts, areas: kept.
+- Loads that add up to less than 0: kept. A unit with a negative `PMIN`, or the losses, must take
+  the export.
+- `RATE_A`: the rating. 0 means none, as does any from 1e10 up.
+- `ANGMIN`, `ANGMAX`: kept. There is no limit from ±360 outwards, or when both are 0.
+- A reactance of 0: 0.000001 p.u. Refused if the resistance is 0 too.
+- Infinite limits of a generator or DC line: a power of ten that is at least ten times the load.
+- `dcline`: a lossless link from `PMIN` to `PMAX`, with no reactive power.
+- Linear, convex quadratic and convex piecewise costs: kept. A piecewise cost runs on past its end
+  points.
+- Cubic or higher costs, and non-convex costs: the highest convex steps under the points, with 21
+  points for a polynomial. The notes give the largest error.
+- No `gencost`: 1 per MWh for all, which minimises losses.
+- `PMAX` of 0: a synchronous condenser, or a dispatchable load if `PMIN` is negative.
+- A dispatchable load: a generator with negative `min_mw`. Its power factor is not held constant.
+- A negative `PMAX`, or a cost that bends below 0 MW: the most that the unit draws joins its bus's
+  load, and its output counts up from there. The cost is the same.
+- Reactive, start-up and shut-down costs, ramps, capability curves, other fields: left out.
+
+Shedding is priced at 30,000 per MWh, or at about 100 times the dearest marginal cost if that is
+more.
+
+The file is never handed to an interpreter. These statements are followed, which covers the cases
+that give loads in kW and impedances in ohms:
+
+- Assignments to a name, a field or part of a table, as in `mpc.bus(:, [PD QD]) = mpc.bus(:, [PD
+  QD]) / 1e3`.
+- Arithmetic entry by entry, with `abs`, `sqrt`, `sin`, `cos`, `tan`, `asin`, `acos` and `atan`.
+- `define_constants`, `idx_bus`, `idx_brch`, `idx_gen` and `idx_cost`.
+
+A comment starts with `%` or `#`. `//` starts one too at the start of a line, or after `;`, `,` or
+an opening bracket of a table. All the statements together may work on up to 100 million table
+entries.
+
+Any other statement, such as an `if`, a loop or a call, is refused with its line. Load such a case
+in MATPOWER, write it out with `savecase`, and import that. A case that is not Unicode is read as
+Latin-1.
+"""
 
 import math
 from collections.abc import Iterable, Iterator

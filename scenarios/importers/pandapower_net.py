@@ -1,4 +1,26 @@
-"""A pandapower network as a scenario: the hour of its DC optimal power flow."""
+"""A pandapower network as a scenario: the hour of its DC optimal power flow.
+
+- Buses: numbered by their indices. Those that closed switches join are one, under the lowest index.
+- Lines, transformers of two and three windings, impedances, wards, shunts: branches, loads and
+  shunts. Star points and open ends are new buses.
+- `max_loading_percent`: the rating. A branch without it has none.
+- Buses that are out of service, or have no path to a slack: left out, and the notes give their
+  load.
+- Two grids, each with its own slack: refused, since a scenario is one AC grid.
+- `ext_grid`, `gen`: generators that must run. `sn_mva`, `xdss_pu` and `s_sc_max_mva` give their
+  strength.
+- `sgen`: a grid-following inverter, whose output is fixed unless it is controllable. One that can
+  draw power, or whose cost is not a plain price, is a generator.
+- A controllable `load` or `storage`: a generator with negative `min_mw`. The energy in store is
+  left out.
+- `dcline`: a link with no losses or cost, up to `max_p_mw` the way that its `p_mw` points.
+- Costs, and limits that are not given: as for MATPOWER, with its shedding.
+- Controllers, FACTS devices, DC grids, iron losses: left out.
+
+A unit keeps its name if no other has it, and is otherwise called such as `gen 3`. The cost is
+`rundcopp`'s, but for two things. DC lines lose nothing here. And a cost on an element that is out
+of service, or not controllable, is ignored, where pandapower 3.5 can give it to another unit.
+"""
 
 import math
 from collections import Counter

@@ -1,4 +1,12 @@
-"""A pglib-uc instance as a scenario: the benchmark's own problem, scheduled in one window."""
+"""A pglib-uc instance as a scenario: the benchmark's own problem, scheduled in one window.
+
+Two things differ from the benchmark's model:
+
+- It has no shedding. Here shedding costs 1,000,000 per MWh, so check that `shed_mw` is 0.
+- It rules out a unit's warmer starts in the early periods by how long the unit was off before the
+  first. So it can charge a second start as colder than it is. Here each start is priced by its true
+  time off.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,30 @@
-"""A PyPSA network as a scenario: the unit commitment that its `optimize` solves."""
+"""A PyPSA network as a scenario: the unit commitment that its `optimize` solves.
+
+- Snapshots: intervals as long as their weighting, which must be the same for all. Up to a week is
+  one window. A longer run is planned each day, two days ahead.
+- Buses of the carriers AC, DC and electricity: named buses. The others are left out, with all that
+  is joined to them. That includes a battery written as a store between two links.
+- Lines and transformers: branches, rated at `s_nom` times the least `s_max_pu`.
+- Links: DC lines with no losses or cost. Islands that only links join become one synchronous grid,
+  by branches that carry nothing.
+- Committable generators: generators, with their costs, minimum times, ramps and initial state. The
+  cost of a stop is added to that of a start. PyPSA's ramp limits can also force a high output just
+  after a start and before a stop, which is left out.
+- Wind and solar, by carrier or else by name: grid-following inverters, unless they have commitment,
+  ramps or a cost that is not one fixed price.
+- A generator's `sign`, as for load shedding in kW: its size and cost are converted. An infinite
+  `p_nom` becomes ten times the peak load.
+- Other generators: generators that are always on. They always give inertia, so make them
+  committable before you study stability.
+- A `marginal_cost` that varies, and a carrier's `co2_emissions`: a fuel.
+- Storage units and stores: grid-following batteries, whose energy is scaled so that unequal
+  efficiencies give the same course. Rewrite pumped hydro as `[[pumped_storage]]`.
+- A cyclic state of charge: it opens and ends where a solved network has it, or else half full.
+- Extendable components: their optimal size in a solved network, or else their nominal one.
+- Standing losses, inflow, set points, limits on energy, a store's lower limits, global constraints,
+  shunts: left out.
+- Investment periods, scenarios: refused.
+"""
 
 from collections.abc import Iterator
 from datetime import datetime

@@ -1,4 +1,26 @@
-"""An RTS-GMLC folder as a scenario on the `dc` network."""
+"""An RTS-GMLC folder as a scenario on the `dc` network.
+
+- Regional load: `demand.area_mw`.
+- Heat rates, fuel price, `VOM`: no-load cost and cost steps.
+- Hot, warm and cold starts: start-up costs by time off.
+- No initial state: thermal units begin on, and may stop at once.
+- `Unit X` and `Transformer X`: added, as `reactance_pu` on `Base MVA`.
+- `Inertia MJ/MW`: taken per MW of `PMax`, and restated on `Base MVA`. Taken per MVA, it would be
+  about a sixth more.
+- Wind and PV: grid-following inverters, which may be curtailed.
+- Rooftop PV: the same, but its output must be taken.
+- Wind outturn: hourly means in the `_outturn` profiles, beside the `_forecast` ones. If it is used,
+  the operator knows it ahead, unless you name its forecasts.
+- Hydro: synchronous generators that always run, up to their series. The source fixes their output
+  to it.
+- Synchronous condensers: always on, at no cost, with typical stability data.
+- CSP: a synchronous generator that follows its solar inflow, with no heat store.
+- The DC line: a lossless link, up to its `MW Load` either way.
+- Spinning reserve: the regions' sum, which any running generator may hold.
+- Storage: left out, since the source does not say whether it forms the grid. The notes give the
+  keys to add it.
+- Other reserves, shut-down costs, outages, emissions: left out.
+"""
 
 import math
 from collections.abc import Iterator

@@ -22,7 +22,7 @@ NETWORK_CRITERIA = ("equilibrium", "gscr", "voltage", "fault_current", "voltage_
 
 class CriterionSettings(Table):
     """A criterion is in use when its table is there, even an empty one such as
-    `[stability.voltage]`. [The model](model.md#the-criteria) has the equations."""
+    `[stability.voltage]`. [The model](formulation.md#stability-criteria) has the equations."""
 
     limit_key: ClassVar[str] = ""
     """The key that says how much is asked, if it has one."""
@@ -39,7 +39,7 @@ class IndexSettings(CriterionSettings):
     safety_margin: Margin = 0.0
     """The schedule keeps inside the limit by this share: a floor is multiplied by one plus it, and
     a ceiling divided. The time-domain checks still judge by the limit as written.
-    [`calibrate`](calibration.md) finds such margins."""
+    [`calibrate`](security.md#calibrate-the-margins) finds such margins."""
 
 
 class VoltageSettings(IndexSettings):
@@ -150,7 +150,8 @@ class ResponseFloorSettings(CriterionSettings):
 
 
 class SnspSettings(CriterionSettings):
-    """A cap on the [system non-synchronous penetration](model.md#the-criteria), as in Ireland."""
+    """A cap on the [system non-synchronous penetration](formulation.md#stability-criteria), as in
+    Ireland."""
 
     limit_key = "limit"
 
@@ -171,8 +172,8 @@ class CustomSettings(CriterionSettings):
 
 
 class FitSettings(Table):
-    """How each criterion is [replaced by a cone](fitting.md), `c X + d - |A X + b|`. It is read by
-    `stabmarket fit`, and by a run whose `method` is `"fitted"`."""
+    """How each criterion is [replaced by a cone](paper.md#fitted-criteria), `c X + d - |A X + b|`.
+    It is read by `stabmarket fit`, and by a run whose `method` is `"fitted"`."""
 
     rows: Literal[0, 2, 3] = 3
     """The rows of `A` in each cone, which the paper calls `j`. With 0 the fit is linear."""
@@ -202,7 +203,7 @@ class Stability(Table):
 
     method: Literal["exact", "fitted"] = "exact"
     """`"exact"` enforces the criteria themselves. `"fitted"` enforces [cones fitted to
-    them](fitting.md), as the paper does."""
+    them](paper.md#fitted-criteria), as the paper does."""
     allow_shortfall: bool = False
     """Carry on through an interval that has no secure schedule, and mark it."""
     voltage_margin_pu: Annotated[float, Field(ge=0, le=0.5)] = 0.0

@@ -112,7 +112,7 @@ FOR_FINGERPRINT = {"for": "fingerprint"}
 class Table(BaseModel):
     """A TOML table: frozen, finite, strictly typed, and with no unknown keys.
 
-    The docstrings of a table and its keys are written for users. `make keys` turns them into
+    The docstrings of a table and its keys are written for users. `make reference` turns them into
     `docs/keys.md`, so their links start from that page.
     """
 

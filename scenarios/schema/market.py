@@ -81,8 +81,8 @@ class Market(Table):
     price_scope: Literal["interval", "day", "horizon"] = "interval"
     """That cost is taken over one interval, [over each `"day"`](national.md#prices-for-the-day), in
     which slow units can stand in, or with `"horizon"` [over the whole
-    run](model.md#over-the-whole-run). `"convex_hull"` prices each 24 hours together, or the whole
-    run under `"horizon"`. The other rules take only `"interval"`."""
+    run](pricing.md#over-a-day-or-the-whole-run). `"convex_hull"` prices each 24 hours together, or
+    the whole run under `"horizon"`. The other rules take only `"interval"`."""
     price_basis: Literal["whole", "relaxed"] = "whole"
     """With `"relaxed"`, both costs in a marginal-unit price are those of the relaxation, in which
     machines may run in part. The other rules take only `"whole"`."""

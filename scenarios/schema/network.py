@@ -94,7 +94,8 @@ class Branch(Table):
 
 
 class Boundary(Table):
-    """A [limit on the total flow](real-systems.md#boundaries) across some branches and DC lines."""
+    """A [limit on the total flow](scenarios.md#fuel-interconnectors-and-boundaries) across some
+    branches and DC lines."""
 
     name: Name
     """What the results call it."""

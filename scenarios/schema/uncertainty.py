@@ -28,8 +28,8 @@ def _rising_probabilities(quantiles: tuple[float, ...]) -> tuple[float, ...]:
 
 
 class Uncertainty(Table):
-    """What the operator does not know when it plans. [Planning under uncertainty](uncertainty.md)
-    explains these."""
+    """What the operator does not know when it plans. [Planning under
+    uncertainty](formulation.md#uncertainty) explains these."""
 
     quantiles: Annotated[tuple[float, ...], AfterValidator(_rising_probabilities)] = (0.5,)
     """From 1 to 99 rising quantiles of the forecast error in demand less wind, each between 0 and

@@ -12,8 +12,8 @@ Efficiency = Annotated[float, Field(gt=0, le=1)]
 
 
 class Fuel(Table):
-    """What generators [burn](real-systems.md#fuel-and-carbon). Its figures are per MWh of fuel, on
-    the same heating value as their `efficiency`."""
+    """What generators [burn](scenarios.md#fuel-interconnectors-and-boundaries). Its figures are per
+    MWh of fuel, on the same heating value as their `efficiency`."""
 
     name: Name
     """What a generator's `fuel` calls it."""
@@ -63,9 +63,9 @@ class Unit(Table):
     """Its greatest output."""
     availability: Profiled = 1.0
     """The share of capacity on offer, from 0 to 1. A generator
-    [trips](model.md#outages) when that is 0, or less than `min_mw`."""
+    [trips](formulation.md#unavailable-units) when that is 0, or less than `min_mw`."""
     forced_outage_rate: Annotated[float, Field(ge=0, le=0.9)] = 0.0
-    """The share of the time for which it is [out, at random](real-systems.md#forced-outages)."""
+    """The share of the time for which it is [out, at random](formulation.md#unavailable-units)."""
     repair_hours: Annotated[Hours, Field(ge=1)] = 48.0
     """The mean length of such an outage."""
     inertia_s: NonNegative = 0.0
@@ -76,7 +76,7 @@ class Unit(Table):
     stability_cost: NonNegative = 0.0
     """Per hour of being counted towards stability. A grid-following inverter makes no such bid."""
     fixed_cost_per_year: NonNegative = 0.0
-    """Capital and upkeep. No bid holds it. Only the [measures](policy.md#measures) of cost
+    """Capital and upkeep. No bid holds it. Only the [measures](pricing.md#measures) of cost
     recovery, and [investment](investment.md), read it."""
     contract_fee: NonNegative | None = None
     """Paid for each hour in which the unit could run. It then offers stability free, and has no
@@ -160,7 +160,7 @@ class Generator(Unit):
     """The time before that ramp starts."""
     droop: Annotated[float, Field(gt=0, le=1)] | None = None
     """The share by which frequency must fall for its governor to add `capacity_mw`, such as 0.04.
-    It [limits its response](security.md#delay-and-droop). Left out, only `response_mw` does."""
+    It [limits its response](formulation.md#frequency). Left out, only `response_mw` does."""
 
     startup_hours: Hours = 0.0
     """The notice that a start needs. The first schedule counts as made a day ahead."""
@@ -199,8 +199,8 @@ class Generator(Unit):
 
 
 class Condenser(Generator):
-    """A [synchronous condenser](providers.md): a machine with no turbine. `no_load_cost` pays for
-    the power that it draws."""
+    """A [synchronous condenser](scenarios.md#condensers-and-storage): a machine with no turbine.
+    `no_load_cost` pays for the power that it draws."""
 
     capacity_mw: NonNegative = 0.0
     marginal_cost: float = 0.0
@@ -259,7 +259,7 @@ class Storage(Unit):
 
 
 class Battery(Storage, Inverter):
-    """A [store](providers.md) behind an inverter."""
+    """A [store](scenarios.md#condensers-and-storage) behind an inverter."""
 
     unhashed_defaults = (*Unit.unhashed_defaults, "response_delay_s")
 
@@ -286,8 +286,8 @@ class Battery(Storage, Inverter):
 
 
 class PumpedStorage(Storage, Generator):
-    """A [reversible pump-turbine](providers.md#pumped-storage) and its reservoir. Its machine gives
-    inertia and strength while it pumps or generates."""
+    """A [reversible pump-turbine](scenarios.md#condensers-and-storage) and its reservoir. Its
+    machine gives inertia and strength while it pumps or generates."""
 
     marginal_cost: float = 0.0
     """Per MWh generated."""
@@ -302,9 +302,9 @@ class PumpedStorage(Storage, Generator):
 
 
 class Interconnector(Inverter):
-    """A [DC link to another market](real-systems.md#interconnectors), behind a grid-following
-    converter. Imports count as its output. Give it a `flow_mw`, or a `capacity_mw` and a
-    `price`."""
+    """A [DC link to another market](scenarios.md#fuel-interconnectors-and-boundaries), behind a
+    grid-following converter. Imports count as its output. Give it a `flow_mw`, or a `capacity_mw`
+    and a `price`."""
 
     control: Literal["gfl"] = "gfl"
     source: Literal["interconnector"] = "interconnector"

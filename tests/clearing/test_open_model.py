@@ -106,7 +106,7 @@ def test_an_emissions_budget_moves_output_to_gas():
 
 def test_every_constraint_is_named_indexed_and_in_the_manual():
 
-    manual = (ROOT / "docs" / "open-model.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "formulation.md").read_text(encoding="utf-8")
     cases = [RAMPS_AND_A_BATTERY, load("ieee39")]
     cases += [load("three_bus", {"network.model": form}) for form in ("dc", "linear_ac")]
     for case in cases:

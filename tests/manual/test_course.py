@@ -12,7 +12,7 @@ each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 
 
 def test_the_manual_links_to_all_four():
-    page = (ROOT / "docs" / "course.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
     assert [f"(../course/{path.name})" in page for path in NOTEBOOKS] == [True] * 4
 
 

@@ -36,7 +36,9 @@ def test_false_losses_are_measured_and_verified(surplus):
     result = run(load(surplus))
     assert result.intervals.false_losses_mw.tolist() == pytest.approx([0, 8 - 0.00425], abs=1e-3)
     first = run_findings(result.tables, result.summary)[0]
-    assert first.startswith("Warning: the soc relaxation burnt 8 MW as false losses in interval 1.")
+    assert first.startswith(
+        "Warning: the cone relaxation burnt 8 MW as false losses in interval 1."
+    )
     assert result.verify() == []
     result.intervals["false_losses_mw"] = 0.0
     assert [(fault.check, fault.interval) for fault in result.verify()] == [("cone", 1)]
@@ -48,7 +50,7 @@ def test_false_losses_are_measured_and_verified(surplus):
 def test_a_sweep_and_its_verification_say_so_first(surplus, tmp_path):
     out, vary = tmp_path / "out", "generator.G.min_mw=1,10"
     swept = said("sweep", surplus, "--vary", vary, "--workers", 1, "--out", out)
-    assert swept.startswith("- Warning: the soc relaxation burnt 8 MW")
+    assert swept.startswith("- Warning: the cone relaxation burnt 8 MW")
     verdict = said("verify", out)
     assert verdict.index("Not physical") < verdict.index("Verified")
     assert "8 MW as false losses, in 1 of 4 intervals" in verdict
@@ -57,4 +59,4 @@ def test_a_sweep_and_its_verification_say_so_first(surplus, tmp_path):
 @pytest.mark.usefixtures("solved_here")
 def test_a_comparison_says_so_first(surplus, tmp_path):
     compared = said("compare", surplus, "--rules", "none", "--workers", 1, "--out", tmp_path / "o")
-    assert compared.startswith("- Warning: the soc relaxation burnt 8 MWh")
+    assert compared.startswith("- Warning: the cone relaxation burnt 8 MWh")

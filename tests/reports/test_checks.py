@@ -59,4 +59,4 @@ def test_a_failure_in_time_comes_first(result):
 
 def test_a_sweep_says_what_secure_means(tmp_path, solved_here):
     sweep(load("three_bus", WINDY), {"wind.capacity_mw": [300]}, out=tmp_path)
-    assert "means that the calculated stability" in Path(tmp_path, "report.html").read_text("utf-8")
+    assert "Not the AC power flow or the time" in Path(tmp_path, "report.html").read_text("utf-8")

@@ -12,7 +12,7 @@ from support import generator, scenario
 FIGURES = {
     "dispatch": "Who supplied the power",
     "capacity_online": "Synchronous generators online",
-    "indices": "Each stability index",
+    "indices": "How close the grid came",
     "binding": "Which criteria bound",
     "energy_price": "The price of energy",
     "stability_prices": "The price of stability",

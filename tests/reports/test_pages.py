@@ -1,9 +1,7 @@
 """Whole reports, from awkward results, as files and in a browser."""
 
 import base64
-import os
 import re
-import shutil
 from xml.etree import ElementTree
 
 import matplotlib as mpl
@@ -11,7 +9,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from stabmarket import reports
 from stabmarket.market import run
@@ -90,6 +87,7 @@ def large(make_run):
     return make_run(
         units,
         n=720,
+        interval_minutes=15,
         intervals={"demand_mw": 150 * 151 / 2},
         prices={name: {"price": wave * i} for i, name in enumerate(units) if i % 4 < 3},
         criteria={"frequency": {"value": wave / 2, "margin": 1 - wave / 2}},
@@ -159,18 +157,6 @@ def report(tmp_path_factory, make_run, make_sweep):
     return lambda name: written.get(name) or written.setdefault(name, write(name))
 
 
-@pytest.fixture(scope="module")
-def browser():
-    path = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
-
-
 @pytest.fixture
 def page(browser):
     with browser.new_page() as page:
@@ -224,6 +210,15 @@ def test_a_page_stands_alone_and_reads_on_a_phone_and_a_desktop(report, page, na
     assert {url for url in requests if not url.startswith("data:")} == {report(name).as_uri()}
 
 
+@pytest.mark.system
+@pytest.mark.parametrize("name", ["real", "large", "banded", "compared"])
+def test_a_page_prints_with_no_table_cut_off(report, page, name):
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 1000})  # A4, within its margins.
+    page.goto(report(name).as_uri())
+    assert page.evaluate("document.documentElement.scrollWidth") <= 680
+
+
 @pytest.mark.parametrize(
     ("name", "figures"),
     [
@@ -251,8 +246,8 @@ def test_names_stay_text(report, page, name, figures):
         ),
         (
             "banded",
-            "cost_recovery missing_money bill cost_of_stability curtailment stability_prices "
-            "binding earnings grid",
+            "summary cost_recovery missing_money bill cost_of_stability curtailment "
+            "stability_prices binding earnings grid",
         ),
         ("compared", "bill cost_of_stability cost_recovery binding"),
         ("currencies", ""),
@@ -288,8 +283,8 @@ def test_figures_are_saved_beside_the_page(report, name, figures):
             "at 5,600 $.",
         ),
         ("compared", "stability is 2 $ in “$a$”. It is unknown in “&lt;b&gt;x&lt;/b&gt;”."),
-        ("compared", "Warning: the runs differ in length (2 hours and 4 hours)"),
-        ("currencies", "Warning: the runs are in different currencies (GBP and EUR)"),
+        ("compared", "runs differ in length (2 hours and 4 hours)"),
+        ("currencies", "runs are in different currencies (GBP and EUR)"),
     ],
 )
 def test_a_page_says(report, name, text):
@@ -322,7 +317,7 @@ def test_a_comparison_says_what_differs_only_when_it_is_told(compare):
     assert "What differs" not in compare()
     assert "No key of the scenario differs" in compare(differences={})
     html = compare(differences={f"key.{i}": ["<b>", "x" * 500] for i in range(25)})
-    assert "key.19" in html and "key.20" not in html and "first 20 of 25 keys" in html
+    assert "Key 19" in html and "Key 20" not in html and "first 20 of 25 keys" in html
     assert "&lt;b&gt;" in html and "x" * 81 not in html
     with pytest.raises(ValueError, match="seed needs one value for each of 2 runs"):
         compare(differences={"seed": ["1"]})

@@ -143,8 +143,8 @@ def test_an_infinite_margin_is_slack(make_run):
 def test_a_long_list_names_the_largest_and_sums_the_rest(make_run):
     units = {f"U{i}": {"true_cost": i} for i in range(1, 151)}
     assert (
-        "Losses came to 11,325 GBP, borne by 150 units: U150 (150 GBP), U149 (149 GBP), "
-        "U148 (148 GBP) and 147 others (10,878 GBP)."
+        "Losses came to 11,300 GBP, borne by 150 units: U150 (150 GBP), U149 (149 GBP), "
+        "U148 (148 GBP) and 147 others (10,900 GBP)."
     ) in run_findings(*make_run(units))
 
 

@@ -87,22 +87,21 @@ def test_the_sums(tell):
     findings = tell("+ss-", names="AB")
     assert findings[:4] == [
         "With a capacity of 1 to 4 GW, wind output is 10% to 40% of the energy served.",
-        "Stability payments turn a loss on energy alone into full cost recovery for A (at 2 and "
-        "3 GW) and B (at 2 and 3 GW).",
+        "Stability payments turn a loss on energy alone into full cost recovery for A and B at "
+        "2 and 3 GW.",
         "A and B stop recovering their costs between 3 and 4 GW of wind.",
-        "The cost that units fail to recover (missing money) ranges from 0 GBP (at 1 to 3 GW) to "
-        "60 GBP (at 4 GW).",
+        "The cost that units fail to recover (missing money) rises from 0 GBP at 1 GW to "
+        "60 GBP at 4 GW.",
     ]
-    assert "Consumers' bill ranges from 140 GBP (at 4 GW) to 240 GBP (at 1 GW)." in findings
+    assert "Consumers' bill falls from 240 GBP at 1 GW to 140 GBP at 4 GW." in findings
 
 
 def test_replications_are_averaged_and_said_to_be(tell):
     findings = tell("+s", "+-")
     assert (
-        "Consumers' bill, as a mean of replications, ranges from 90 GBP (at 2 GW) to 120 GBP "
-        "(at 1 GW)."
+        "Consumers' bill, as a mean of replications, falls from 120 GBP at 1 GW to 90 GBP at 2 GW."
     ) in findings
-    assert findings[1].endswith("for A (at 1 of 4 points).")
+    assert findings[1].endswith("for A at 1 of 4 points.")
 
 
 def test_unfinished_points_are_named_first(tell):
@@ -120,21 +119,24 @@ def test_other_keys_are_never_averaged(make_run, make_sweep):
     vary = {"stability.gscr.limit": [2, 3, 4], WIND: [500, 0]}
     findings = sweep_findings(*make_sweep(vary, solve))
     assert {
-        "With gscr.limit = 4, A stops recovering its costs between 0 and 500 MW of wind.",
-        "With gscr.limit = 2 or 3, A recovers its costs at 0 and 500 MW.",
+        "With grid strength limit 4, A stops recovering its costs between 0 and 500 MW of wind.",
+        "With grid strength limit 2 or 3, A recovers its costs at 0 and 500 MW.",
     } <= set(findings)
-    assert any("to 30 GBP (at 500 MW with gscr.limit = 4)" in sentence for sentence in findings)
+    assert any(
+        "highest at 30 GBP (at 500 MW with grid strength limit 4)" in sentence
+        for sentence in findings
+    )
 
 
-@pytest.mark.parametrize(("values", "spelt"), [([True, False], "true false"), (["b", "a"], "b a")])
+@pytest.mark.parametrize(("values", "spelt"), [([True, False], "on off"), (["b", "a"], "b a")])
 def test_nothing_lies_between_flags_or_words(make_run, make_sweep, values, spelt):
     def solve(value, replication):
         return make_run({"A": FORTUNES["+" if value == values[0] else "-"]}, n=1)
 
     first, second = spelt.split()
     assert (
-        f"A recovers its costs at a.b = {first}, and falls short of its costs at a.b = {second}."
-    ) in sweep_findings(*make_sweep({"a.b": values}, solve))
+        f"A recovers its costs at rule {first}, and falls short of its costs at rule {second}."
+    ) in sweep_findings(*make_sweep({"rule": values}, solve))
 
 
 def test_shedding_insecurity_and_the_cap(make_run, make_sweep):
@@ -149,14 +151,14 @@ def test_shedding_insecurity_and_the_cap(make_run, make_sweep):
             cost_of_stability=None if late else 7,
         )
 
-    at = "at time.interval_minutes = 30"
+    at = "at interval length 30 minutes"
     assert {
         f"Warning: demand is shed {at}, 20 MWh. Costs include the penalty for shedding it.",
         f"Warning: at least one interval has no secure schedule {at}.",
-        "The cost of stability is 7 GBP at time.interval_minutes = 15.",
+        "The cost of stability is 7 GBP at interval length 15 minutes.",
         f"The cost of stability is unknown {at}, because the comparison without the criteria "
         "found no schedule.",
-        f"Pivotal in at least one interval, and so paid the price cap: A ({at}). Money paid at the "
+        f"Pivotal in at least one interval, and so paid the price cap: A {at}. Money paid at the "
         f"cap reaches 100 GBP {at}, which is 25% of the stability payments there.",
         "Binding in at least one interval: frequency (at every point). Never binding, but "
         "at times relying on a particular paid provider: fault current (at every point).",
@@ -171,7 +173,7 @@ def test_a_key_that_changes_nothing_is_named_once(make_run, make_sweep, gain, wh
         return make_run({"A": {"energy_revenue": 120 - wind + gain * limit, "true_cost": 100}})
 
     findings = sweep_findings(*make_sweep({WIND: [0, 50], "stability.gscr.limit": [2, 3]}, solve))
-    assert findings.count(f"Varying gscr.limit makes no difference to {what}.") == 1
+    assert findings.count(f"Varying grid strength limit makes no difference to {what}.") == 1
     assert "A stops recovering its costs between 0 and 50 MW of wind." in findings
 
 
@@ -182,7 +184,7 @@ def test_only_the_keys_that_matter_to_a_unit_are_named(make_run, make_sweep):
     assert {
         "Varying c makes no difference to any cost or payment.",
         "A recovers its costs at 0 and 50 MW.",
-        "With b = 1, B falls short of its costs at 0 and 50 MW.",
+        "With b 1, B falls short of its costs at 0 and 50 MW.",
         "Varying b makes no difference to whether A recovers its costs.",
     } <= set(sweep_findings(*make_sweep({WIND: [0, 50], "b": [0, 1], "c": [2, 3]}, solve)))
 

@@ -44,6 +44,20 @@ def test_frames_make_the_scenario_that_files_do():
     assert load(given | {"units": {"generators": pd.DataFrame(UNITS)}}) == from_files
 
 
+def test_one_workbook_holds_every_kind_of_unit(tmp_path):
+    sheets = {
+        "generators": ("generator", generator("A", 10)),
+        "condensers": ("condenser", {"name": "C", "rating_mva": 50, "inertia_s": 3}),
+        "inverters": ("inverter", inverter("W", "gfl", 50)),
+        "batteries": ("battery", {"name": "B", "capacity_mw": 5, "energy_mwh": 10}),
+    }
+    with pd.ExcelWriter(path := tmp_path / "fleet.xlsx") as book:
+        for name, (_, unit) in sheets.items():
+            pd.DataFrame([unit]).to_excel(book, sheet_name=name.title(), index=False)
+    written = load({"demand": {"mw": 1}} | {kind: [unit] for kind, unit in sheets.values()})
+    assert load({"demand": {"mw": 1}, "units": dict.fromkeys(sheets, str(path))}) == written
+
+
 def test_a_series_is_copied_and_its_run_repeats_from_its_folder(tmp_path):
     demand = pd.Series([50.0, 150], HOURS, name="load [GW]")
     case = load({"demand": {"mw": demand}, "generator": [generator("A", 10), generator("B", 30)]})

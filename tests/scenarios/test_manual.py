@@ -44,7 +44,7 @@ def keys(table):
 
 
 def test_the_reference_is_up_to_date(generator):
-    assert generator["page"]() == REFERENCE, "run `make keys`"
+    assert generator["page"]() == REFERENCE, "run `make reference`"
 
 
 def test_a_key_with_no_meaning_is_refused(generator):
@@ -91,7 +91,9 @@ def test_the_example_changes_apply():
 
 
 def test_the_example_of_a_base_loads(tmp_path):
-    (tmp_path / "scenario.toml").write_text(re.findall("```toml\n(.*?)```", MANUAL, re.DOTALL)[1])
+    (tmp_path / "scenario.toml").write_text(
+        re.search("(# dearer.toml.*?)```", MANUAL, re.DOTALL)[1]
+    )
     costs = {unit.name: unit.marginal_cost for unit in load(tmp_path).generators}
     assert (len(costs), costs["SG9"]) == (9, 250)
 

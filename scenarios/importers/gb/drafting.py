@@ -94,8 +94,7 @@ def _tables(hours: int, pathway: Pathway) -> dict[str, Keys]:
 
 
 def _grid(network: Network, sites: Sites) -> Network:
-    named = sites.buses.rename(columns={"x": "longitude", "y": "latitude"}).to_dict("index")
-    buses = (bus.model_copy(update=named[bus.bus]) for bus in network.buses)
+    buses = (bus.model_copy(update={"name": sites.buses.name[bus.bus]}) for bus in network.buses)
     branches = (branch.model_copy(update={"rating_mva": 0.0}) for branch in network.branches)
     parts = {"buses": tuple(buses), "branches": tuple(branches), "dc_lines": (WESTERN_LINK,)}
     return replace(network, model="dc", **parts)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""What is assumed of each technology. `docs/great-britain.md` gives the sources."""
+"""What is assumed of each technology. `docs/importing.md` gives the sources."""
 
 from dataclasses import dataclass
 

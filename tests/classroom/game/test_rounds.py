@@ -1,5 +1,6 @@
 """Replays, changes of rule, and rounds that cannot be cleared."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from stabmarket.classroom.game import Game
 from stabmarket.clearing import NoSecureSchedule
 from stabmarket.market import ResultError, open_result
 from stabmarket.scenarios import ScenarioError, load
-from support import generator, scenario
+from stabmarket.scenarios.changes import parse_change
+from support import ROOT, generator, scenario
 
 STORED = Path(__file__).with_name("stored")
 
@@ -103,3 +105,19 @@ def test_a_game_of_a_later_format_is_refused(game):
     path.write_text(path.read_text("utf-8").replace('"format": 1', '"format": 2'), "utf-8")
     with pytest.raises(ResultError, match="the format is 2"):
         Game(game.folder)
+
+
+def test_the_manuals_first_round_needs_every_team_and_shows_what_bound(tmp_path, hand_in):
+    command = re.search("game start class (.*)", (ROOT / "docs" / "teaching.md").read_text("utf-8"))
+    case = load("three_bus", dict(map(parse_change, command[1].split()[1::2])))
+    teams = {"A": ["Coal"], "B": ["Gas"], "C": ["OldGas"], "D": ["Peaker"]}
+    game = Game.start(tmp_path, case, teams, forms="csv", seed=1)
+    hand_in(game, "A")
+    game.clear()
+    assert open_result(tmp_path / "teacher" / "round-1").settlement.energy_mwh.min() > 0
+    page = (tmp_path / "public" / "round-1.html").read_text("utf-8")
+    assert re.search(r"The binding criteri\w+ \w+ grid strength", page)
+    assert "Which criteria bound" in page
+    sheet = next((tmp_path / "team-A").glob("*sheet*")).read_text("utf-8-sig")
+    assert "loss of infeed 65 MW" in sheet
+    assert re.findall(r"\w+_\w+", sheet) == ["three_bus"]

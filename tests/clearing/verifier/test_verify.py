@@ -23,7 +23,7 @@ UNCHECKED |= {"relaxed_cost", "condensing_price", "stability_offered", "stored_m
 UNCHECKED |= {"mitigated"}
 UNCHECKED |= {"standard_error", "side_payment", "contract_revenue", "stability_charge"}
 UNCHECKED |= {"shedding_revenue", "false_losses_mw", "lower_bound", "weight", "co2_t", "technology"}
-UNCHECKED |= {"inertia_mws"}
+UNCHECKED |= {"inertia_mws", "rocof_hz_per_s", "nadir_hz"}
 """Or, if absent, taken to be what they were before they were stored."""
 
 

@@ -49,7 +49,7 @@ def test_a_linear_answer_has_its_own_band_and_swings(tmp_path):
     swings = found.sensitivity.query("line == 'the total'")
     assert swings.swing.tolist() == pytest.approx([80 * np.ptp(prices), np.ptp(no_load)], rel=1e-5)
     assert swings.explained.tolist() == pytest.approx([1, 1])
-    assert any(sentence.startswith(f"{PRICE} moves it most") for sentence in found.findings)
+    assert any("marginal cost moves it most" in sentence for sentence in found.findings)
     assert "How sure it is" in (tmp_path / "report.html").read_text(encoding="utf-8")
     (tmp_path / "bands.csv").write_text("edited")
     assert found.verify() == ["bands.csv has changed since it was written"]

@@ -38,7 +38,7 @@ def test_rules_against_demand_are_one_table_and_each_setting_is_its_own_comparis
     assert (second.scenario, second.findings) == (alone.scenario, alone.findings)
     pd.testing.assert_frame_equal(second.units, alone.units, check_dtype=False)
     assert "--set demand.mw=150 --set market.pricing=pay_as_bid" in second.points.command[1]
-    assert f"With demand.mw = 150: {alone.findings[0]}" in found.findings
+    assert f"With demand 150 MW: {alone.findings[0]}" in found.findings
     with pytest.raises(ResultError, match="no setting 2"):
         found.setting(2)
 
@@ -69,8 +69,10 @@ def test_a_setting_with_no_secure_schedule_costs_the_others_nothing(tmp_path, no
     grid = {"energy_adder": [7]}
     found = deviate(CASE, "A", grid=grid, vary={FLOOR: [900, 400]}, out=tmp_path)
     assert found.gains[[FLOOR, "gain"]].to_numpy().tolist() == [[400, pytest.approx(350)]]
-    assert found.findings[0].startswith(f"Warning: With {FLOOR} = 900: There is no result")
-    assert "There is no result" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert found.findings[0].startswith("Warning: With inertia floor limit 900 MWs: There is no")
+    assert "no result with inertia floor limit 900" in (tmp_path / "report.html").read_text(
+        encoding="utf-8"
+    )
     with pytest.raises(NoSecureSchedule):
         deviate(CASE, "A", grid=grid, vary={FLOOR: [900, 1000]})
 

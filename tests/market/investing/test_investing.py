@@ -375,3 +375,17 @@ def test_candidates_are_saved_and_change_no_run(tmp_path):
     assert run(saved).settlement.unit.tolist() == ["G"]
     with pytest.raises(ScenarioError, match=r"there is no design spt\. Did you mean spot"):
         invest(case, ["spt"])
+
+
+def test_a_unit_that_retires_takes_its_forecast_with_it():
+    case = scenario(
+        demand={"mw": 50},
+        profiles={"up": [1], "hoped": [1]},
+        generator=[
+            generator("A", 10),
+            generator("B", 90, availability="up", fixed_cost_per_year=YEAR),
+        ],
+        uncertainty={"forecasts": {"up": "hoped"}},
+    )
+    found = invest(case, ["spot"], report=False)
+    assert found.fleet.count_after.tolist() == [1, 0]

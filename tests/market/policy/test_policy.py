@@ -75,7 +75,7 @@ def test_rules_and_practice_side_by_side():
         "Warning: there is no result for “min_machines 4” (no secure schedule)",
         "at least 1 machine costs the system 900 GBP less than enforcing them, and is insecure for "
         "1 hour, on inertia floor (1 hour)",
-        "Their loss runs from 400 GBP (marginal unit) to 900 GBP (no stability price)",
+        "lowest under marginal unit (400 GBP) and highest under no stability price (900 GBP)",
         "Against marginal unit alone, they raise the bill by 400 GBP",
     )
 
@@ -94,7 +94,7 @@ def test_losses_and_contracts_count_fixed_costs():
     case = CASE.replace({f"generator.{u}.fixed_cost_per_year": 8760 * c for u, c in fixed.items()})
     found = compare(case, ["pay_as_bid"], practice=True, report=False)
     assert found.summary["contracts"] == {"A": 100, "B": 900, "C": 50}
-    says(found, "Units lose money under pay as bid and redispatch. Their loss is 150 GBP in each")
+    says(found, "under pay as bid and redispatch. Their total loss is 150 GBP in each")
     says(found, "No unit does under contracts + marginal unit")
     view = ComparisonView(found.tables, found.summary)
     assert rule_tables.measures(view).rows[0][:4] == ["Pay as bid", "2", "150", "0"]
@@ -253,7 +253,7 @@ def test_a_comparison_with_no_result_exits_and_says_why(tmp_path):
 def test_what_was_stored_in_format_1_opens(tmp_path):
     says(open_appraisal(STORED / "valuation"), "lowers the true system cost by 825 GBP")
     found = open_appraisal(STORED / "comparison")
-    says(found, "1,000 GBP (no stability price) to 2,900 GBP (marginal unit)")
+    says(found, "no stability price (1,000 GBP) and highest under marginal unit (2,900 GBP)")
     named = found.tables["units"].replace({"B": "<b>B</b>"})
     page = write_policy_report({**found.tables, "units": named}, found.summary, tmp_path)
     assert "&lt;b&gt;B" in page.read_text("utf-8")

@@ -34,7 +34,17 @@ def test_every_column_lands_in_its_place(case, imported):
     )
     network, [unit] = scenario.network, scenario.generators
     assert (network.base_mva, network.model, scenario.intervals) == (10, "soc", 1)
-    assert list(network.buses[1].model_dump().values()) == [7, -9, -2, 3, 4, 0.93, 1.07, "5", ""]
+    assert [*network.buses[1].model_dump(exclude_none=True).values()] == [
+        7,
+        -9,
+        -2,
+        3,
+        4,
+        0.93,
+        1.07,
+        "5",
+        "",
+    ]
     branch = [7, 10, 0.01, -0.1, 0.2, 150, 0.98, 3, -20, 25]
     assert list(network.branches[0].model_dump().values()) == branch
     assert (unit.min_mw, unit.capacity_mw, unit.min_mvar, unit.max_mvar) == (15, 120, -40, 30)
