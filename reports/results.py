@@ -148,8 +148,8 @@ def shortcuts(summary: Summary) -> Iterator[str]:
     if days:
         yield (
             f"{WARNING}each run is estimated from representative days, {days} of them, chosen for "
-            "its own demand and wind. Rare events may be missed or counted too often, and no gap "
-            "includes that error."
+            "its own demand and wind. Rare events may be missed or counted too often, and no "
+            "range here includes that error."
         )
     if summary.get("commitment") == "rounded" and "solver.commitment" not in varied:
         yield "The commitment was rounded, so a difference within the gap may mean nothing."

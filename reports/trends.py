@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from .drawing.axes import compact, quantity, rows
 from .drawing.sheet import Chart, Sheet, stroke
-from .drawing.style import LINE_COLOURS, RED
+from .drawing.style import INK, LINE_COLOURS
 from .labels import key_label, value_name
 from .page import Table
 from .results import Summary
@@ -96,7 +96,7 @@ def _lines(
     for values, style in zip(table.to_numpy(), _styles(sheet, table), strict=True):
         ax.plot(places[order], values[order], linewidth=1.4, **style)
     if unranked.notna().any(axis=None):
-        crosses = ax.plot(places, unranked.T, "x", color=RED, markersize=13, mew=1.6)
+        crosses = ax.plot(places, unranked.T, "x", color=INK, markersize=13, mew=1.6)
         sheet.key["Insecure, or never settles"] = crosses[0]
     quantity(ax.xaxis)
     if len(places) <= 8:

@@ -139,7 +139,7 @@ class ExperimentResult:
 
     @property
     def findings(self) -> list[str]:
-        """What the tables say, in sentences. Those that start with `Warning:` qualify the rest."""
+        """What the tables say, in sentences. Those that start with "Warning" qualify the rest."""
         return report_of(self._kind).findings(self.tables, self.summary)
 
     def setting(self, number: int) -> Self:

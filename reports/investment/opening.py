@@ -8,6 +8,9 @@ from ..words import WARNING, agreeing, amount, capitalised, listed, uncapitalise
 from .findings import basis, cheapest_designs, endings, main_findings, material_doubt
 from .view import PLANNER, InvestmentView
 
+CLOSE = 0.01
+"""A lead of less than this share of the cost is narrow, as is one within the gaps."""
+
 
 def investment_opening(tables: Tables, summary: Summary) -> Opening:
     view = InvestmentView(tables, summary)
@@ -35,12 +38,14 @@ def _verdict(view: InvestmentView) -> tuple[list[str], str]:
         sizes.append(f", for {'up to ' * (insecure.nunique() > 1)}{most} a year")
     if len(best := cheapest_designs(view)):
         kind = "secure " * bool(least == 0)
-        is_ = agreeing(len(best), "is the", "are the")
+        costs, lowest = view.sound.true_cost, view.sound.true_cost.min()
+        is_close = (costs.drop(best) < lowest + max(material_doubt(view), CLOSE * lowest)).any()
+        has = "narrowly " * bool(is_close) + agreeing(len(best), "has", "have")
         lone = f"{_named(best)} settles on a {kind}fleet"
-        ranked = f"{_named(best)} {is_} cheapest {kind}{agreeing(len(best), 'design', 'designs')}"
+        ranked = f"{_named(best)} {has} the lowest true cost of the {kind}designs"
         clauses.append(ranked if len(view.markets) > 1 else lone)
-        sizes.append(f", at a true cost of {view.money(view.sound.true_cost.min())} a year")
-        costs = view.sound.true_cost
+        what = "" if len(view.markets) > 1 else "a true cost of "
+        sizes.append(f", at {what}{view.money(lowest)} a year")
         if not len(insecure) and len(costs) > len(best):
             clauses.append(f"{_named([costs.idxmax()])} is the dearest")
             sizes.append(f", at {view.money(costs.max())}")

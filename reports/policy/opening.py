@@ -35,7 +35,8 @@ def comparison_opening(view: ComparisonView) -> Opening:
     is_level = view.money(costs.min()) == view.money(costs.max())
     same = ", though the system's true cost is the same" * is_level
     verdict = [f"consumers pay least under {least}", f"most under {most}"]
-    headline = f"Consumers pay least under {least} ({low}) and most under {most} ({high}){same}"
+    who = "Consumers" if summary["strategic"] else "If units bid their costs, consumers"
+    headline = f"{who} pay least under {least} ({low}) and most under {most} ({high}){same}"
     if low == high:
         verdict, headline = [], f"Consumers pay {low} under {least}"
     figure = partial(_figure, view)

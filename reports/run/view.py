@@ -18,6 +18,7 @@ class RunView(Results):
 
     def __init__(self, tables: Tables, summary: Summary) -> None:
         super().__init__(unrolled(tables), summary)
+        self._blocks = tables.get("blocks")
 
     @property
     def hours(self) -> float:
@@ -39,8 +40,11 @@ class RunView(Results):
 
     @cached_property
     def dearest_day(self) -> "RunView":
-        """The day on which the criteria added most, or else on which most was spent."""
-        rows, dates = self.intervals, pd.to_datetime(self.intervals.time).dt.date
+        """The cleared day on which the criteria added most, or else on which most was spent."""
+        rows, blocks = self.intervals, self._blocks
+        if blocks is not None and (blocks.interval != blocks.represented_by).any():
+            rows = rows[(blocks.interval == blocks.represented_by).repeat(blocks.intervals).values]
+        dates = pd.to_datetime(rows.time).dt.date
         added = (rows.cost - rows.cost_without_stability.astype(float)).fillna(0)
         day = rows.index[
             dates == (added if added.any() else rows.cost).groupby(dates).sum().idxmax()

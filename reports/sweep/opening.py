@@ -25,7 +25,7 @@ def sweep_opening(sweep: SweepView) -> Opening:
         return Opening("No run of this sweep gave a result", covered, caveats=main_caveats(found))
     networks = (NETWORK_CAVEATS.get(model, "") for model in sweep.models)
     sums = {label: sweep.totals[key] for key, (label, _) in _SUMS.items()}
-    sums["Missing money"] = sweep.totals.missing
+    sums["Units' losses"] = sweep.totals.missing
     return Opening(
         printable(_headline(sweep)),
         covered,
@@ -41,7 +41,7 @@ def _headline(sweep: SweepView) -> str:
         Course(sweep, sweep.totals[key]) for key in ("cost_of_stability", "consumer_bill")
     )
     said = [f"the cost of stability {cost.in_short()}"] * bool(cost.levels)
-    said.append(f"consumers' bill {bill.in_short()}")
+    said.append(f"consumers' wholesale bill {bill.in_short()}")
     case = [sweep.with_cases([sweep.lead_case])] * (len(sweep.cases) > 1)
     return capitalised(", ".join([*case, *filter(None, [bill.span()]), ", and ".join(said)]))
 
@@ -65,7 +65,8 @@ def _chart(sweep: SweepView) -> Chart:
     panels = {name: [Line("", sweep.totals[key], colour)] for key, (name, colour) in _SUMS.items()}
     caption = (
         "The cost of stability is what the criteria add to the cost of running the system. "
-        "Stability payments pass from consumers to providers, and are part of the bill."
+        "Stability payments pass from consumers to providers, and are part of the bill. It holds "
+        "no network charges, and no support for building plant."
     )
     trend = Trend(sweep.money_label, panels, "Unknown")
     return trend_chart(sweep, "summary", "What stability costs, and what is paid", caption, trend)

@@ -98,7 +98,7 @@ def test_a_sweep_says_which_way_the_bill_goes(make_run, make_sweep, tmp_path, bi
     page = reports.write_sweep_report(*make_sweep({WIND: [1000, 2000, 3000]}, solve), tmp_path)
     headline = visible(page, "</h1>")
     assert "As wind capacity grows from 1 to 3 GW" in headline
-    assert headline.endswith(f"consumers' bill {words}")
+    assert headline.endswith(f"consumers' wholesale bill {words}")
 
 
 HOUR = {"time.intervals": 1, "time.start": "2026-01-05 18:00"}
@@ -209,3 +209,16 @@ def test_a_year_is_shown_by_month_technology_owner_and_place(tmp_path):
     Seasons(RunView(result.tables, result.summary)).supply().draw(sheet)
     demand = sheet.figure.axes[0].lines[0].get_ydata()
     assert demand[:2] == pytest.approx([31 * 2.4, 28 * 2.4])  # 100 MW is 2.4 GWh a day.
+
+
+def test_the_day_that_is_drawn_has_its_own_date():
+    """The day of middling demand stands for all three, so the first has its rows too."""
+    case = scenario(
+        profiles={"time": pd.date_range("2026-01-01", periods=3), "demand": [10, 20, 30]},
+        time={"interval_minutes": 1440, "representative_days": 1},
+        demand={"mw": "demand"},
+        generator=[generator("G", 10, 100)],
+    )
+    result = run(case)
+    [day] = RunView(result.tables, result.summary).dearest_day.intervals.itertuples()
+    assert (pd.Timestamp(day.time).day, day.demand_mw) == (2, 20)

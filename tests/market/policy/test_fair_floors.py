@@ -36,7 +36,7 @@ def test_each_floor_buys_the_response_that_its_inertia_needs():
     assert cases.response_mw.tolist() == [50, 50]
     assert cases.insecure_hours.tolist() == [0, 0]
     assert cases.true_system_cost.tolist() == pytest.approx([1000 + 200 + 30 * 2 + 20 * 3] * 2)
-    assert "a floor of 10,000 MWs with 50 MW of response" in " ".join(found.findings)
+    assert "a floor of 10 GVA.s with 50 MW of response" in " ".join(found.findings)
 
 
 def test_the_scenario_may_state_the_response():
