@@ -93,7 +93,7 @@ def _case_name(key: str, practice: str, limit: float) -> str:
     if pd.isna(limit):
         return practice.replace("_", " ")
     if practice == "inertia_floor":
-        return f"floor of {words.exact(round(limit) / 1000)} GVA.s"
+        return f"floor of {words.exact(limit / 1000)} GVA.s"
     return f"at least {words.count(limit, 'machine')}"
 
 

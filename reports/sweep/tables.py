@@ -9,6 +9,8 @@ from .thresholds import described, verdicts
 from .view import STATUSES, SweepView
 
 MOST_ROWS = 500
+MOST_APART = 20
+"""In a larger fleet, units that fare alike share a row."""
 
 
 def unfinished(sweep: SweepView) -> Table | None:
@@ -39,6 +41,11 @@ def thresholds(sweep: SweepView) -> Table | None:
         for case, by_unit in verdicts(sweep).items()
         for unit, story in by_unit.items()
     ]
+    if sweep.accounts.unit.nunique() > MOST_APART:
+        alike: dict[tuple[str, ...], list[str]] = {}
+        for unit, *cells in lines:
+            alike.setdefault(tuple(cells), []).append(unit)
+        lines = [[", ".join(units), *cells] for cells, units in alike.items()]
     header = ["Unit", *_headings(sweep), "On energy alone", "With stability payments"]
     note = "Nothing is known between the points. " + _cut(len(lines), "settlement.csv")
     title = "Where each unit recovers its costs"
