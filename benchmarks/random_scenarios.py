@@ -116,7 +116,9 @@ def random_changes(seed: int, scenario: Scenario) -> Table:
     chosen = {key: value for key, value in changes.items() if dice.rng.random() < 0.15}
     chosen |= _for_a_large_fleet(dice, scenario) | _for_a_real_system(dice, scenario)
     chosen |= _for_security(dice, scenario)
-    return chosen | _for_market_design(dice, scenario)
+    chosen |= _for_market_design(dice, scenario)
+    wind = {"capacity_mw": 1.2 * scenario.wind_capacity_mw, "scale_fixed_cost": True}
+    return chosen | dice.maybe(0.1, wind=wind, **{"inverter.W0.fixed_cost_per_year": 1e6})
 
 
 def _for_market_design(dice: Dice, scenario: Scenario) -> Table:

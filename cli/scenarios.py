@@ -29,6 +29,7 @@ def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> N
     """Read, validate and summarise a scenario, without solving it."""
     from ..agents.owners import check_bidders
     from ..market.plugins import check_names
+    from ..reports.words import count, listed
     from ..scenarios.blocks import sampled_days
     from ..scenarios.checks.sizes import check_size
 
@@ -44,6 +45,8 @@ def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> N
         "grid-forming": [unit for unit in scenario.inverters if unit.control == "gfm"],
         "grid-following": [unit for unit in scenario.inverters if unit.control == "gfl"],
     }
+    others = (settings.condenser, "condenser", ""), (settings.battery, "battery", "batteries")
+    among = [count(len(units), one, several) for units, one, several in others if units]
     criteria = settings.stability.criteria
     facts = {
         "time": f"{scenario.intervals} x {settings.time.interval_minutes} minutes "
@@ -54,6 +57,7 @@ def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> N
             kind: f"{len(units)}, with {sum(unit.capacity_mw for unit in units):,.1f} MW"
             for kind, units in fleets.items()
         },
+        **({"of those": listed(among)} if among else {}),
         "enforced": ", ".join(name for name in criteria if criteria[name].enforce) or "none",
         "measured only": ", ".join(name for name in criteria if not criteria[name].enforce)
         or "none",

@@ -15,6 +15,7 @@ Summary = Mapping[str, Any]
 NOISE_MW = 1e-3
 """Power below this is the solver's tolerance."""
 
+UNPROVEN = "slightly cheaper schedules may exist, and those gaps put"
 MATERIAL_SHARE = 0.01
 """The network's surplus is worth a sentence from this share of consumers' bill."""
 
@@ -169,6 +170,15 @@ def why_unknown(intervals: pd.DataFrame) -> str:
 def is_loose(lower: Any, value: Any, upper: Any) -> Any:
     """For numbers or columns. Bounds that differ by small change are never loose."""
     return (upper - lower > LOOSE * abs(value)) & (upper - lower > 100)
+
+
+def stability_cost_bounds(intervals: pd.DataFrame, gap: float = 0.0) -> pd.DataFrame:
+    """Each interval's `lower`, `value` and `upper`. Older runs have one `gap` for both sides."""
+    without = intervals.cost_without_stability.astype(float)
+    value = intervals.cost - without
+    lower = value - intervals.gap * intervals.cost.abs()
+    upper = value + intervals.get("gap_without_stability", gap) * without.abs()
+    return pd.DataFrame({"lower": lower, "value": value, "upper": upper})
 
 
 def sheds_apart(intervals: pd.DataFrame) -> pd.Series:

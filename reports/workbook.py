@@ -11,6 +11,8 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from .accounts import accounts
+from .labels import key_label
 from .results import Summary, Tables
 
 MOST_ROWS = 1_048_575
@@ -18,6 +20,20 @@ MOST_ROWS = 1_048_575
 MOST_CHARACTERS = 32_767
 WIDEST = 110
 
+_ACCOUNTS = {
+    "unit": "Unit",
+    "technology": "Technology",
+    "owner": "Owner",
+    "energy_mwh": "Output (MWh)",
+    "energy_revenue": "Energy revenue",
+    "stability_revenue": "Stability revenue",
+    "stability_charge": "Stability charge",
+    "make_whole": "Make-whole",
+    "true_cost": "True cost",
+    "fixed_cost": "Fixed cost",
+    "profit": "Profit after fixed cost",
+    "cost_recovery": "Share of cost recovered",
+}
 _OPTIONS = {
     "constant_memory": True,
     "strings_to_formulas": False,
@@ -33,28 +49,54 @@ def dictionary() -> dict[str, Any]:
 
 
 def workbook(kind: str, tables: Tables, summary: Summary, findings: Sequence[str]) -> bytes:
-    """The findings, the summary and what the columns mean, and then a sheet for each table."""
+    """The findings, accounts, summary and columns' meanings, and then a sheet for each table."""
     front = {
-        "Findings": pd.DataFrame({"Finding": findings}),
+        "Findings": pd.DataFrame({"Finding": [*findings, *_advice(tables, summary)]}),
+        "Accounts": _accounts(tables, summary) if kind in ("run", "sweep") else pd.DataFrame(),
         "Summary": pd.DataFrame(_flattened(summary), columns=["Key", "Value"], dtype=object),
         "Columns": pd.DataFrame(_meanings(kind, tables), columns=["Table", "Column", "Meaning"]),
     }
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, _OPTIONS) as book:
+        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
         for name, table in front.items():
             if len(table):
-                _add(book, name, table, book.add_format({"text_wrap": True, "valign": "top"}))
+                _add(book, name, table, None if name == "Accounts" else wrapped)
         for name, table in tables.items():
             for part, first in enumerate(range(0, len(table) or 1, MOST_ROWS), start=1):
                 _add(book, name + f" {part}" * (part > 1), table.iloc[first : first + MOST_ROWS])
     return file.getvalue()
 
 
+def _accounts(tables: Tables, summary: Summary) -> pd.DataFrame:
+    """Each unit as the report has it, after its fixed costs."""
+    if not len(tables.get("settlement", ())):
+        return pd.DataFrame()
+    table = accounts(tables["settlement"], tables.get("measures"))
+    keys = ["point", "unit"] if "point" in table else ["unit"]
+    table = table.merge(tables["units"].filter([*keys, "technology", "owner"]), "left", on=keys)
+    headings = {key: key_label(key) for key in summary.get("keys", ())} | _ACCOUNTS
+    return table.filter(headings).rename(columns=headings)
+
+
+def _advice(tables: Tables, summary: Summary) -> Iterator[str]:
+    """Where the stored tables could be mistaken for the report's figures."""
+    if "measures" in tables and tables["measures"].fixed_cost.any():
+        yield (
+            "In the sheets named in lower case, profit, loss, missing_money and cost_recovery are "
+            "before fixed costs. The report's figures are after them."
+        )
+    if summary.get("representative_days"):
+        yield "Tables by interval have only the representative days. Sum them by intervals.weight."
+
+
 def _add(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, look: object = None) -> None:
     sheet, columns = book.add_worksheet(name), [_cells(cells) for _, cells in table.items()]
     for place, (heading, cells) in enumerate(zip(table, columns, strict=True)):
         longest = max(len(str(cell)) for cell in [heading, *cells[:200]])
-        sheet.set_column(place, place, min(longest + 3, WIDEST))
+        is_large = any(isinstance(cell, float) and abs(cell) >= 1e4 for cell in cells)
+        shown = book.add_format({"num_format": "#,##0.00"}) if is_large else None
+        sheet.set_column(place, place, min(longest + 3 + 4 * is_large, WIDEST), shown)
     sheet.freeze_panes(1, 0)
     sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))  # Not even {=A1}.
     sheet.write_row(0, 0, map(str, table), book.add_format({"bold": True, "bottom": 1}))

@@ -171,7 +171,7 @@ class UnitInDay:
         if not row.is_unit:
             return f"{figure(abs(mwh))} MWh {_way(mwh)} demand would be shed, {costing}."
         if (starts := row.starts_without - row.starts) >= LEAST:
-            deeds.append("be started" + f" {starts:.2g} times more" * (abs(starts - 1) > 0.005))
+            deeds.append("be started" + f" {starts:.2g} times more" * (f"{starts:.2g}" != "1"))
         if abs(on := (row.committed_without - row.committed) * hours) >= LEAST:
             deeds.append(f"run for {figure(abs(on))} hours {_way(on)}")
         if abs(mwh) >= LEAST:

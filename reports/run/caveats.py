@@ -5,7 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..results import LOOSE, burning, burnt_mw, is_loose, sheds_apart
+from ..results import (
+    LOOSE,
+    UNPROVEN,
+    burning,
+    burnt_mw,
+    is_loose,
+    sheds_apart,
+    stability_cost_bounds,
+)
 from ..words import agreeing, count, listed, percent
 from .view import RunView
 
@@ -46,12 +54,11 @@ def precision(run: RunView) -> Iterator[str]:
             f"{run.money(low)} to {run.money(high)}. Who profits may be as uncertain."
         )
     if (extra := summary["cost_of_stability"]) is not None and run.readings.enforced.any():
-        their_gap = intervals.get("gap_without_stability", summary["gap"])
-        low = extra - np.sum(intervals.gap * intervals.cost.abs())
-        high = extra + np.sum(their_gap * intervals.cost_without_stability.abs())
+        low, value, high = stability_cost_bounds(intervals, summary["gap"]).sum()
+        low, high = low + extra - value, high + extra - value
         if is_loose(low, extra, high):
             span = f"{run.money(low)} and {run.money(high)}"
-            yield f"the gaps put the cost of stability between {span}."
+            yield f"{UNPROVEN} the cost of stability between {span}."
 
 
 def eased_limits(run: RunView) -> Iterator[str]:
@@ -131,10 +138,10 @@ def basis(run: RunView) -> str:
         return "Those prices are for whole machines." * (run.summary.get("price_scope") == "day")
     unpaid = _worth(run, run.tables["stability_prices"], accepted=False)
     return (
-        "Both costs in each price are those of the relaxation, in which machines may run in part."
-    ) + (f" Values of {run.money(unpaid)} went unpaid, since those providers did not run.") * bool(
-        unpaid >= 0.5
-    )
+        "The prices come from the relaxation, a simpler problem in which machines may run in part."
+    ) + (
+        f" Prices worth {run.money(unpaid)} were not paid, as those providers did not run."
+    ) * bool(unpaid >= 0.5)
 
 
 def method(run: RunView) -> str:

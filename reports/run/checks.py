@@ -29,6 +29,8 @@ def _indices(run: RunView) -> Check:
     if run.readings.empty:
         return Check("the stability indices", "none is in use", is_made=False)
     met = run.readings.groupby("interval").secure.all().sum()
+    if met == len(run.intervals) and run.summary.get("representative_days"):
+        return Check("the stability indices", "met throughout the representative days")
     return Check("the stability indices", f"met in {run.during(met)}")
 
 

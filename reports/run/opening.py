@@ -14,6 +14,7 @@ from ..results import RELAXATION
 from ..words import percent, printable, some_of
 from . import caveats, checks, money, payments, supply
 from .findings import cost_finding, criteria_finding, is_measurable
+from .security import loss_of_infeed
 from .view import RunView
 
 
@@ -34,7 +35,8 @@ def run_opening(run: RunView, findings: list[str]) -> Opening:
 
 def scope_of(run: RunView) -> dict[str, str]:
     summary = {**run.summary, "start": run.intervals.time.iloc[0]}
-    return scope(summary, [run.pricing], checks.in_short(run))
+    covered = scope(summary, [run.pricing], checks.in_short(run))
+    return covered | ({"Loss of infeed": loss} if (loss := loss_of_infeed(run)) else {})
 
 
 def _cost(run: RunView) -> str:
@@ -45,7 +47,8 @@ def _cost(run: RunView) -> str:
         return f"With the stability criteria enforced, the system cost {run.money(total)}"
     if not is_measurable(run):
         return "Stability added nothing measurable to the system's cost"
-    return f"Stability cost {run.money(extra)}, or {percent(extra / total)} of the system's cost"
+    share = percent(extra / total)
+    return f"Stability cost {run.money(extra)}, or {share} of the system's running cost"
 
 
 def _outcome(run: RunView) -> str:

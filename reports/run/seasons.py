@@ -16,7 +16,10 @@ from .money import MOST_ROWS
 from .view import RunView
 
 MONTHS_FROM_DAYS = 85
-_ESTIMATED = " Each day is replaced by the representative day that stands for it."
+_ESTIMATED = (
+    " Each day is replaced by a representative day, which may come from another season, so the "
+    "months look more alike than they are."
+)
 
 
 class Seasons:

@@ -7,7 +7,7 @@ from ..drawing.axes import rows
 from ..drawing.heat import cells, state_colours, state_key
 from ..drawing.sheet import Chart, Sheet
 from ..page import Table
-from ..words import MISSING, capitalised
+from ..words import MISSING, amount, capitalised
 from .checks import failures
 from .dispatch import clock_of
 from .rules import rule
@@ -53,12 +53,20 @@ def binding(run: RunView) -> Chart:
     return Chart("binding", "Which criteria bound, and when", caption, draw)
 
 
+def loss_of_infeed(run: RunView) -> str:
+    """The event that the frequency criterion is tested against, if there is one."""
+    loss = (run.summary.get("frequency") or {}).get("loss_mw")
+    if isinstance(loss, str):
+        return "That of the largest unit" if loss == "largest" else "It varies with time"
+    return "" if loss is None else amount(loss, "MW")
+
+
 def criteria_table(run: RunView) -> Table:
     lines = []
     for key, readings in run.readings.groupby("criterion", sort=False):
         unit, scale = measure(str(key), run.summary.get("base_mva"))
         worst = readings.sort_values("margin", kind="stable").iloc[0]
-        limits = " to ".join(
+        span = " to ".join(
             dict.fromkeys(f"{x * scale:g}" for x in readings.limit.agg(["min", "max"]))
         )
         lines.append(
@@ -66,7 +74,7 @@ def criteria_table(run: RunView) -> Table:
                 capitalised(criterion(str(key)).name),
                 unit,
                 "Enforced" if worst.enforced else "Measured only",
-                f"{'at least' if is_floor(readings) else 'at most'} {limits}",
+                f"{'at least' if is_floor(readings) else 'at most'} {span}",
                 f"{worst.value * scale:.{4 if worst.secure else 6}g}".replace("inf", "infinite"),
                 f"{readings.binds.sum():,}",
                 f"{readings.needs_provider.sum():,}" if run.rule.finds_pivotal else MISSING,
@@ -87,5 +95,10 @@ def criteria_table(run: RunView) -> Table:
     )
     note += " This rule does not test for reliance." * (not run.rule.finds_pivotal)
     note += " These are the calculated indices alone."
+    if limits := run.summary.get("frequency"):
+        note += (
+            " After the loss of infeed, frequency may fall at {rocof_hz_per_s:g} Hz/s and by "
+            "{nadir_hz:g} Hz, and must settle within {steady_state_hz:g} Hz."
+        ).format_map(limits)
     note += "".join(f" {capitalised(failure)}" for failure in failures(run))
     return Table("The criteria", [*header, "Index past its limit"], lines, note, text_columns=3)

@@ -31,7 +31,9 @@ def storage(run: RunView) -> str:
     who = listed(run.batteries, MOST_NAMED)
     if max(taken, given) < 0.005:
         return f"{who} neither charged nor discharged."
-    return f"{who} charged {about(taken, 'MWh')} and discharged {about(given, 'MWh')}."
+    return f"{who} charged {about(taken, 'MWh')} and discharged {about(given, 'MWh')}." + (
+        " A representative day may end with more or less charge than it opened with."
+    ) * bool(run.summary.get("representative_days"))
 
 
 def trade(run: RunView) -> str:

@@ -9,6 +9,7 @@ from ..results import (
     LOOSE,
     MATERIAL_SHARE,
     NETWORK_CAVEATS,
+    UNPROVEN,
     Summary,
     Tables,
     burning,
@@ -16,6 +17,7 @@ from ..results import (
     is_loose,
     sheds_apart,
     shortcuts,
+    stability_cost_bounds,
     why_unknown,
 )
 from ..run.rules import rule
@@ -115,11 +117,35 @@ def _doubts(sweep: SweepView) -> Iterator[str]:
             f"the gaps leave the stability payments uncertain by over {percent(LOOSE)} "
             f"{sweep.among(loose)}. Each price's bounds are in stability_prices.csv."
         )
+    rows = sweep.weighted("intervals")
+    costs = stability_cost_bounds(rows).mul(rows.weight, axis=0).groupby(rows.point).sum()
+    if len(loose := costs[is_loose(costs.lower, costs.value, costs.upper) & (costs.value > 0)]):
+        low, _, high = loose.loc[point := loose.value.idxmax()]
+        yield (
+            f"{UNPROVEN} the cost of stability between {sweep.money(low)} and {sweep.money(high)} "
+            f"{sweep.among(pd.Index([point]))}."
+            + " It is uncertain at other points too."
+            * (len(loose) > 1)
+        )
+    if len(unscaled := _wind_of_one_cost(sweep)):
+        yield (
+            f"the fixed costs of {listed(unscaled, MOST_NAMED)} did not change with their "
+            "capacity, which distorts their cost recovery and the units' losses. The scenario's "
+            "table for wind can scale them."
+        )
     if len(shedding := intervals[sheds_apart(intervals)]):
         yield (
             f"the comparison without the criteria sheds more {sweep.among(shedding.point)}, "
             "and its penalties lower the cost of stability there."
         )
+
+
+def _wind_of_one_cost(sweep: SweepView) -> pd.Index:
+    """The wind farms whose capacity was varied, and whose fixed cost was not."""
+    units = sweep.table("units").merge(sweep.accounts[["point", "unit", "fixed_cost"]])
+    wind = units[(units.source.str.lower() == "wind") & (units.fixed_cost > 0)]
+    values = wind.groupby("unit", sort=False)[["capacity_mw", "fixed_cost"]].nunique()
+    return values.index[(values.capacity_mw > 1) & (values.fixed_cost == 1)]
 
 
 def _insecurity(sweep: SweepView) -> Iterator[str]:

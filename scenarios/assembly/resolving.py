@@ -92,10 +92,11 @@ def resolve_inverters(settings: Settings) -> tuple[Inverter, ...]:
     """Wind is scaled from the capacities as written, so its shares survive a total of 0."""
     written = math.fsum(unit.capacity_mw for unit in settings.inverter if unit.is_wind)
     wanted = settings.wind.capacity_mw
+    sized = ["capacity_mw"] + ["fixed_cost_per_year"] * settings.wind.scale_fixed_cost
     inverters = []
     for unit in settings.converters:
         if unit.is_wind and wanted is not None and wanted != written:
-            unit = unit.model_copy(update={"capacity_mw": wanted * unit.capacity_mw / written})
+            unit = unit.model_copy(update={k: wanted * getattr(unit, k) / written for k in sized})
         inverters.append(_placed(unit, settings))
     return tuple(inverters)
 

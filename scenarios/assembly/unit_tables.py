@@ -1,5 +1,7 @@
 """Adds the units that are kept in tables to those written in the scenario file."""
 
+from collections.abc import Iterator
+
 from .. import limits
 from ..errors import refuse
 from ..io.document import Document, Origin, entry_name
@@ -7,7 +9,8 @@ from ..io.files import Folder
 from ..io.records import read_values
 from ..schema.sources import Sources
 from ..schema.units import Battery, Condenser, Generator, Inverter
-from ..tables import place
+from ..tables import find_heading, place
+from ..tables.workbook import sheet_names
 
 _TABLES = {
     "generators": ("generator", Generator),
@@ -44,4 +47,13 @@ def add_units(
                 problems.append(f"{place(table.label, row, 'name')}: {cause}")
             taken[key] = rows[key] = f"{table.label}, row {row}"
     refuse(problems)
-    return document, origin.with_rows(rows), notes
+    return document, origin.with_rows(rows), [*notes, *_unread_sheets(sources, folder)]
+
+
+def _unread_sheets(sources: Sources, folder: Folder) -> Iterator[str]:
+    """A sheet that is named for a kind of unit was probably meant to be read."""
+    names = {role: getattr(sources.units, role) for role in _TABLES}
+    for file in (folder.held[name] for name in dict.fromkeys(names.values()) if name):
+        for role in (role for role, name in names.items() if name is None):
+            for title in find_heading(role, file.parsed(sheet_names)):
+                yield f"{file.name}: the sheet {title} is not read, since units.{role} is not set."

@@ -98,8 +98,11 @@ def _wind_left_out(settings: Settings) -> Iterator[str]:
     if near and settings.wind.capacity_mw is not None:
         yield f'wind.capacity_mw does not scale {listed(near)}, whose source is not just "wind".'
     fixed = [u.name for u in settings.inverter if u.is_wind and u.fixed_cost_per_year]
-    if fixed and settings.wind.capacity_mw is not None:
-        yield f"wind.capacity_mw does not scale the fixed_cost_per_year of {listed(fixed)}."
+    if fixed and settings.wind.capacity_mw is not None and not settings.wind.scale_fixed_cost:
+        yield (
+            f"wind.capacity_mw does not scale the fixed_cost_per_year of {listed(fixed)}, unless "
+            "wind.scale_fixed_cost = true."
+        )
 
 
 def _areas_left_out(settings: Settings, network: Network) -> Iterator[str]:

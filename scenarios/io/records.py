@@ -100,8 +100,8 @@ def _headings(sheet: Sheet, schema: type[Table], remarks: list[str]) -> dict[str
 
 def _stray_rows(sheet: Sheet, rows: dict[int, dict[str, Any]], numeric: list[str]) -> Iterator[str]:
     """Rows of units of measure, footnotes and totals. A total might pass for one more unit."""
-    advice = f"If so, list it in {sheet.key}.ignore_rows."
     for row, values in rows.items():
+        advice = f"If so, delete it, or list it in {sheet.key}.ignore_rows, as [{row}]."
         if all(isinstance(values.get(key, ""), str) for key in numeric):
             yield f"{sheet.label}, row {row}: has no numbers, so may be no data. {advice}"
         elif any(

@@ -143,8 +143,9 @@ class Wind(Table):
     """The inverters whose `source` is `wind`, taken together."""
 
     capacity_mw: NonNegative | None = None
-    """Scales them to this total, in the proportions of their own `capacity_mw`. Their
-    `fixed_cost_per_year` stays as it is."""
+    """Scales them to this total, in the proportions of their own `capacity_mw`."""
+    scale_fixed_cost: bool = False
+    """Scales their `fixed_cost_per_year` with their capacity. Otherwise it stays as it is."""
 
 
 class SolverSettings(Table):

@@ -13,7 +13,7 @@ from typing import Any
 from .. import limits
 from ..errors import ScenarioError, listed, suggest
 from ..io.files import File
-from .headings import SEARCHED_ROWS, find_heading, likeness
+from .headings import SEARCHED_ROWS, find_heading, folded, likeness
 from .sheet import RawRows, WorkbookNumber, tidy
 
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+(\d+))""")
@@ -44,6 +44,16 @@ def read_workbook(file: File, sheet: str | None, key: str, expected: Collection[
         ) from None
 
 
+def sheet_names(file: File) -> list[str]:
+    """Those of a file that has been read. CSV has none."""
+    if not is_workbook(file):
+        return []
+    from openpyxl import load_workbook
+
+    with warnings.catch_warnings(action="ignore"):
+        return load_workbook(io.BytesIO(file.data), read_only=True, keep_links=False).sheetnames
+
+
 def _read(
     file: File, archive: zipfile.ZipFile, name: str | None, key: str, expected: Collection[str]
 ) -> RawRows:
@@ -64,7 +74,7 @@ def _read(
         formulas = load_workbook(io.BytesIO(file.data), read_only=True, keep_links=False)
         _check_results(sheet, formulas[sheet.title], label)
     merged = {cells.decode(): int(last) for cells, last in _MERGED.findall(markup)}
-    chosen = name is None and len(book.worksheets) > 1
+    chosen = name is None and len(book.worksheets) > 1 and folded(sheet.title) != _role(key)
     notes = (
         (f"{file.name}: of its sheets, {sheet.title} was read. See {key}.sheet.",) if chosen else ()
     )
@@ -81,10 +91,13 @@ def _choose(book: Any, name: str | None, label: str, key: str, expected: Collect
         return found[0]
     shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     likely = [sheet.title for sheet in shown if _has_heading(sheet, label, expected)] or titles
-    role = key.removeprefix("read.").partition(".")[0]
-    if len(found := likely if len(likely) == 1 else find_heading(role, likely)) != 1:
+    if len(found := likely if len(likely) == 1 else find_heading(_role(key), likely)) != 1:
         raise ScenarioError(f"{setting} must say which sheet to read: {listed(likely)}")
     return found[0]
+
+
+def _role(key: str) -> str:
+    return key.removeprefix("read.").partition(".")[0]
 
 
 def _has_heading(sheet: Any, label: str, expected: Collection[str]) -> bool:

@@ -63,7 +63,7 @@ def test_a_run_opens_with_its_cost_for_each_mwh_and_each_year(make_run, tmp_path
     units = {"A": {"energy_revenue": 900, "true_cost": 4000}, "B": {}}
     stored = make_run(units, criteria={"gscr": {}}, cost_of_stability=500)
     said = first_screen(reports.write_run_report(*stored, tmp_path))
-    assert "Stability cost 500 GBP, or 12.5% of the system's cost, and 1 of 2 units lost" in said
+    assert "Stability cost 500 GBP, or 12.5% of the system's running cost, and 1 of 2" in said
     assert "Period: 4 hours from 5 January 2026. Pricing rule: Marginal unit. Checked:" in said
     assert "Cost of stability 500 GBP 1.25 GBP per MWh 1.10 million GBP a year" in said
     assert "Main caveat. Only 4 hours were simulated." in said
@@ -209,6 +209,20 @@ def test_a_year_is_shown_by_month_technology_owner_and_place(tmp_path):
     Seasons(RunView(result.tables, result.summary)).supply().draw(sheet)
     demand = sheet.figure.axes[0].lines[0].get_ydata()
     assert demand[:2] == pytest.approx([31 * 2.4, 28 * 2.4])  # 100 MW is 2.4 GWh a day.
+
+
+@pytest.mark.parametrize(("is_scaled", "costs"), [(True, [5, 20]), (False, [10, 10])])
+def test_a_sweep_scales_the_fixed_cost_of_wind_or_warns(is_scaled, costs):
+    case = scenario(
+        time={"intervals": 1},
+        demand={"mw": 50},
+        generator=[generator("G", 10, 100)],
+        inverter=[inverter("W", "gfl", 20, fixed_cost_per_year=10 * 8760)],
+        wind={"scale_fixed_cost": is_scaled},
+    )
+    found = sweep(case, {WIND: [10, 40]}, workers=1)
+    assert found.measures.query("unit == 'W'").fixed_cost.tolist() == pytest.approx(costs)
+    assert any("did not change with their capacity" in f for f in found.findings) != is_scaled
 
 
 def test_the_day_that_is_drawn_has_its_own_date():

@@ -22,11 +22,22 @@ def result():
 
 def test_every_table_is_a_sheet_with_its_exact_figures(result, tmp_path):
     sheets = pd.read_excel(result.to_excel(tmp_path / "a.xlsx"), None, dtype={"unit": str})
-    assert list(sheets) == ["Findings", "Summary", "Columns", *result.tables]
+    assert list(sheets) == ["Findings", "Accounts", "Summary", "Columns", *result.tables]
     assert sheets["settlement"].unit.tolist() == NAMES
     assert sheets["settlement"].true_cost.tolist() == [200, 220, 240, 130]
     assert sheets["intervals"].time[0] == "2026-07-01T00:00:00+01:00"
     assert sheets["Summary"].set_index("Key").Value["total_cost"] == 790
+
+
+def test_the_accounts_are_after_fixed_costs_as_in_the_report(tmp_path):
+    """A sells 10 MWh at B's 20, and they cost it 10 each. Its upkeep is 50 an hour."""
+    units = [generator("A", 10, 10, fixed_cost_per_year=50 * 8760), generator("B", 20, 10)]
+    found = run(scenario(demand={"mw": 15}, generator=units, time={"intervals": 1}))
+    sheets = pd.read_excel(found.to_excel(tmp_path / "a.xlsx"), None)
+    own = sheets["Accounts"].set_index("Unit").loc["A"]
+    assert own["Profit after fixed cost"] == 50
+    assert own["Share of cost recovered"] == pytest.approx(200 / 150)
+    assert "before fixed costs" in sheets["Findings"].Finding.iloc[-1]
 
 
 def test_text_is_never_a_formula_or_a_link(result, tmp_path):

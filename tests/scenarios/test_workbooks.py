@@ -32,6 +32,14 @@ def test_one_workbook_may_hold_every_table(sample):
     assert sample.load(dict.fromkeys(ROLES, "grid.xlsx")) == sample.load()
 
 
+def test_a_sheet_of_units_that_is_not_read_is_noted(sample):
+    sheets = {"Generators": sample.rows("generators.csv"), "Condensers": [["name"], ["C"]]}
+    sample.workbook("fleet.xlsx", **sheets)
+    assert [note for note in sample.load(FLEET).notes if "sheet" in note] == [
+        "fleet.xlsx: the sheet Condensers is not read, since units.condensers is not set."
+    ]
+
+
 def test_a_sheet_is_chosen_only_when_there_is_no_doubt(sample):
     rows = sample.rows("generators.csv")
     sample.workbook("fleet.xlsx", About=[["Made in March"]], Thermal=rows)
