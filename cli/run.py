@@ -130,4 +130,4 @@ def _summarise(result: "Result") -> None:
     header = [name.replace("_", " ") for name in [*money, profit_name(table), "cost_recovery"]]
     show_table([result.summary["currency"], *header], rows)
     if len(shown) < len(table):
-        typer.echo(f"... and {len(table) - len(shown)} more units in the report")
+        typer.echo(f"... and {len(table) - len(shown)} more in the report")

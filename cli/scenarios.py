@@ -57,7 +57,7 @@ def check(source: Source, changes: Changes = None, plugins: Plugins = None) -> N
             kind: f"{len(units)}, with {sum(unit.capacity_mw for unit in units):,.1f} MW"
             for kind, units in fleets.items()
         },
-        **({"of those": listed(among)} if among else {}),
+        **({"among them all": listed(among)} if among else {}),
         "enforced": ", ".join(name for name in criteria if criteria[name].enforce) or "none",
         "measured only": ", ".join(name for name in criteria if not criteria[name].enforce)
         or "none",

@@ -112,7 +112,8 @@ def is_measurable(run: RunView) -> bool:
 
 def cost_finding(run: RunView) -> str:
     total, extra = run.summary["total_cost"], run.summary["cost_of_stability"]
-    whole = f"the total cost of {run.money(total)} over {run.duration}"
+    name = "running" if run.units.fixed_cost.any() else "total"
+    whole = f"the {name} cost of {run.money(total)} over {run.duration}"
     if not run.readings.enforced.any():
         return f"No stability criterion was enforced, so stability added nothing to {whole}."
     if extra is None:

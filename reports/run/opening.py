@@ -17,9 +17,17 @@ from .findings import cost_finding, criteria_finding, is_measurable
 from .security import loss_of_infeed
 from .view import RunView
 
+_ABOVE_COST = (
+    " They exceed the cost of stability because each provider is paid what the system would lose "
+    "without it."
+)
+
 
 def run_opening(run: RunView, findings: list[str]) -> Opening:
     paid = f"{payments.payments(run)} {payments.cap(run)}".strip()
+    extra = run.summary["cost_of_stability"]
+    if run.pricing == "marginal_unit" and extra and run.summary["stability_payment"] > extra > 0:
+        paid += _ABOVE_COST
     found = [cost_finding(run), paid, payments.losses(run), criteria_finding(run)]
     found += [supply.curtailment(run), payments.bill(run)]
     standing = caveats.method(run), short_period(run.summary), RELAXATION * run.is_relaxed

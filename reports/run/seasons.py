@@ -57,7 +57,7 @@ class Seasons:
             ax.tick_params(axis="x", rotation=sheet.tilt(gwh.index))
             quantity(ax.yaxis, "Energy (GWh)")
 
-        caption = "Supply above demand was stored, exported or lost. Hatched energy was curtailed."
+        caption = "Any supply above demand was stored, exported or lost. Hatching is curtailment."
         return self._chart("supply", "Who supplied the energy", caption, draw)
 
     def money(self) -> Chart:

@@ -58,7 +58,12 @@ def loss_of_infeed(run: RunView) -> str:
     loss = (run.summary.get("frequency") or {}).get("loss_mw")
     if isinstance(loss, str):
         return "That of the largest unit" if loss == "largest" else "It varies with time"
-    return "" if loss is None else amount(loss, "MW")
+    if loss is None:
+        return ""
+    most = run.by_interval("p_mw")[run.units.index[run.units.kind == "sg"]].max(axis=None)
+    return amount(loss, "MW") + f", though one generator gave up to {most:,.0f} MW" * bool(
+        most > loss + 0.5
+    )
 
 
 def criteria_table(run: RunView) -> Table:

@@ -124,7 +124,7 @@ def _doubts(sweep: SweepView) -> Iterator[str]:
         yield (
             f"{UNPROVEN} the cost of stability between {sweep.money(low)} and {sweep.money(high)} "
             f"{sweep.among(pd.Index([point]))}."
-            + " It is uncertain at other points too."
+            + " That is the largest of several that are uncertain."
             * (len(loose) > 1)
         )
     if len(unscaled := _wind_of_one_cost(sweep)):
@@ -215,7 +215,8 @@ def _ranges(sweep: SweepView) -> Iterator[str]:
         yield _missing(sweep)
     if "lost_opportunity_cost" in totals and totals.lost_opportunity_cost.any():
         yield _range(sweep, "the units' lost opportunity cost", totals.lost_opportunity_cost)
-    yield _range(sweep, "the total cost", totals.total_cost)
+    name = "the cost before fixed costs" if sweep.accounts.fixed_cost.any() else "the total cost"
+    yield _range(sweep, name, totals.total_cost)
     yield _range(sweep, "the cost of stability", totals.cost_of_stability)
     if len(unknown := totals.index[totals.cost_of_stability.isna()]):
         intervals = sweep.table("intervals")

@@ -171,7 +171,7 @@ def test_a_price_and_its_explanation_are_the_command_lines(page, tmp_path, monke
 def test_an_infeasible_setting_is_explained_and_recovered_from(page):
     before = prices(page)
     enter(page, "Fault current limit", 99)
-    shows(page, ".sm-problem", "fault_current must be at least 99, and the best attainable is")
+    shows(page, ".sm-problem", "fault current must be at least 99, and the best attainable is")
     press(page, "Undo")
     expect(page.get_by_label("Fault current limit")).to_have_value("12", timeout=PATIENCE_MS)
     settles(page)
@@ -210,7 +210,7 @@ def test_a_solve_is_cancelled_and_holds_up_no_other_visitor(page, visit):
 def test_a_changed_bid_is_compared_with_a_pinned_run_and_downloaded(page, tmp_path):
     press(page, "Pin this run")
     enter(page, "No-load bid", 1250)
-    shows(page, ".sm-comparison", "generator.Coal.no_load_price: 1,000 → 1,250")
+    shows(page, ".sm-comparison", "Coal's no-load price: 1,000 → 1,250")
     assert page.locator(".sm-comparison tr", has_text="Cost as bid").inner_text().endswith("+250")
     press(page, "Unpin")
 
