@@ -18,7 +18,7 @@ from .security import loss_of_infeed
 from .view import RunView
 
 _ABOVE_COST = (
-    " They exceed the cost of stability because each provider is paid what the system would lose "
+    " Payments exceed the cost of stability because each provider gets what the system would lose "
     "without it."
 )
 

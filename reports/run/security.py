@@ -61,7 +61,7 @@ def loss_of_infeed(run: RunView) -> str:
     if loss is None:
         return ""
     most = run.by_interval("p_mw")[run.units.index[run.units.kind == "sg"]].max(axis=None)
-    return amount(loss, "MW") + f", though one generator gave up to {most:,.0f} MW" * bool(
+    return amount(loss, "MW") + f", though one generator ran at up to {most:,.0f} MW" * bool(
         most > loss + 0.5
     )
 
