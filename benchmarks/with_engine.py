@@ -23,23 +23,30 @@ from .measuring import Found, Measure, measure, peak_mb
 
 AT_LIMIT = 1e-4
 """The margin within which a criterion counts as at its limit."""
-NEWER = {
-    "scenario.toml": r'(?m)^(commitment = "exact"|price_basis = "whole"|repair_hours = 48.0'
-    r"|ramps_at_ends = true|counts_gfm_power = false|(carbon_price|forced_outage_rate|inertia_s"
-    r"|response_delay_s|safety_margin|nadir_margin|voltage_margin_pu|curtailed_share) = 0.0)$",
-    "buses.csv": r"(?m),(name)?$",
-}
-"""What an earlier version refuses in each file, even at its default."""
+NEWER = (
+    r'(?m)^(commitment = "exact"|price_basis = "whole"|repair_hours = 48.0'
+    r"|ramps_at_ends = true|(counts_gfm_power|scale_fixed_cost) = false"
+    r"|(carbon_price|forced_outage_rate|inertia_s"
+    r"|response_delay_s|safety_margin|nadir_margin|voltage_margin_pu|curtailed_share) = 0.0)$"
+)
+"""The keys that an earlier version refuses, even at their defaults."""
 
 
 def measure_on(scenario: Scenario, job: str = "with_engine.clear", **keys: Any) -> Measure:
     """Measure a job that takes a scenario's folder. Loading that is on the clock."""
     with TemporaryDirectory() as folder:
-        scenario.save(folder)
-        for name, newer in NEWER.items():
-            if (file := Path(folder, name)).exists():
-                file.write_text(re.sub(newer, "", file.read_text("utf-8")), encoding="utf-8")
+        save_for_any_version(scenario, Path(folder))
         return measure(job, folder=folder, **keys)
+
+
+def save_for_any_version(scenario: Scenario, folder: Path) -> None:
+    """Without the newer keys and columns that it does not use."""
+    scenario.save(folder)
+    settings, buses = folder / "scenario.toml", folder / "buses.csv"
+    settings.write_text(re.sub(NEWER, "", settings.read_text("utf-8")), encoding="utf-8")
+    if buses.exists():
+        table = pd.read_csv(buses, dtype=str, keep_default_na=False)
+        table.loc[:, (table != "").any()].to_csv(buses, index=False)
 
 
 def clear(folder: str, solver: str = "highs", route: Route = "split") -> Found:
