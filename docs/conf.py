@@ -32,6 +32,7 @@ html_theme = "furo"
 html_title = f"stabmarket {release}"
 html_math_renderer = "mathml"
 html_show_copyright = html_copy_source = False
+html_show_search_summary = False  # A page opened from disk may not fetch others to quote them.
 
 _PAGE = r"\]\(([\w/-]+)\.md\)"
 

@@ -22,6 +22,7 @@ def test_the_site_has_its_equations_its_reference_and_a_search(browser, tmp_path
         page.goto((tmp_path / "docs" / "api.html").as_uri())
         assert "Excel workbook" in page.inner_text("article")
         page.goto((tmp_path / "search.html").as_uri() + "?q=nadir")
-        page.locator("#search-results").get_by_text("The formulation").first.wait_for()
+        page.get_by_text("Search finished").wait_for()
+        assert "The formulation" in page.inner_text("#search-results")
     assert not errors
     assert all(url.startswith((tmp_path.as_uri(), "data:")) for url in requests)
