@@ -36,7 +36,9 @@ def _headline(done: Mapping[str, Opening], summary: Summary) -> str:
         where = f"at every {keys} tried" if len(done) > 1 else f"with {start}"
         return capitalised(f"{where}, {', and '.join(shared)}")
     end = next(name for name in reversed(verdicts) if first[0] not in verdicts[name])
-    return f"With {start}, {first[0]}. With {end}, {verdicts[end][0]}"
+    before = [clause for clause in first if clause not in verdicts[end]]
+    after = [clause for clause in verdicts[end] if clause not in first] or verdicts[end]
+    return f"With {start}, {', and '.join(before)}. With {end}, {', and '.join(after)}"
 
 
 def _caveats(done: Mapping[str, Opening]) -> list[str]:

@@ -135,8 +135,8 @@ def _losses(view: InvestmentView) -> Iterator[str]:
 def _why_shed(designs: pd.DataFrame) -> str:
     anyway = designs[["shed_anyway_mwh", "shed_mwh"]].min(axis=1).sum() / designs.shed_mwh.sum()
     return (
-        f"Of that, {percent(anyway)} would be shed with no criteria too, for lack of capacity and "
-        "not of stability."
+        f"Of that, {percent(anyway)} would be shed with no criteria too, since the fleet that "
+        "remains lacks capacity."
     )
 
 

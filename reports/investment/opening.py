@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ..opening import HOURS_A_YEAR, KeyFigure, Opening, hours_of, leading, money_figure, scope
-from ..results import Summary, Tables
+from ..results import ALIKE, Summary, Tables
 from ..words import WARNING, agreeing, amount, capitalised, listed, uncapitalised
 from .findings import basis, cheapest_designs, endings, main_findings, material_doubt
 from .view import PLANNER, InvestmentView
@@ -41,14 +41,18 @@ def _verdict(view: InvestmentView) -> tuple[list[str], str]:
         costs, lowest = view.sound.true_cost, view.sound.true_cost.min()
         is_close = (costs.drop(best) < lowest + max(material_doubt(view), CLOSE * lowest)).any()
         has = "narrowly " * bool(is_close) + agreeing(len(best), "has", "have")
-        lone = f"{_named(best)} settles on a {kind}fleet"
-        ranked = f"{_named(best)} {has} the lowest true cost of the {kind}designs"
+        who = _named(best)
+        if (view.sound.shed_mwh[best] > 0).all():
+            who += f" {agreeing(len(best), 'sheds', 'shed')} demand, yet"
+        lone = f"{who} settles on a {kind}fleet"
+        ranked = f"{who} {has} the lowest true cost of the {kind}designs"
         clauses.append(ranked if len(view.markets) > 1 else lone)
         what = "" if len(view.markets) > 1 else "a true cost of "
         sizes.append(f", at {what}{view.money(lowest)} a year")
         if not len(insecure) and len(costs) > len(best):
-            clauses.append(f"{_named([costs.idxmax()])} is the dearest")
-            sizes.append(f", at {view.money(costs.max())}")
+            worst = costs.index[costs >= costs.max() - ALIKE * abs(costs.max())]
+            dearest = f"{_named(worst)} {agreeing(len(worst), 'is', 'are')} the dearest"
+            sizes[-1] += f", and {dearest}, at {view.money(costs.max())}"
     if not clauses:
         planned = view.done.true_cost.get(PLANNER)
         if len(view.designs) == 1 and planned is not None:

@@ -236,3 +236,14 @@ def test_the_day_that_is_drawn_has_its_own_date():
     result = run(case)
     [day] = RunView(result.tables, result.summary).dearest_day.intervals.itertuples()
     assert (pd.Timestamp(day.time).day, day.demand_mw) == (2, 20)
+
+
+def test_a_headline_says_when_the_cheapest_design_sheds_demand(tmp_path):
+    """G's 200 MW serve a demand of 50, and not one of 300."""
+    case = scenario(
+        demand={"mw": 50}, generator=[generator("G", 30, 200)], investment={"stays": ["G"]}
+    )
+    invest(case, ["spot"], vary={"demand.mw": [50, 300]}, out=tmp_path, workers=1)
+    served, short = visible(tmp_path / "report.html", "</h1>").split(". With ")
+    assert served.endswith("the spot market settles on a secure fleet")
+    assert "the spot market sheds demand, yet settles" in short
