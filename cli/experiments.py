@@ -154,10 +154,13 @@ def _show(found: "ExperimentResult") -> None:
     if found.reused:
         tell(f"Reused {found.reused:,} of the {len(found.points):,} points from the folder.")
     tell_notes(found.summary["notes"])
-    tables = report_of(found.summary["kind"]).headlines(found.tables, found.summary)
-    # The page has each setting's findings.
-    is_brief = tables and "settings" in found.summary and "sampled" not in found.summary
-    show_sentences(f for f in found.findings if f.startswith(WARNING) or not is_brief)
+    report, sentences = report_of(found.summary["kind"]), found.findings
+    tables = report.headlines(found.tables, found.summary)
+    if tables and "settings" in found.summary and "sampled" not in found.summary:
+        # The page has the rest of each setting's findings.
+        answers = report.across_settings(found.tables, found.summary).findings
+        sentences = [*answers, *(each for each in sentences if each.startswith(WARNING))]
+    show_sentences(sentences)
     for table in tables:
         typer.echo(table.title)
         show_table(table.header, table.rows)

@@ -66,6 +66,12 @@ class Report:
         blocks = self._trend_blocks(tables, summary)
         return [block for block in blocks if isinstance(block, Table)]
 
+    def across_settings(self, tables: Tables, summary: Summary) -> Opening:
+        """The first screen of an experiment with several settings, none of them drawn."""
+        settings = self._settings(tables, summary)
+        each = {name: None if s["error"] else self.opening(t, s) for name, (t, s) in settings}
+        return varied_opening(each, summary)
+
     def write(self, tables: Tables, summary: Summary, folder: Path) -> Path:
         if not {"settings", "sampled"} & summary.keys():
             return self.page(tables, summary, folder)
@@ -80,8 +86,7 @@ class Report:
         else:
             told = (placed(sentence, name) for name, own, _ in details for sentence in own)
             findings = [finding for finding in told if finding.startswith(WARNING)]
-            each = {name: None if s["error"] else self.opening(t, s) for name, (t, s) in settings}
-            opening = varied_opening(each, summary)
+            opening = self.across_settings(tables, summary)
             blocks = self._trend_blocks(tables, summary)
             sections = [Section("From one setting to the next", blocks)] if blocks else []
         return write_page(
@@ -119,15 +124,19 @@ class Report:
         return Sampling(tables, summary, self._samples(tables, summary))
 
     def _caveats(self, tables: Tables, summary: Summary) -> Iterator[str]:
-        """The first of each kind of warning among the samples. Its figures do not tell its kind."""
-        settings, kinds = self._settings(tables, summary), dict[str, dict[int, str]]()
-        for number, (_, own) in enumerate(settings):
-            for warning in (s for s in self._sentences_of(*own) if s.startswith(WARNING)):
+        """At each setting, the first warning of each kind. Its figures do not tell its kind."""
+        kinds = dict[tuple[str, str], dict[int, str]]()
+        for number, (_, (own, about)) in enumerate(self._settings(tables, summary)):
+            crossed = {k: v for k, v in about["values"].items() if k not in summary["sampled"]}
+            for warning in (s for s in self._sentences_of(own, about) if s.startswith(WARNING)):
                 words = re.sub(r"\S*\d\S*|[mb]illion", "", warning).split()
-                kinds.setdefault(" ".join(words[:8]), {}).setdefault(number, warning)
-        for found in kinds.values():
-            whose, first = some_of(len(found), len(settings), "sample"), next(iter(found.values()))
-            yield f"{WARNING}in {whose}, such as this: {first.removeprefix(WARNING)}"
+                kind = setting_name(crossed), " ".join(words[:8])
+                kinds.setdefault(kind, {}).setdefault(number, warning)
+        for (place, _), found in kinds.items():
+            first = next(iter(found.values()))
+            whose = some_of(len(found), summary["samples"], "sample")
+            aside = " These figures are those of the first." * (len(set(found.values())) > 1)
+            yield f"{placed(first, place) if place else first} That is so in {whose}.{aside}"
 
     def _sentences_of(self, tables: Tables, summary: Summary) -> list[str]:
         if error := summary["error"]:

@@ -100,7 +100,7 @@ def _unpaid(run: RunView) -> str:
         lost = run.summary["measures"]["lost_opportunity_at_prices"]
         return (
             f" The units' lost opportunity at those prices is {run.money(lost)}. The rest is what "
-            "the operator pays for services and line capacity beyond its needs."
+            "the operator pays for services and any line capacity beyond its needs."
         )
     return (
         f" That counts prices for {listed(unpaid)} too. Those were not paid, so the units' lost "

@@ -77,15 +77,18 @@ class Sampling:
             orders = self._of("rankings", trend)
             firsts = _firsts(orders[orders["at"] == bands["at"].iloc[0]])
             line = next((name for name in firsts if name in bands.index), bands.index[0])
-            low, median, high = (roughly(bands[key][line]) for key in ("low", "median", "high"))
-            headline = f"{trend.title} is {low} to {high} {trend.unit} in four samples of five"
+            at, median = bands["at"][line], roughly(bands["median"][line])
+            span = _span(bands.low[line], bands.high[line])
+            headline = f"{trend.title} is {span} {trend.unit} in four samples of five"
             if line in firsts:
                 best = f"{capitalised(line)} comes first in {some_of(firsts[line], n, 'sample')}"
                 headline = f"{best}: {uncapitalised(headline)}"
-            headline = _at(bands["at"].iloc[0], headline)
+            headline = _at(at, headline)
             figures = [KeyFigure("Median", median, [trend.unit, capitalised(line)])]
-            figures.append(KeyFigure("Four samples of five", f"{low} to {high}", [trend.unit]))
-            for key, swing in self._swings(trend).head(1).items():
+            figures.append(KeyFigure("Four samples of five", span, [trend.unit]))
+            swings = self._of("sensitivity", trend)
+            own = swings[(swings["at"] == at) & (swings.line == line)].set_index("input").swing
+            for key, swing in own.astype(float).nlargest(1).items():
                 moved = f"by {roughly(swing)} {trend.unit}"
                 figures.append(KeyFigure("Moves it most", capitalised(key_name(key)), [moved]))
         caveats = main_caveats(findings, findings[-1])
@@ -116,9 +119,7 @@ class Sampling:
 
     def _band(self, trend: Trend) -> Iterator[str]:
         for at, bands in self._of("bands", trend).groupby("at", sort=False):
-            each = (
-                f"{roughly(b.low)} to {roughly(b.high)} for {b.line}" for b in bands.itertuples()
-            )
+            each = (f"{_span(b.low, b.high)} for {b.line}" for b in bands.itertuples())
             span = f"{trend.title}, in {trend.unit}, in four samples of five: {listed(each, 5)}."
             yield _at(str(at), f"{span} {trend.caption}".strip())
 
@@ -132,7 +133,8 @@ class Sampling:
         each = self._of("sensitivity", trend)
         explained, n = float(each.explained.mean()), (each.input == first).sum()
         leaders = each.input[each.groupby(["at", "line"]).swing.idxmax()]
-        mean = f" Those are means over {n} figures, and it leads in {(leaders == first).sum()}."
+        leads = (leaders == first).sum()
+        mean = f" Those are means over the {n} bands that move, and it leads in {leads} of them."
         return (
             f"{capitalised(key_name(first))} moves it most, by {roughly(most)} {trend.unit} "
             f"over its range{f', against {rest}' * bool(others)}. The fit behind that explains "
@@ -208,10 +210,16 @@ def _at(place: str, sentence: str) -> str:
     return f"With {setting_name(values)}: {sentence}" if place else sentence
 
 
+def _span(low: float, high: float) -> str:
+    """One figure, if the ends round to the same."""
+    return " to ".join(dict.fromkeys([roughly(low), roughly(high)]))
+
+
 def _spoken(source: str) -> str:
     """`*0.8:*1.2` is 0.8 to 1.2 times its value."""
-    span = re.fullmatch(r"(\*?)([-+.\de]+):\*?([-+.\de]+)", source)
-    return f"{span[2]} to {span[3]}{' times its value' * bool(span[1])}" if span else source
+    if not (span := re.fullmatch(r"(\*?)([-+.\de]+):\*?([-+.\de]+)", source)):
+        return source
+    return f"{float(span[2]):,.12g} to {float(span[3]):,.12g}{' times its value' * bool(span[1])}"
 
 
 def _label(band: Any) -> str:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from random_systems import examples, seeds
 from stabmarket.market import invest, sampled, sweep
 from stabmarket.market.experiments.sampling import parse_sample
+from stabmarket.reports.words import roughly
 from stabmarket.scenarios import ScenarioError, load
 from support import generator, inverter, scenario
 
@@ -119,3 +120,18 @@ def test_a_factor_scales_a_number_a_default_or_a_profile(tmp_path):
 def test_a_bad_range_is_refused(text, message):
     with pytest.raises(ScenarioError, match=message):
         sampled(parse_sample([text], CASE))
+
+
+def test_a_warning_is_counted_among_the_samples_of_its_own_setting(tmp_path):
+    """G serves 50 MW and not 300. Its price moves the cost at 50 MW by 50 times its range."""
+    case = scenario(
+        demand={"mw": 50}, generator=[generator("G", 30, 200)], investment={"stays": ["G"]}
+    )
+    draws = sampled({PRICE: (20, 40)}, 4)
+    vary = {"demand.mw": [300, 50]} | draws
+    found = invest(case, ["spot"], vary=vary, out=tmp_path, workers=1)
+    (shed,) = (each for each in found.findings if "demand is shed, by" in each)
+    assert "300" in shed.partition("demand is shed")[0]
+    assert shed.endswith("That is so in all 4 samples.")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert f"by {roughly(50 * 8760 * np.ptp(draws[PRICE]))} " in page.partition("Findings")[0]
