@@ -14,7 +14,7 @@ from .opening import Opening
 from .page import Section, Table, write_page
 from .results import Summary, Tables, at_setting
 from .sampling.page import Sampling
-from .sampling.statistics import Sample, statistics
+from .sampling.statistics import Sample, crossed, statistics
 from .trends import Trend, trend_blocks
 from .varied import placed, varied_opening
 from .words import WARNING, printable, some_of
@@ -127,16 +127,15 @@ class Report:
         """At each setting, the first warning of each kind. Its figures do not tell its kind."""
         kinds = dict[tuple[str, str], dict[int, str]]()
         for number, (_, (own, about)) in enumerate(self._settings(tables, summary)):
-            crossed = {k: v for k, v in about["values"].items() if k not in summary["sampled"]}
+            place = setting_name(crossed(about["values"], summary))
             for warning in (s for s in self._sentences_of(own, about) if s.startswith(WARNING)):
                 words = re.sub(r"\S*\d\S*|[mb]illion", "", warning).split()
-                kind = setting_name(crossed), " ".join(words[:8])
-                kinds.setdefault(kind, {}).setdefault(number, warning)
+                kinds.setdefault((place, " ".join(words[:8])), {}).setdefault(number, warning)
         for (place, _), found in kinds.items():
             first = next(iter(found.values()))
             whose = some_of(len(found), summary["samples"], "sample")
             aside = " These figures are those of the first." * (len(set(found.values())) > 1)
-            yield f"{placed(first, place) if place else first} That is so in {whose}.{aside}"
+            yield f"{placed(first, place)} That is so in {whose}.{aside}"
 
     def _sentences_of(self, tables: Tables, summary: Summary) -> list[str]:
         if error := summary["error"]:

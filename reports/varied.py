@@ -52,5 +52,7 @@ def _caveats(done: Mapping[str, Opening]) -> list[str]:
 
 
 def placed(sentence: str, setting: str) -> str:
+    if not setting:
+        return sentence
     warning = WARNING if sentence.startswith(WARNING) else ""
     return f"{warning}With {setting}: {sentence.removeprefix(WARNING)}"

@@ -35,8 +35,7 @@ def main_findings(view: InvestmentView) -> list[str]:
     return [*map(printable, (*_cheapest(view), *_bills(view), *losses, *_fleets(view)))]
 
 
-def cheapest_designs(view: InvestmentView) -> pd.Index:
-    costs = view.sound.true_cost
+def tied_for_least(costs: pd.Series) -> pd.Index:
     return costs.index[costs <= costs.min() + ALIKE * abs(costs.min())]
 
 
@@ -48,7 +47,7 @@ def _cheapest(view: InvestmentView) -> Iterator[str]:
         if planned is not None:
             yield f"The planner's fleet has a true cost of {view.money(planned)} a year."
         return
-    least, best = costs.min(), cheapest_designs(view)
+    least, best = costs.min(), tied_for_least(costs)
     sentence = f"{listed(best)} {agreeing(len(best), 'has', 'have')} "
     sentence += "the lowest true cost" if len(view.markets) > len(best) else "this true cost"
     sentence += " of the designs that settle on a secure fleet" * (len(costs) < len(view.markets))

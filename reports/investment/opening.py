@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from ..opening import HOURS_A_YEAR, KeyFigure, Opening, hours_of, leading, money_figure, scope
-from ..results import ALIKE, Summary, Tables
+from ..results import Summary, Tables
 from ..words import WARNING, agreeing, amount, capitalised, listed, uncapitalised
-from .findings import basis, cheapest_designs, endings, main_findings, material_doubt
+from .findings import basis, endings, main_findings, material_doubt, tied_for_least
 from .view import PLANNER, InvestmentView
 
 CLOSE = 0.01
@@ -36,7 +36,7 @@ def _verdict(view: InvestmentView) -> tuple[list[str], str]:
         clauses.append(f"the grid becomes insecure under {_named(insecure.index)}")
         most = amount(round(insecure.max()), "hours")
         sizes.append(f", for {'up to ' * (insecure.nunique() > 1)}{most} a year")
-    if len(best := cheapest_designs(view)):
+    if len(best := tied_for_least(view.sound.true_cost)):
         kind = "secure " * bool(least == 0)
         costs, lowest = view.sound.true_cost, view.sound.true_cost.min()
         is_close = (costs.drop(best) < lowest + max(material_doubt(view), CLOSE * lowest)).any()
@@ -50,7 +50,7 @@ def _verdict(view: InvestmentView) -> tuple[list[str], str]:
         what = "" if len(view.markets) > 1 else "a true cost of "
         sizes.append(f", at {what}{view.money(lowest)} a year")
         if not len(insecure) and len(costs) > len(best):
-            worst = costs.index[costs >= costs.max() - ALIKE * abs(costs.max())]
+            worst = tied_for_least(-costs)
             dearest = f"{_named(worst)} {agreeing(len(worst), 'is', 'are')} the dearest"
             sizes[-1] += f", and {dearest}, at {view.money(costs.max())}"
     if not clauses:

@@ -17,6 +17,7 @@ from ..opening import KeyFigure, Opening, leading, main_caveats, scope
 from ..page import Section, Table
 from ..results import ALIKE, Summary, Tables
 from ..trends import Trend
+from ..varied import placed
 from ..words import (
     WARNING,
     capitalised,
@@ -73,11 +74,12 @@ class Sampling:
         headline, figures, n = "No sample gave a figure", [], self._summary["samples"]
         for trend in list(self._measures.values())[:1]:
             bands = self._of("bands", trend)
-            bands = bands[bands["at"] == bands["at"].iloc[-1]].set_index("line")
+            at = bands["at"].iloc[-1]
+            bands = bands[bands["at"] == at].set_index("line")
             orders = self._of("rankings", trend)
-            firsts = _firsts(orders[orders["at"] == bands["at"].iloc[0]])
+            firsts = _firsts(orders[orders["at"] == at])
             line = next((name for name in firsts if name in bands.index), bands.index[0])
-            at, median = bands["at"][line], roughly(bands["median"][line])
+            median = roughly(bands["median"][line])
             span = _span(bands.low[line], bands.high[line])
             headline = f"{trend.title} is {span} {trend.unit} in four samples of five"
             if line in firsts:
@@ -206,8 +208,8 @@ def _firsts(orders: pd.DataFrame) -> dict[str, int]:
 
 
 def _at(place: str, sentence: str) -> str:
-    values = dict(part.partition(" = ")[::2] for part in place.split(", "))
-    return f"With {setting_name(values)}: {sentence}" if place else sentence
+    values = dict(part.partition(" = ")[::2] for part in place.split(", ") if part)
+    return placed(sentence, setting_name(values))
 
 
 def _span(low: float, high: float) -> str:

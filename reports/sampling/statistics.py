@@ -26,10 +26,13 @@ class Sample(NamedTuple):
     trends: Sequence[Trend]
 
 
-def place_of(sample: Sample, summary: Summary) -> str:
+def crossed(values: Mapping[str, str], summary: Summary) -> dict[str, str]:
     """The setting of the keys that were crossed, and not drawn."""
-    crossed = (key for key in sample.values if key not in summary["sampled"])
-    return ", ".join(f"{key} = {sample.values[key]}" for key in crossed)
+    return {key: value for key, value in values.items() if key not in summary["sampled"]}
+
+
+def place_of(sample: Sample, summary: Summary) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in crossed(sample.values, summary).items())
 
 
 def statistics(samples: Sequence[Sample], summary: Summary) -> dict[str, pd.DataFrame]:
